@@ -11,6 +11,7 @@ from parbp.contract.infinity import radius
 from parbp.contract.ranges import Ranges
 from parbp.jit import Box
 from parbp.model import Constant, Constraint, Expression, Model, Variable, walk
+from parbp.model.expression import exactly
 from parbp.model.integrality import declares_kind
 from parbp.model.lowering import lower
 from parbp.model.presolve import presolve
@@ -122,4 +123,4 @@ def _bounds(
         attempts -= 1
         if (reach := radius(rows, variables, ranges)) is not None:
             bounded.update(variables)
-            yield from (abs(variable) <= reach for variable in variables)
+            yield from (abs(variable) <= exactly(reach) for variable in variables)

@@ -19,6 +19,7 @@ from parbp.contract.ranges import Ranges
 from parbp.contract.workspace import Workspace, backtrack, new_workspace
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Constraint, Expression, Model, Operation, Variable, apply, walk
+from parbp.model.expression import exact_value, exactly
 from parbp.model.lowering import lower
 from parbp.model.presolve.polynomials import power_of
 
@@ -78,8 +79,8 @@ class _Homogeniser:
     def model_of(self, constraints: Sequence[Constraint]) -> Model:
         for variable, u in self._shares.items():
             lo, hi = self._ranges[variable]
-            self._model.add([u >= lo * self._w] if math.isfinite(lo) else [])
-            self._model.add([u <= hi * self._w] if math.isfinite(hi) else [])
+            self._model.add([u >= exactly(lo) * self._w] if math.isfinite(lo) else [])
+            self._model.add([u <= exactly(hi) * self._w] if math.isfinite(hi) else [])
         for constraint in constraints:
             root = constraint.left - constraint.right
             has_exp = any(_is_exponential(node) for node in walk([root]))
@@ -117,8 +118,8 @@ class _Homogeniser:
         if op is Op.SQRT:
             return _Scaled(apply(op, a), p / 2)
         last = node.operands[-1]
-        if op in (Op.POW, Op.POWN) and isinstance(last, Constant) and last.exact is not None:
-            return _Scaled(apply(op, a, last), p * last.exact)
+        if op in (Op.POW, Op.POWN) and (exponent := exact_value(last)) is not None:
+            return _Scaled(apply(op, a, last), p * exponent)
         if _is_exponential(node):
             return self._exponential(a if op is Op.EXP else b * apply(Op.LN, a), q, growing)
         if op is Op.LN and p > 0:  # -ln(w) w^(1/4) is within [0, 4 / e]

@@ -8,6 +8,7 @@ from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE
 from parbp.jit import Box, Interval
 from parbp.model import Constant, Constraint, Expression, Operation, Variable, apply, walk
+from parbp.model.rationals import ROUNDING
 
 
 class Ranges:
@@ -31,9 +32,10 @@ class Ranges:
 
     def _enclose(self, node: Expression) -> Interval:
         if isinstance(node, Constant):
-            return Interval(*node.enclosure)
-        if isinstance(node, Variable):  # a box holds the float nearest to a listed value
+            return Interval(*node.span)
+        if isinstance(node, Variable):  # a listed value may be a decimal, or rounded data
             lo, hi = self._box[node.index]
+            lo, hi = lo - 2 * ROUNDING * abs(lo), hi + 2 * ROUNDING * abs(hi)
             return Interval(math.nextafter(lo, -math.inf), math.nextafter(hi, math.inf))
         assert isinstance(node, Operation)
         x, y = self._known[node.operands[0]], self._known[node.operands[-1]]

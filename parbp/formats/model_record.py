@@ -13,7 +13,8 @@
     whole_exponents  true. It is missing where the writer took x^y to need x >= 0 for every y but
                  a whole constant.
 
-A constant is a rational as text ("-1/10"), or an enclosure as two floats in hexadecimal.
+A constant is a rational as text ("-1/10"), or an enclosure as two floats in hexadecimal. Rounded
+data is {written, span, reach}: such a constant, and two pairs of floats as in `Rounded`.
 A missing bound, and a label that was never given, are null.
 """
 
@@ -36,7 +37,8 @@ from parbp.model import (
     walk,
 )
 from parbp.model.constraint import Relation
-from parbp.model.expression import MAX_WHOLE_EXPONENT
+from parbp.model.expression import MAX_WHOLE_EXPONENT, Rounded
+from parbp.model.rationals import Bounds
 
 VERSION = 1
 
@@ -117,12 +119,18 @@ def meant_less(record: dict[str, Any], model: Model) -> bool:
     return needs_whole_exponents(model)
 
 
-def _constant_record(constant: Constant | None) -> str | list[str] | None:
+def _constant_record(constant: Constant | None) -> Any:
     if constant is None:
         return None
-    if constant.exact is None:
-        return [bound.hex() for bound in constant.enclosure]
-    return str(constant.exact)
+    written = _in_hexadecimal(constant.enclosure) if constant.exact is None else str(constant.exact)
+    if not isinstance(constant, Rounded):
+        return written
+    span, reach = map(_in_hexadecimal, (constant.span, constant.reach))
+    return {"written": written, "span": span, "reach": reach}
+
+
+def _in_hexadecimal(bounds: Bounds) -> list[str]:
+    return [bound.hex() for bound in bounds]
 
 
 def _variable_record(variable: Variable) -> dict[str, Any]:
@@ -181,6 +189,13 @@ def _item(items: Any, place: Any) -> Any:
 
 
 def _constant(record: Any) -> Constant:
+    if isinstance(record, dict):
+        written, span = _constant(record["written"]), _constant(record["span"]).enclosure
+        low, high = map(float.fromhex, _typed(record["reach"], list))
+        if not all(span[0] <= each <= span[1] for each in (low, high, *written.enclosure)):
+            raise ModelError(f"the rounding of {written} is outside its span")
+        value = written.enclosure if written.exact is None else written.exact
+        return Rounded(value, span, (low, high))
     if isinstance(record, str) and re.fullmatch("-?[0-9]+(/[0-9]+)?", record):
         return Constant(Fraction(record))
     low, high = map(float.fromhex, _typed(record, list))

@@ -1,14 +1,15 @@
 """Choice variables and tables as floats. A box holds the float nearest to a catalogue value."""
 
 import bisect
+import itertools
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from fractions import Fraction
 
 from parbp.errors import ModelError
 from parbp.model.constants import exceeds
 from parbp.model.constraint import Cell, TableConstraint
-from parbp.model.expression import Constant
+from parbp.model.expression import Constant, Rounded
 from parbp.model.integrality import is_whole_number
 from parbp.model.model import Model
 from parbp.model.rationals import Bounds
@@ -46,6 +47,23 @@ def has_decimals(values: Sequence[Constant]) -> bool:
     return any(lo < hi for lo, hi in (value.enclosure for value in values))
 
 
+def has_rounded(values: Iterable[Constant]) -> bool:
+    return any(isinstance(value, Rounded) for value in values)
+
+
+def rounded_variables(model: Model) -> set[int]:
+    """The places of the variables that have rounded data among their listed values."""
+    return {place for place, values in catalogues(model, set()).items() if has_rounded(values)}
+
+
+def are_told_apart(values: Sequence[Constant]) -> bool:
+    """Whether the floats of these values compare as they do, whatever their last digits are."""
+    if not has_rounded(values):
+        return have_distinct_floats(values)
+    distinct = sorted({_exact(value): value for value in values}.items())
+    return all(exceeds(b, a) for (_, a), (_, b) in itertools.pairwise(distinct))
+
+
 def have_distinct_floats(values: Sequence[Constant]) -> bool:
     return len({float(value) for value in values}) == len({value.exact for value in values})
 
@@ -65,10 +83,18 @@ def _listed_points(variable: Variable, cells: Sequence[Cell]) -> list[Constant]:
     """The values that a table's column leaves to a real, if they can serve as its catalogue."""
     if variable.kind != "real" or not all(low is high and is_plain(low) for low, high in cells):
         return []
-    if not all(bound is None or bound.exact is not None for bound in variable.domain):
+    bounds = [bound for bound in variable.domain if bound is not None]
+    if any(bound.exact is None for bound in bounds):
         return []
-    points = {_exact(low) for low, _ in cells if _may_hold(variable, low)}
-    values = [Constant(point) for point in sorted(points)]
+    points = {_exact(low): low for low, _ in cells if _may_hold(variable, low)}
+    values = [points[point] for point in sorted(points)]
+    # A catalogue takes the place of the domain, so each value must be within that as written.
+    low, high = variable.domain
+    if values and (
+        (low is not None and min(points) < _exact(low))
+        or (high is not None and max(points) > _exact(high))
+    ):
+        return []
     return values if have_distinct_floats(values) else []
 
 
@@ -85,13 +111,16 @@ def _round_cell(cell: Cell, values: Sequence[Constant] | None) -> tuple[Bounds, 
         lo, hi = low.enclosure[1], high.enclosure[0]
         if values is not None:  # a float on the cell's edge may stand for a value outside it
             lo, hi = math.nextafter(lo, math.inf), math.nextafter(hi, -math.inf)
-        return (low.enclosure[0], high.enclosure[1]), (lo, hi)
+        return (low.span[0], high.span[1]), (lo, hi)
     first = bisect.bisect_left(values, low.exact, key=_exact)
     last = bisect.bisect_right(values, high.exact, key=_exact) - 1
-    if first > last:
-        return None
-    bounds = float(values[first]), float(values[last])
-    return bounds, bounds
+    inner = (float(values[first]), float(values[last])) if first <= last else (math.inf, -math.inf)
+    # A value that misses the cell only by the last digits of rounded data is not ruled out.
+    while first > 0 and not exceeds(low, values[first - 1]):
+        first -= 1
+    while last + 1 < len(values) and not exceeds(values[last + 1], high):
+        last += 1
+    return ((float(values[first]), float(values[last])), inner) if first <= last else None
 
 
 def _exact(value: Constant) -> Fraction:

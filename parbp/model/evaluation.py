@@ -50,7 +50,8 @@ def values_at(
 
 def _formulas(graph: Graph, roots: list[int]) -> _Formulas:
     values = np.zeros(graph.variable_count + len(graph.constants) + len(graph.steps))
-    for node, (low, high) in graph.constants.items():
+    written = {node: constant.enclosure for node, constant in graph.rounded.items()}
+    for node, (low, high) in (graph.constants | written).items():
         is_plain = node in graph.exact and math.isfinite(high - low)
         values[node] = float(graph.exact[node]) if is_plain else low / 2 + high / 2
     steps = [

@@ -19,6 +19,7 @@ from parbp.model.constraint import Constraint, Relation
 from parbp.model.rationals import Bounds
 
 MAX_WHOLE_EXPONENT = 2**53  # up to here, a float holds it exactly
+_ROUNDING = Fraction(str(rationals.ROUNDING))
 
 
 def _operator(
@@ -138,6 +139,11 @@ class Constant(Expression):
         known = not isinstance(value, tuple) and rationals.bits(value) <= rationals.MAX_BITS
         self.exact: Fraction | None = value if known else None  # type: ignore[assignment]
 
+    @property
+    def span(self) -> Bounds:
+        """Encloses every value that pruning must allow for."""
+        return self.enclosure
+
     @classmethod
     def from_decimal(cls, text: str) -> Constant:
         return cls(rationals.read_decimal(text))
@@ -146,6 +152,40 @@ class Constant(Expression):
         if self.exact is None or any(map(math.isinf, self.enclosure)):
             return super().__float__()
         return float(self.exact)
+
+
+class Rounded(Constant):
+    """Rounded data: a long float, or a constant that is computed from some.
+
+    `exact` and `enclosure` are those of the number as written. If each float moves within its
+    rounding, the value stays within `span`, and it can be made any number within `reach`.
+    """
+
+    __slots__ = ("_span", "reach")
+
+    def __init__(self, written: Fraction | Bounds, span: Bounds, reach: Bounds) -> None:
+        super().__init__(written)
+        self._span, self.reach = span, reach
+
+    @classmethod
+    def of(cls, written: Fraction) -> Rounded:
+        ends = sorted(written * (1 + sign * _ROUNDING) for sign in (-1, 1))
+        low, high = map(rationals.enclose, ends)
+        return cls(written, (low[0], high[1]), (low[1], high[0]))
+
+    @property
+    def span(self) -> Bounds:
+        return self._span
+
+
+def exactly(value: float) -> Constant:
+    """This very float. A number that parbp has computed is neither a decimal nor rounded data."""
+    return Constant(Fraction(value))
+
+
+def exact_value(node: Expression | None) -> Fraction | None:
+    """The rational that a node is, if it is a constant that nothing can move."""
+    return node.exact if type(node) is Constant else None
 
 
 class Operation(Expression):
@@ -166,7 +206,7 @@ PI = Constant((math.pi, math.nextafter(math.pi, math.inf)))
 
 def apply(op: Op, *operands: Expression) -> Expression:
     """`op` on `operands`, simplified only in ways that keep the expression's domain."""
-    exact = [operand.exact if type(operand) is Constant else None for operand in operands]
+    exact = list(map(exact_value, operands))
     known = [value for value in exact if value is not None]
     if not known:
         return Operation(op, operands)
@@ -211,12 +251,15 @@ def _coerce(value: Any) -> Expression | None:
         return Constant.from_decimal(str(value))
     bounds = pyinterval_bounds(value)
     if bounds is not None:
-        return Constant(bounds) if bounds[0] < bounds[1] else _coerce(bounds[0])
+        if bounds[0] < bounds[1] or math.isfinite(bounds[0]):
+            return Constant(bounds)
+        value = bounds[0]
     if not isinstance(value, numbers.Real | Decimal):
         return None
     if not math.isfinite(value):
         raise ModelError(f"a constant must be a finite number, and not {value}")
-    return Constant(Fraction(*value.as_integer_ratio()))  # type: ignore[union-attr]
+    meant = rationals.decimal_meant(value)
+    return Rounded.of(Fraction(*value.as_integer_ratio())) if meant is None else Constant(meant)
 
 
 def walk(roots: Iterable[Expression], seen: set[Expression] | None = None) -> Iterator[Expression]:

@@ -9,8 +9,17 @@ from parbp.interval.derivatives import PARTIAL, regularity
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import DEFINITIONS, Op
 from parbp.jit import Interval
-from parbp.model.catalogue import Catalogues, has_decimals, have_distinct_floats, is_plain
-from parbp.model.expression import Constant, Expression, Operation, walk
+from parbp.model.catalogue import Catalogues, are_told_apart, has_decimals, has_rounded, is_plain
+from parbp.model.constants import folded
+from parbp.model.expression import (
+    Constant,
+    Expression,
+    Operation,
+    Rounded,
+    exact_value,
+    exactly,
+    walk,
+)
 from parbp.model.lattice import WHOLE, Lattice, at_point, is_whole, lattice_of
 from parbp.model.rationals import Bounds
 from parbp.model.tape import DECIMAL
@@ -21,6 +30,7 @@ JUMPING = {Op.CHI, *(op for op, each in DEFINITIONS.items() if each.whole)}
 _PARTIAL = {op for op, each in DEFINITIONS.items() if each.may_be_undefined}
 _SHIFTABLE = {Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI}  # they jump at 0, or at whole numbers
 _TWO = Constant(Fraction(2))
+_ROUNDED_ONE = Rounded.of(Fraction(1))
 _LEAST_SHIFT = Fraction(1, 2**50)  # rounding would swallow a smaller one, and blur an exact operand
 
 
@@ -34,12 +44,21 @@ def _either(x: Interval, y: Interval) -> Interval:
     return Interval(min(bounds), max(bounds))
 
 
+def _absolute_difference(node: Expression) -> tuple[Expression, ...] | None:
+    """The a and b of abs(a - b)."""
+    inner = node.operands[0] if isinstance(node, Operation) and node.op is Op.ABS else None
+    return inner.operands if isinstance(inner, Operation) and inner.op is Op.SUB else None
+
+
 class Graph:
     """Node `i` is variable `i`, or a constant, or a step whose operands have lower numbers."""
 
     def __init__(self, variables: Sequence[Variable], listed: Catalogues) -> None:
         self.variable_count = len(variables)
-        self.constants: dict[int, Interval] = {}
+        self.constants: dict[int, Interval] = {}  # each holds all that pruning must allow for
+        self.rounded: dict[int, Rounded] = {}  # the constants that rest on rounded data
+        # A variable that has rounded data among its listed values is multiplied by a rounded 1.
+        self.factors: dict[int, int] = {}  # the variable, by the node of that factor
         self.exact: dict[int, Fraction] = {}  # the constants that are known rationals
         self.steps: dict[int, Step] = {}
         self.partial: set[int] = set()  # the steps that may be undefined somewhere
@@ -48,11 +67,13 @@ class Graph:
         self._enclosures: list[Interval] = []
         self._listed = listed
         self._decimal_variables = {v for v, values in listed.items() if has_decimals(values)}
+        self._rounded_variables = {v for v, values in listed.items() if has_rounded(values)}
+        self._inexact_variables = self._decimal_variables | self._rounded_variables
         self._by_key: dict[Hashable, int] = {}
         self._by_expression: dict[Expression, int] = {}
         self._walked: set[Expression] = set()
         for variable in variables:
-            if variable.index not in self._decimal_variables:  # whose nodes are mere floats
+            if variable.index not in self._inexact_variables:  # whose nodes are mere floats
                 self.lattices[variable.index] = self._lattice_of_variable(variable)
 
     def add(self, root: Expression) -> int:
@@ -67,12 +88,15 @@ class Graph:
         their floats are compared instead.
         """
         pair = left, right
+        if exact_value(right) == 0 and (difference := _absolute_difference(left)) is not None:
+            nodes = self.sides(*difference)  # abs(a - b) > 0 is how a != b is written
+            return self.apply(Op.ABS, self.apply(Op.SUB, *nodes)), self.add(right)
         if any(
-            isinstance(side, Variable) and side.index in self._decimal_variables for side in pair
+            isinstance(side, Variable) and side.index in self._inexact_variables for side in pair
         ):
             values = [self._values(side) for side in pair]
-            if all(values) and have_distinct_floats([*values[0], *values[1]]):
-                return self._rounded(left), self._rounded(right)
+            if all(values) and are_told_apart([*values[0], *values[1]]):
+                return self._nearest_float(left), self._nearest_float(right)
         return self.add(left), self.add(right)
 
     def apply(self, op: int, *operands: int) -> int:
@@ -92,6 +116,8 @@ class Graph:
             lattice = self._lattice_of_step(step)
             if (value := self._fold(step)) is not None:
                 node, lattice = self._constant(step, value), at_point(value) or lattice
+                if not self.rounded.keys().isdisjoint(operands):
+                    self._note_rounded(node, folded(Op(op), list(map(self._as_constant, operands))))
             else:
                 node = self._new(step)
                 self.steps[node] = step
@@ -129,7 +155,17 @@ class Graph:
     def _number(self, node: Expression) -> int:
         if isinstance(node, Variable):
             stands_for_decimal = node.index in self._decimal_variables
-            return self.apply(DECIMAL, node.index) if stands_for_decimal else node.index
+            number = self.apply(DECIMAL, node.index) if stands_for_decimal else node.index
+            if node.index not in self._rounded_variables:
+                return number
+            factor = self._constant(("factor", node.index), Interval(*_ROUNDED_ONE.span))
+            self.rounded[factor], self.factors[factor] = _ROUNDED_ONE, node.index
+            return self.apply(Op.MUL, factor, number)
+        if isinstance(node, Rounded):  # equal floats were rounded from the same number
+            key: Hashable = id(node) if node.exact is None else ("rounded", node.exact, node.span)
+            number = self._constant(key, Interval(*node.span))
+            self.rounded[number] = node
+            return number
         if isinstance(node, Constant):
             # Equal enclosures may hold different numbers, so only exact constants are shared.
             key = id(node) if node.exact is None else ("exact", node.exact)
@@ -165,15 +201,16 @@ class Graph:
 
     def _span(self, variable: Variable) -> Bounds:
         values = self._listed.get(variable.index)
-        return (values[0].enclosure[0], values[-1].enclosure[1]) if values else variable.outer
+        return (values[0].span[0], values[-1].span[1]) if values else variable.outer
 
     def _lattice_of_variable(self, variable: Variable) -> Lattice | None:
+        if variable.index in self._rounded_variables:
+            return None
         if values := self._listed.get(variable.index):
             return Lattice.of(value.exact for value in values if value.exact is not None)
         if variable.kind == "integer":
             return WHOLE
-        low, high = (None if bound is None else bound.exact for bound in variable.domain)
-        return Lattice.of([low]) if low is not None and low == high else None
+        return None if variable.only_value is None else Lattice.of([variable.only_value])
 
     def _lattice_of_step(self, step: Step) -> Lattice | None:
         op, operands = step
@@ -188,10 +225,15 @@ class Graph:
             return self._listed.get(node.index, ())
         return [node] if isinstance(node, Constant) and is_plain(node) else ()
 
-    def _rounded(self, node: Expression) -> int:
-        return (
-            node.index if isinstance(node, Variable) else self.add(Constant(Fraction(float(node))))
-        )
+    def _nearest_float(self, node: Expression) -> int:
+        return node.index if isinstance(node, Variable) else self.add(exactly(float(node)))
+
+    def _as_constant(self, node: int) -> Constant:
+        return self.rounded[node] if node in self.rounded else Constant(self.constants[node])
+
+    def _note_rounded(self, node: int, constant: Constant) -> None:
+        if isinstance(constant, Rounded):
+            self.rounded[node] = constant
 
     def _without_zero(self, op: int, operands: tuple[int, ...]) -> int | None:
         """What a sum or a product with 0 comes to. Products of matrices are full of these."""

@@ -16,7 +16,7 @@ from parbp.interval.derivatives import CONTINUOUS, DEFINED, PARTIAL
 from parbp.interval.opcodes import Op
 from parbp.model.catalogue import Catalogues, catalogues, table_cells
 from parbp.model.constraint import MIRRORED, Constraint, TableConstraint
-from parbp.model.expression import Constant, Expression, Operation, walk
+from parbp.model.expression import Constant, Expression, Operation, Rounded, walk
 from parbp.model.graph import JUMPING, RESTRICTED, Graph
 from parbp.model.integrality import confined_to_whole, stated_whole
 from parbp.model.lattice import Lattice, is_whole
@@ -78,7 +78,8 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
         **_variable_fields(variables, kinds, listed, ordered),
         **_program_fields(graph, ordered),
         **_constraint_fields(graph, ordered, kinds),
-        **_exact_fields(graph, variables, ordered),
+        **_exact_fields(graph, variables, listed, ordered),
+        **_rounded_fields(graph, variables, listed, ordered),
     )
     return tape, [row.sources for row in ordered]
 
@@ -191,9 +192,10 @@ def _ranges_on_lattice(lattice: Lattice, relation: str, bound: Fraction) -> tupl
 def _isolate(graph: Graph, constraint: Constraint) -> tuple[int, str, int]:
     """The constraint as a node, a relation and a constant node."""
     left, right = graph.sides(constraint.left, constraint.right)
-    if right in graph.constants:
+    # A rounded limit stays a node of the row, where a proof can take it as written or move it.
+    if right in graph.constants and right not in graph.rounded:
         return left, constraint.relation, right
-    if left in graph.constants:
+    if left in graph.constants and left not in graph.rounded:
         return right, MIRRORED[constraint.relation], left
     if constraint.relation == "==":  # a = b repeats b = a, and Newton fails on a repeated row
         left, right = sorted((left, right))
@@ -202,8 +204,8 @@ def _isolate(graph: Graph, constraint: Constraint) -> tuple[int, str, int]:
 
 def _fixed_values(variables: Sequence[Variable], kinds: Sequence[Kind]) -> dict[int, Fraction]:
     """Not of a choice with one value: its node is the float, and not the number that it means."""
-    bounds = {v.index: v.domain[0] for v in variables if kinds[v.index] == Kind.FIXED}
-    return {i: low.exact for i, low in bounds.items() if low is not None and low.exact is not None}
+    values = {v.index: v.only_value for v in variables if kinds[v.index] == Kind.FIXED}
+    return {i: value for i, value in values.items() if value is not None}
 
 
 def _mark_implied(graph: Graph, rows: Sequence[_Row], fixed: dict[int, Fraction]) -> None:
@@ -211,10 +213,16 @@ def _mark_implied(graph: Graph, rows: Sequence[_Row], fixed: dict[int, Fraction]
     # One with a variable of its own neither follows from the others nor helps to imply one.
     uses = Counter(variable for row in equations for variable in row.scope)
     equations = [row for row in equations if all(uses[v] > 1 or v in fixed for v in row.scope)]
+    # Rows with rounded data go last, so that no exact row rests on one whose data a proof moves.
+    equations.sort(key=lambda row: _is_rounded(graph, row))
     sums = [combination(graph, row.nodes, row.bound, fixed) for row in equations]
     for place in implied(sums):
         if _regularity(graph, equations[place]) != PARTIAL:  # or it may still narrow the domain
             equations[place].form = Form.IMPLIED
+
+
+def _is_rounded(graph: Graph, row: _Row) -> bool:
+    return not graph.rounded.keys().isdisjoint(row.nodes)
 
 
 def _variable_fields(
@@ -288,20 +296,60 @@ def _constraint_fields(graph: Graph, rows: Sequence[_Row], kinds: Sequence[Kind]
 
 
 def _exact_fields(
-    graph: Graph, variables: Sequence[Variable], rows: Sequence[_Row]
+    graph: Graph, variables: Sequence[Variable], listed: Catalogues, rows: Sequence[_Row]
 ) -> dict[str, Any]:
     def tightest(limits: list[Any], choose: Any) -> Fraction | None:
         return choose(limits) if limits and None not in limits else None
 
     slots = [*range(graph.variable_count), *graph.constants, *graph.steps]
     bounds = (bound for variable in variables for bound in variable.domain)
+    written = graph.exact | {node: each.exact for node, each in graph.rounded.items()}
     return {
-        "exact_constants": _ratios(map(graph.exact.get, slots)),
+        "exact_constants": _ratios(map(written.get, slots)),
+        "exact_choices": _ratios(value.exact for v in sorted(listed) for value in listed[v]),
         "exact_domains": _ratios(None if bound is None else bound.exact for bound in bounds),
         "exact_limits": _ratios(
             limit for row in rows for limit in (tightest(row.lows, max), tightest(row.highs, min))
         ),
     }
+
+
+def _rounded_fields(
+    graph: Graph, variables: Sequence[Variable], listed: Catalogues, rows: Sequence[_Row]
+) -> dict[str, Any]:
+    domains = [_written_and_reach(v, listed.get(v.index, ())) for v in variables]
+    constants = [
+        (graph.rounded[node].enclosure, graph.rounded[node].reach)
+        if node in graph.rounded
+        else (value, _NOTHING)
+        for node, value in graph.constants.items()
+    ]
+    slots = [*domains, *constants, *[(_ENTIRE, _NOTHING)] * len(graph.steps)]
+    nodes = [*range(graph.variable_count), *graph.constants, *graph.steps]
+    values = [value for v in sorted(listed) for value in listed[v]]
+    bounds = (bound for variable in variables for bound in variable.domain)
+    return {
+        "written": _box(written for written, _ in slots),
+        "reach": _box(reach for _, reach in slots),
+        "factor_of": np.array([graph.factors.get(node, -1) for node in nodes], np.int32),
+        "rounded_choices": np.array([isinstance(value, Rounded) for value in values], bool),
+        "is_rounded": np.array([_is_rounded(graph, row) for row in rows], bool),
+        "has_rounded": bool(graph.rounded) or any(isinstance(each, Rounded) for each in bounds),
+    }
+
+
+def _written_and_reach(variable: Variable, values: Sequence[Constant]) -> tuple[Bounds, Bounds]:
+    """The domain as written, rounded outward; and as far as its rounded bounds can move, inward."""
+    if values:
+        return ((float(values[0]), float(values[-1])),) * 2
+    written, reach = list(variable.outer), list(variable.inner)
+    for side, bound in enumerate(variable.domain):
+        if isinstance(bound, Rounded):
+            written[side] = bound.enclosure[side]
+            reach[side] = (min, max)[side](reach[side], bound.reach[side])
+    if variable.kind == "integer":
+        reach = [np.ceil(reach[0]), np.floor(reach[1])]
+    return (written[0], written[1]), (reach[0], reach[1])
 
 
 def _regularity(graph: Graph, row: _Row) -> int:

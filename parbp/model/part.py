@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constraint import Cell, TableConstraint
+from parbp.model.expression import exactly
 from parbp.model.sheets.headings import is_of_names, place_of, without_unit
 from parbp.model.sheets.sheet import Sheet
 from parbp.model.tables import cells_of
@@ -141,5 +142,5 @@ def _titles(name: str, sheet: Sheet) -> list[str]:
 def _declare(model: "Model", name: str, cells: tuple[Cell, ...]) -> Variable:
     if all(low is high and low.exact is not None for low, high in cells):
         return model.choice(name, [low for low, _ in cells])
-    least = min(low.enclosure[0] for low, _ in cells)
-    return model.real(name, least, max(high.enclosure[1] for _, high in cells))
+    least, most = min(low.span[0] for low, _ in cells), max(high.span[1] for _, high in cells)
+    return model.real(name, exactly(least), exactly(most))

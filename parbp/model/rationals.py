@@ -2,7 +2,7 @@
 
 import math
 import sys
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,11 @@ Bounds = tuple[float, float]
 
 _MAX_DIGITS = 1200  # about MAX_BITS, in decimal
 _LARGEST = sys.float_info.max
+
+_ALL_DIGITS = Context(prec=MAX_PREC)  # whatever precision the caller has set
+
+SHORT_DIGITS = 12  # a float with no more significant digits was typed, and means that decimal
+ROUNDING = 1e-13  # the share of its size by which a longer one may be off
 
 
 def enclose(value: Fraction) -> Bounds:
@@ -43,6 +48,15 @@ def read_decimal(text: str) -> Fraction | Bounds:
     nearest = float(text)
     low, high = math.nextafter(nearest, -math.inf), math.nextafter(nearest, math.inf)
     return (low, min(high, -0.0)) if text.startswith("-") else (max(low, 0.0), high)
+
+
+def decimal_meant(value: Any) -> Fraction | None:
+    """The number that a whole or a short float means. None for a long one, which was rounded."""
+    # Each type of float prints the shortest decimal that it would read back as the same value.
+    shortest = Decimal(float.__repr__(value) if isinstance(value, float) else str(value))
+    if len(shortest.normalize(_ALL_DIGITS).as_tuple().digits) <= SHORT_DIGITS:
+        return Fraction(shortest)
+    return Fraction(int(value)) if value == int(value) else None
 
 
 def write_exactly(value: Fraction) -> str:

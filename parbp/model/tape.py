@@ -70,8 +70,17 @@ class Tape(Struct):
 
     # Numerators and denominators, or two zeros for a number that is unknown or too long.
     exact_constants: IntTable  # by slot
+    exact_choices: IntTable  # by choice
     exact_domains: IntTable  # by variable, its lower and then its upper bound
     exact_limits: IntTable  # by constraint likewise, where a value at the limit satisfies it
 
+    # Rounded data. The fields above allow for every value that it may have been rounded from.
+    written: Box  # by slot: `outer`, and then `initial`, with the numbers as they were written
+    reach: Box  # by slot: a domain or a constant can be moved anywhere in this, unless it is empty
+    factor_of: Indices  # by slot: the variable whose listed values this constant rounds, or -1
+    rounded_choices: Flags  # by choice
+    is_rounded: Flags  # by constraint
+
+    has_rounded: bool
     has_equations: bool
     has_discrete: bool

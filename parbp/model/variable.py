@@ -2,14 +2,21 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constants import as_constant, exceeds
-from parbp.model.expression import Constant, Expression, pyinterval_bounds
+from parbp.model.expression import (
+    Constant,
+    Expression,
+    Rounded,
+    exact_value,
+    exactly,
+    pyinterval_bounds,
+)
 from parbp.model.rationals import Bounds
 
 Kind = Literal["real", "integer", "choice"]
@@ -92,22 +99,32 @@ class Variable(Expression):
     @property
     def outer(self) -> Bounds:
         """The bounds rounded outward, for the search."""
-        return self._rounded(0, 1)
+        low, high = self.domain
+        return self._within(
+            None if low is None else low.span[0], None if high is None else high.span[1]
+        )
 
     @property
     def inner(self) -> Bounds:
         """The bounds rounded inward, for proofs. Reversed where no float lies in the domain."""
-        return self._rounded(1, 0)
+        low, high = self.domain
+        return self._within(
+            None if low is None else low.enclosure[1], None if high is None else high.enclosure[0]
+        )
+
+    @property
+    def only_value(self) -> Fraction | None:
+        """The rational that the domain consists of, if it is one."""
+        low, high = map(exact_value, self.domain)
+        return low if low == high else None
 
     @property
     def is_empty(self) -> bool:
         """Whether it is an integer whose domain holds no whole number."""
         return self.kind == "integer" and _lacks_whole_numbers(self.domain)
 
-    def _rounded(self, low_side: int, high_side: int) -> Bounds:
-        low, high = self.domain
-        lo = -math.inf if low is None else low.enclosure[low_side]
-        hi = math.inf if high is None else high.enclosure[high_side]
+    def _within(self, low: float | None, high: float | None) -> Bounds:
+        lo, hi = -math.inf if low is None else low, math.inf if high is None else high
         if self.kind == "integer":
             lo = float(math.ceil(lo)) if math.isfinite(lo) else lo
             hi = float(math.floor(hi)) if math.isfinite(hi) else hi
@@ -116,7 +133,9 @@ class Variable(Expression):
 
 def as_domain(lo: object, hi: object) -> Domain:
     """Two bounds, or a pair or a pyinterval interval in `lo`, as a domain that is not empty."""
-    pair = pyinterval_bounds(lo) or lo
+    pair = lo
+    if ends := pyinterval_bounds(lo):  # they are rounded outward already
+        pair = [exactly(end) if math.isfinite(end) else end for end in ends]
     if isinstance(pair, Iterable) and not isinstance(pair, str):
         bounds = list(pair)
         if len(bounds) != 2 or _bound(hi, math.inf) is not None:
@@ -135,11 +154,16 @@ def whole_domain(domain: Domain) -> Domain:
 
 def _moved_in(domain: Domain) -> Domain:
     low, high = domain
-    if low is not None and low.exact is not None:
-        low = Constant(Fraction(math.ceil(low.exact)))
-    if high is not None and high.exact is not None:
-        high = Constant(Fraction(math.floor(high.exact)))
-    return low, high
+    return _made_whole(low, math.ceil), _made_whole(high, math.floor)
+
+
+def _made_whole(bound: Constant | None, rounding: Callable[[Any], int]) -> Constant | None:
+    """A rounded bound stays as it is, if its last digits decide which whole number it admits."""
+    if bound is None or bound.exact is None:
+        return bound
+    if isinstance(bound, Rounded) and rounding(bound.span[0]) != rounding(bound.span[1]):
+        return bound
+    return Constant(Fraction(rounding(bound.exact)))
 
 
 def _lacks_whole_numbers(domain: Domain) -> bool:

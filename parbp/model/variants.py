@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from parbp.model.constraint import Constraint, Relation, TableConstraint
-from parbp.model.expression import Constant, Expression, Operation, walk
+from parbp.model.expression import Constant, Expression, Operation, exactly, walk
 from parbp.model.model import Model
 from parbp.model.variable import Variable
 
@@ -59,7 +59,7 @@ def loosened(model: Model, loose: Constraints | Bound, unit: float, *, free: boo
     name = "amount"
     while name in copy.model:
         name += "'"
-    amount = unit * copy.model.minimize(copy.model.real(name, 0)) if free else unit
+    amount = exactly(unit) * (copy.model.minimize(copy.model.real(name, 0)) if free else 1)
     plain = dict.fromkeys(each for each in giving if isinstance(each, Constraint))
     for constraint in plain:
         left, right = map(copy.image, constraint.expressions)

@@ -11,6 +11,7 @@ from parbp.errors import OptionError
 from parbp.jit import Floats
 from parbp.model import Constant, Expression, Model, Variable
 from parbp.model.epigraph import epigraph
+from parbp.model.expression import exactly
 from parbp.model.lowering import lower
 from parbp.model.objective import Objective
 from parbp.model.presolve import presolve, presolve_if_simpler
@@ -83,7 +84,7 @@ def _near_optimal(model: Model, options: Options) -> Model:
     if math.isinf(worst):  # there is no solution
         bounded.add(Constant(Fraction(1)) <= 0, label=f"{objective.name} has an optimum")
     elif objective.sense == "minimize":
-        bounded.add(objective.expression <= worst)
+        bounded.add(objective.expression <= exactly(worst))
     else:
-        bounded.add(objective.expression >= worst)
+        bounded.add(objective.expression >= exactly(worst))
     return bounded

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from parbp.interval.opcodes import Op
 from parbp.model.constraint import Constraint
-from parbp.model.expression import Constant, Expression, Operation, walk
+from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
 from parbp.model.presolve.terms import ONE, UNIT, Sum, Terms, checked, value_of
 from parbp.model.variable import Variable
 
@@ -50,7 +50,7 @@ def _leaf(terms: Terms, node: Expression, fixed: Mapping[int, Fraction]) -> Sum:
             return {node.index: ONE}
     else:
         assert isinstance(node, Constant)
-        if (value := node.exact) is None:
+        if (value := exact_value(node)) is None:
             return terms.inexact(node)
     return {UNIT: value} if value else {}
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from parbp.interval.opcodes import Op
 from parbp.model.constraint import MIRRORED, Constraint, Relation
-from parbp.model.expression import Constant, Expression, Operation, apply, walk
+from parbp.model.expression import Constant, Expression, Operation, apply, exact_value, walk
 from parbp.model.presolve.polynomials import HIGHEST_POWER, Polynomial, TooLarge
 from parbp.model.variable import Variable
 
@@ -73,8 +73,8 @@ class Expansion:
     def _value(
         self, node: Expression, values: dict[Expression, _Product], divisors: dict[Polynomial, None]
     ) -> _Product:
-        if isinstance(node, Constant) and node.exact is not None:
-            return _Product(node.exact, {})
+        if (exact := exact_value(node)) is not None:
+            return _Product(exact, {})
         if isinstance(node, Operation) and node.op is Op.TAN:
             sine, cosine = (
                 self._unknown((op, id(node)), apply(op, *node.operands)) for op in (Op.SIN, Op.COS)
@@ -130,8 +130,7 @@ def _definitions(
 def _is_rational(node: Expression) -> bool:
     if not (isinstance(node, Operation) and node.op in _RATIONAL):
         return False
-    exponent = node.operands[-1]
-    return node.op is not Op.POWN or (isinstance(exponent, Constant) and exponent.exact is not None)
+    return node.op is not Op.POWN or exact_value(node.operands[-1]) is not None
 
 
 def _rational_part(root: Expression) -> list[Expression]:

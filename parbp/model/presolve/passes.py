@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
+from parbp.model.catalogue import rounded_variables
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import walk
 from parbp.model.integrality import declares_kind
@@ -12,7 +13,6 @@ from parbp.model.presolve.collection import collect
 from parbp.model.presolve.rows import Row, merge_parallel, substitute, without_redundant
 from parbp.model.presolve.terms import ONE, OutOfRange, Terms
 from parbp.model.presolve.writing import constraints_of, epigraph_variable
-from parbp.model.variable import Variable
 
 _MOST_PASSES = 3
 _MOST_NODES = 20_000  # half a second, which is too much to spend on a mere chance
@@ -45,11 +45,11 @@ def _presolved(model: Model, only_if_simpler: bool) -> Model:
         for place, constraint in open_to_change.items()
         if (z := epigraph_variable(constraint)) is not None
     }
-    fixed = {v.index: value for v in model.variables if (value := _only_value(v)) is not None}
+    fixed = {v.index: v.only_value for v in model.variables if v.only_value is not None}
     for z in epigraphs.values():
         fixed.pop(z.index, None)
     try:
-        terms, rows = _reduce(model.variables, open_to_change, fixed)
+        terms, rows = _reduce(model, open_to_change, fixed)
         if only_if_simpler and not terms.merges:
             return model
         written = list(constraints_of(terms, rows, epigraphs))
@@ -66,12 +66,12 @@ def _presolved(model: Model, only_if_simpler: bool) -> Model:
 
 
 def _reduce(
-    variables: Sequence[Variable], constraints: dict[int, Constraint], fixed: dict[int, Fraction]
+    model: Model, constraints: dict[int, Constraint], fixed: dict[int, Fraction]
 ) -> tuple[Terms, list[Row]]:
     fixing: list[Row] = []  # the equations that fix a variable, which must not be folded away
-    merges = 0
+    merges, rounded = 0, rounded_variables(model)
     for passes_left in reversed(range(_MOST_PASSES)):
-        terms = Terms(variables)
+        terms = Terms(model.variables, rounded)
         differences = collect(terms, list(constraints.values()), fixed)
         rows = [
             Row.of(difference, constraint.relation, place)
@@ -91,16 +91,11 @@ def _reduce(
     return terms, fixing + without_redundant(terms, merge_parallel(terms, rows))
 
 
-def _only_value(variable: Variable) -> Fraction | None:
-    low, high = (None if bound is None else bound.exact for bound in variable.domain)
-    return low if low is not None and low == high else None
-
-
 def _fixing_rows(terms: Terms, rows: Sequence[Row]) -> dict[int, Row]:
     found = {}
     for row in rows:
         if row.relation == "==" and len(row.left) == 1:
             ((term, weight),) = row.left.items()
-            if terms.is_variable(term):
+            if terms.is_variable(term) and not terms[term].rounded:
                 found[term] = Row({term: ONE}, "==", row.bound / weight, row.place)
     return found

@@ -97,7 +97,7 @@ def substitute(terms: Terms, rows: Sequence[Row]) -> None:
     waiting = deque(sorted((r for r in rows if r.relation == "=="), key=lambda r: len(r.left)))
     while waiting and looks > 0:
         equation = waiting.popleft()
-        if not equation.left or not all(equation.left.values()):
+        if not equation.left or not all(equation.left.values()) or _is_rounded(terms, equation):
             continue
         for row in min((users[term] for term in equation.left), key=len):
             looks -= 1
@@ -110,6 +110,11 @@ def substitute(terms: Terms, rows: Sequence[Row]) -> None:
                 _subtract(row, multiple, equation)
                 if row.relation == "==":
                     waiting.append(row)
+
+
+def _is_rounded(terms: Terms, row: Row) -> bool:
+    """A proof may move such a row's data, so no other row may be derived from it."""
+    return any(terms[term].rounded for term in row.left)
 
 
 def _cancelling_multiple(terms: Terms, equation: Row, row: Row) -> Fraction | None:
@@ -143,6 +148,7 @@ def without_redundant(terms: Terms, rows: Sequence[Row]) -> list[Row]:
     """Less what always holds, and the linear equations that shorter ones imply."""
     rows = [row for row in rows if not row.always_holds]
     equations = [r for r in rows if r.relation == "==" and all(map(terms.is_variable, r.left))]
+    equations = [row for row in equations if not _is_rounded(terms, row)]
     equations = sorted(_without_own_variables(equations), key=lambda row: len(row.left))
     sums = [row.left | ({UNIT: -row.bound} if row.bound else {}) for row in equations]
     redundant = {equations[place] for place in implied(sums)}

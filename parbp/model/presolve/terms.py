@@ -5,13 +5,13 @@ operand of one of these. Nothing is multiplied out, and nothing cancels across a
 """
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
 from parbp.interval.opcodes import Op
-from parbp.model.expression import Constant, Expression, Operation, apply
+from parbp.model.expression import Constant, Expression, Operation, Rounded, apply, exact_value
 from parbp.model.rationals import MAX_BITS, bits, enclose
 from parbp.model.variable import Variable
 
@@ -39,6 +39,7 @@ class Term(NamedTuple):
     constant: bool
     above: Powers
     below: Powers
+    rounded: bool = False  # it rests on rounded data
 
 
 def value_of(total: Sum) -> Fraction | None:
@@ -66,10 +67,13 @@ def key_of(total: Sum) -> tuple[tuple[int, int, int], ...]:
 class Terms:
     """Term `i` is variable `i`. `merges` counts how often two occurrences became one."""
 
-    def __init__(self, variables: Sequence[Variable]) -> None:
+    def __init__(self, variables: Sequence[Variable], rounded: Set[int]) -> None:
+        """`rounded` has the variables that have rounded data among their listed values."""
         self.variables = variables
         self.merges = 0
-        self._terms = {v.index: Term(v, False, False, {v.index: 1}, {}) for v in variables}
+        self._terms = {
+            v.index: Term(v, False, False, {v.index: 1}, {}, v.index in rounded) for v in variables
+        }
         self._terms[UNIT] = Term(_NUMERATOR, False, True, {}, {})
         self._by_key: dict[Hashable, int] = {}
 
@@ -80,8 +84,9 @@ class Terms:
         return 0 <= term < len(self.variables)
 
     def inexact(self, constant: Constant) -> Sum:
-        """Equal enclosures may hold different numbers, so it is like itself alone."""
-        return {self._add(("inexact", id(constant)), constant, (), partial=False): ONE}
+        """Equal enclosures may hold different numbers, but equal floats were rounded alike."""
+        key = id(constant) if constant.exact is None else (constant.exact, constant.span)
+        return {self._add(("inexact", key), constant, (), partial=False): ONE}
 
     def as_one_term(self, total: Sum) -> Sum:
         weight, term = self._factored(total)
@@ -119,8 +124,8 @@ class Terms:
     def real_power(self, base: Sum, exponent: Expression, collected: Sum) -> Sum:
         """The exponent stays as written, since its form decides whether the base may be < 0."""
         weight, term = self._factored(base)
-        exact = exponent.exact if isinstance(exponent, Constant) else None
-        key = Op.POW, weight, term, (id(exponent),) if exact is None else exact
+        is_number = isinstance(exponent, Constant) and exponent.exact is not None
+        key = Op.POW, weight, term, key_of(collected) if is_number else id(exponent)
         written = apply(Op.POW, self.write({term: weight}), exponent)
         return {self._add(key, written, [term, *collected], partial=True): ONE}
 
@@ -129,8 +134,8 @@ class Terms:
             return operands[1] if condition <= 0 else operands[2]
         factored = [self._factored(operand) for operand in operands]
         written = apply(op, *(self.write({term: weight}) for weight, term in factored))
-        if isinstance(written, Constant) and written.exact is not None:
-            return {UNIT: written.exact} if written.exact else {}
+        if (exact := exact_value(written)) is not None:
+            return {UNIT: exact} if exact else {}
         terms = [term for _, term in factored]
         return {self._add((op, *factored), written, terms, partial=op not in _TOTAL): ONE}
 
@@ -225,7 +230,8 @@ class Terms:
             term = self._by_key[key] = len(self._terms) - 1
             partial = partial or any(self[operand].partial for operand in operands)
             constant = all(self[operand].constant for operand in operands)
-            self._terms[term] = Term(written, partial, constant, {term: 1}, {})
+            rounded = isinstance(written, Rounded) or any(self[each].rounded for each in operands)
+            self._terms[term] = Term(written, partial, constant, {term: 1}, {}, rounded)
         return self._by_key[key]
 
 

@@ -16,7 +16,9 @@ from parbp.contract.deviations.throughout import holds_throughout, is_broken
 from parbp.jit import Box, Floats
 from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.epigraph import substituted
+from parbp.model.expression import exactly
 from parbp.model.functions import ln, maximum, minimum
+from parbp.model.rationals import ROUNDING
 from parbp.model.tape import Form, Kind
 from parbp.search.tolerances.request import Request
 
@@ -89,8 +91,8 @@ class Scenarios:
             self._rows[scenario] = set()
         values: dict[Variable, Expression] = {**self._held, **self._followers[scenario]}
         for i, t, (lo, hi) in zip(request.vary, scenario, self._sides, strict=True):
-            is_inside = math.isfinite(t)
-            values[variables[i]] = minimum(maximum(t, lo), hi) if is_inside else hi if t > 0 else lo
+            side = hi if t > 0 else lo
+            values[variables[i]] = side if math.isinf(t) else minimum(maximum(exactly(t), lo), hi)
         for row in sorted(set(rows) - self._rows[scenario]):
             self._rows[scenario].add(row)
             for place in request.sources[row] if request.tape.form[row] != Form.IMPLIED else ():
@@ -117,20 +119,24 @@ class Scenarios:
             return self._declare(variable)
         t = point[variable.index]
         if kind == Kind.REAL:
-            return self.model.real(f"{variable.name} {len(self.model.variables)}", t, t)
-        copy = self._declare(variable)  # the float may stand for a decimal
-        self.model.add(copy >= math.nextafter(t, -math.inf), copy <= math.nextafter(t, math.inf))
+            return self._real(f"{variable.name} {len(self.model.variables)}", t, t)
+        copy = self._declare(variable)  # the float may stand for a decimal, or for rounded data
+        slack = 2 * ROUNDING * abs(t) + math.ulp(t)
+        self.model.add(copy >= exactly(t - slack), copy <= exactly(t + slack))
         return copy
 
     def _declare_sides(self, variable: Variable) -> tuple[Variable, Variable]:
         point, (least, most) = self._request.point, self._request.root[variable.index]
         below, above = (most, least) if point is None else (point[variable.index],) * 2
         name = f"{variable.name} {len(self.model.variables)}"
-        return self.model.real(f"{name}-", least, below), self.model.real(f"{name}+", above, most)
+        return self._real(f"{name}-", least, below), self._real(f"{name}+", above, most)
 
     def _width(self, place: int, sides: tuple[Variable, Variable]) -> Variable:
         """A variable of its own keeps local search where the logarithm is defined."""
         least, most = self._request.root[place].tolist()
-        width = self.model.real(f"{sides[0].name} width", 0, math.nextafter(most - least, math.inf))
+        width = self._real(f"{sides[0].name} width", 0, math.nextafter(most - least, math.inf))
         self.model.add(width <= sides[1] - sides[0])
         return width
+
+    def _real(self, name: str, lo: float, hi: float) -> Variable:
+        return self.model.real(name, *(exactly(t) if math.isfinite(t) else t for t in (lo, hi)))
