@@ -1,17 +1,19 @@
 """`SolverFactory("parbp")`: `optimize`, with Pyomo's options and results."""
 
+import math
 import re
 from typing import Any, Self
 
 from pyomo.common.collections import Bunch
 from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.opt import ProblemSense, Solution, SolutionStatus, SolverResults, SolverStatus
+from pyomo.opt import OptSolver, ProblemSense, Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Condition
 
 from parbp.errors import ModelError
 from parbp.formats.loading import from_pyomo
-from parbp.formats.pyomo.designs import assignments
+from parbp.formats.pyomo import designs
 from parbp.model import Model
+from parbp.report.objectives import facts
 from parbp.version import __version__
 
 _ENDINGS = {
@@ -23,6 +25,8 @@ _ENDINGS = {
     "memory_limit": (SolverStatus.aborted, Condition.resourceInterrupt),
     "interrupted": (SolverStatus.aborted, Condition.userInterrupt),
 }
+# No choice of units explains an objective beyond this size, so one without a bound has diverged.
+_DIVERGED = 1e50
 # Pyomo's keywords for solvers that run from files or from a starting point.
 _WITHOUT_EFFECT = (
     "keepfiles", "symbolic_solver_labels", "warmstart", "logfile", "suffixes", "report_timing",
@@ -51,6 +55,9 @@ class PyomoSolver:
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, re.findall("[0-9]+", __version__)[:3]))
 
+    def set_options(self, options: str | dict[str, Any]) -> None:
+        self.options.update(_parsed(options) if isinstance(options, str) else options)
+
     def __enter__(self) -> Self:
         return self
 
@@ -65,25 +72,31 @@ class PyomoSolver:
         load_solutions: bool = True,
         timelimit: float | None = None,
         options: dict[str, Any] | None = None,
+        options_string: str = "",
         **more: Any,
     ) -> Any:
         """Without an objective, any proven design is optimal."""
         from parbp.api.questions import optimize  # loads the compiler
 
         limit = {} if timelimit is None else {"time_limit": timelimit}
-        settings = {**self.options, **(options or {}), **_effective(more), **limit}
+        given = {**(options or {}), **_parsed(options_string), **_effective(more), **limit}
+        settings = {**self.options, **given}
         self.result = optimize(_with_one_objective(from_pyomo(model)), **settings)
         if tee:
             print(self.result)
         results = _results(self.result)
         if self.result.point is not None:
-            pairs = assignments(self.result, model, 0)
+            assignments = designs.solution(self.result)
             if load_solutions:
-                for var, value in pairs:
-                    var.set_value(value, skip_validation=True)
+                designs.load(assignments)
             else:
-                _attach(results, self.result, pairs)
+                _attach(results, self.result, assignments)
         return results
+
+
+def _parsed(options: str) -> dict[str, Any]:
+    """Text such as "workers=0 rel_gap=1e-6", read as Pyomo's own solvers read it."""
+    return OptSolver._options_string_to_dict(options)
 
 
 def _effective(keywords: dict[str, Any]) -> dict[str, Any]:
@@ -107,24 +120,40 @@ def _results(result: Any) -> Any:
     problem.number_of_objectives = 1
     problem.number_of_variables = len(model.variables)
     problem.number_of_constraints = len(model.constraints)
-    solver.name, solver.message = f"parbp {__version__}", repr(result).partition("\n")[0]
+    solver.name, solver.message = f"parbp {__version__}", _message(result)
     solver.time = solver.wallclock_time = result.elapsed
     solver.statistics.branch_and_bound.number_of_created_subproblems = result.nodes
-    solver.status, solver.termination_condition = _ENDINGS[result.status]
-    if result.status == "exhausted" and result.point is None:
-        solver.status, solver.termination_condition = SolverStatus.warning, Condition.noSolution
+    solver.status, solver.termination_condition = _ending(result)
     return results
 
 
-def _attach(results: Any, result: Any, pairs: list[tuple[Any, float]]) -> None:
+def _message(result: Any) -> str:
+    headline, cause = repr(result).partition("\n")[0], facts(result).get("cause")
+    return f"{headline}; {cause}" if cause else headline
+
+
+def _ending(result: Any) -> tuple[Any, Any]:
+    """A search cannot prove that an objective is unbounded, but only fail to find a bound."""
+    if result.point is None:
+        if result.status == "exhausted":
+            return SolverStatus.warning, Condition.noSolution
+    elif not all(map(math.isfinite, result.bounds)):
+        if result.model.objectives[0].sign * result.value < -_DIVERGED:
+            return SolverStatus.warning, Condition.unbounded
+        if result.status == "exhausted":
+            return SolverStatus.warning, Condition.unknown
+    return _ENDINGS[result.status]
+
+
+def _attach(results: Any, result: Any, assignments: list[designs.Assignment]) -> None:
     """The design, in the form that `model.solutions.load_from(results)` takes."""
     solution, symbols = Solution(), SymbolMap()
     is_optimal = result.status == "optimal"
     solution.status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
     solution.gap = result.bounds[1] - result.bounds[0]
-    for var, value in pairs:
-        symbols.addSymbol(var, var.name)
-        solution.variable[var.name] = {"Value": value}
+    for name, var, value in assignments:
+        symbols.addSymbol(var, name)
+        solution.variable[name] = {"Value": value}
     solution.objective[result.model.objectives[0].name] = {"Value": result.value}
     results.solution.insert(solution)
     results._smap = symbols

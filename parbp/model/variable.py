@@ -29,10 +29,14 @@ class Variable(Expression):
     """An unknown of one model, made by `Model.real`, `integer`, `binary` or `choice`.
 
     `domain` holds the bounds as they were given, `values` a choice's values in rising order,
-    and `eps` the variable's own precision, if it has one.
+    and `eps` the variable's own precision, if it has one. A reader may note in `origin` the
+    object that the variable stands for.
     """
 
-    __slots__ = ("_scale", "domain", "eps", "index", "kind", "labels", "name", "periodic", "values")
+    __slots__ = (
+        "_scale", "domain", "eps", "index", "kind", "labels", "name", "origin", "periodic", "values"
+    )  # fmt: skip
+    origin: object
 
     def __init__(
         self,

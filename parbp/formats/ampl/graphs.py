@@ -38,9 +38,7 @@ class GraphReader:
 
     def number(self, text: str) -> Constant:
         if text not in self._numbers:
-            if not _NUMERAL.fullmatch(text):
-                hint = "; a decimal is written with a point, not a comma" if "," in text else ""
-                raise ModelError(f"expected a finite number, and got {text[:40]!r}{hint}")
+            finite_float(text)
             self._numbers[text] = Constant.from_decimal(text)
         return self._numbers[text]
 
@@ -85,6 +83,14 @@ class GraphReader:
     def _grow(self, terms: int) -> None:
         self._terms += terms
         check_size(self._terms)
+
+
+def finite_float(text: str) -> float:
+    """The writer printed a float, so the numeral means the float nearest to it."""
+    if not _NUMERAL.fullmatch(text) or math.isinf(float(text)):
+        hint = "; a decimal is written with a point, not a comma" if "," in text else ""
+        raise ModelError(f"expected a finite number, and got {text[:40]!r}{hint}")
+    return float(text)
 
 
 def check_size(terms: int) -> None:

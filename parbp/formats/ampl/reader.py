@@ -4,8 +4,6 @@ The whole file is read first, since an expression's meaning depends on its varia
 bounds, which the file gives later.
 """
 
-from collections import defaultdict
-
 from parbp.errors import ModelError
 from parbp.formats.ampl.binary import BinaryRecords, BinarySource
 from parbp.formats.ampl.complementarity import Complement
@@ -15,9 +13,10 @@ from parbp.formats.ampl.header import Header, read_header
 from parbp.formats.ampl.infinity import Infinities
 from parbp.formats.ampl.names import defined_names, row_names, variable_names
 from parbp.formats.ampl.operators import ADD, Value, logical, numeric
+from parbp.formats.ampl.ordered_sets import Member, add_ordered_sets
 from parbp.formats.ampl.records import Records, TextRecords
 from parbp.formats.ampl.segments import Part, Segments
-from parbp.formats.reading.conditions import ZERO, special_ordered_set
+from parbp.formats.reading.conditions import ZERO
 from parbp.formats.reading.draft import Draft, Goal
 from parbp.formats.reading.source import Source
 from parbp.model import Constant, Expression, Model
@@ -115,10 +114,6 @@ def _constrain(
             model.add(bounds.confine(body), label=labels[number])
     for number, label in enumerate(labels[header.constraints :]):
         model.add(logical(values["L", number]).violation <= 0, label=label)
-    sets = defaultdict(list)
     numbers, weights = segments.suffixes["sosno"], segments.suffixes["ref"]
-    for place in sorted(numbers, key=lambda place: weights.get(place, 0)):
-        sets[numbers[place]].append(model.variables[place])
-    for name, members in sets.items():
-        if name != 0:
-            model.add(special_ordered_set(members, 1 if name > 0 else 2), label=f"SOS {abs(name)}")
+    members = [Member(model.variables[n], numbers[n], weights.get(n, 0)) for n in numbers]
+    add_ordered_sets(model, members)

@@ -2,13 +2,13 @@
 
 import math
 from collections import defaultdict
-from fractions import Fraction
 from typing import NamedTuple
 
 from parbp.errors import ModelError
 from parbp.formats.ampl.complementarity import Complement
-from parbp.formats.ampl.graphs import GraphReader, Node
+from parbp.formats.ampl.graphs import GraphReader, Node, finite_float
 from parbp.formats.ampl.header import Header
+from parbp.formats.ampl.ordered_sets import LINEARISED
 from parbp.formats.ampl.records import Records, count, index
 from parbp.formats.reading.ranges import Range
 from parbp.model import Constant
@@ -42,7 +42,7 @@ class Segments:
         self.row_bounds: list[Range | Complement] = []
         self.domains: list[Range] = []
         self.maximized: set[int] = set()
-        self.suffixes: dict[str, dict[int, Fraction]] = defaultdict(dict)
+        self.suffixes: dict[str, dict[int, float]] = defaultdict(dict)
         self._records = records
         self._reader = GraphReader(records, self._variable, header.linear_terms)
         self._seen: set[tuple[str, int]] = set()
@@ -151,7 +151,7 @@ class Segments:
 
     def _read_suffix(self, kind: int, size: int, name: str) -> None:
         """Suffixes are hints to a solver, except those that state special ordered sets."""
-        if name in ("sos", "sosref"):
+        if name in LINEARISED:
             raise ModelError(
                 "AMPL's linearised piecewise terms are not supported: set `option pl_linearize 0;`"
             )
@@ -159,7 +159,7 @@ class Segments:
             number, value = self._records.fields("in" if kind & _SUFFIX_IS_REAL else "ii")
             if kind & _SUFFIX_OWNER == 0 and name in ("sosno", "ref"):
                 place = index(number, self.header.variables, "variable")
-                self.suffixes[name][place] = self._reader.number(value).exact or Fraction(0)
+                self.suffixes[name][place] = finite_float(value)
 
     def _check_whole(self) -> None:
         header = self.header

@@ -12,7 +12,20 @@ from parbp.model import Constraint, Expression
 from parbp.model import functions as f
 
 
-def complementarity(sides: tuple[Any, Any], translator: Translator) -> list[Constraint]:
+def sides_behind(row: Any) -> tuple[Any, ...]:
+    """The sides of the condition that this row stands for, or none if it is an ordinary row.
+
+    `mpec.nl` and `mpec.standard_form` turn a condition into a plain block, and only mark one of
+    its rows. That row's own bounds mean nothing, and the block still has the sides as written.
+    """
+    if not (hasattr(row, "_complementarity") or hasattr(row, "_complementarity_type")):
+        return ()
+    if not hasattr(row.parent_block(), "_args"):
+        raise ModelError(f"{row.name} is marked as complementary: use a Complementarity instead")
+    return tuple(row.parent_block()._args)
+
+
+def complementarity(sides: tuple[Any, ...], translator: Translator) -> list[Constraint]:
     """As in Pyomo, an equation on one side must hold, and the other side then says nothing."""
     for side in sides:
         if isinstance(side, tree.EqualityExpression):

@@ -1,33 +1,96 @@
 """A design, written back into the Pyomo model that it was found for."""
 
 import numbers
-from typing import TYPE_CHECKING, Any
+import weakref
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from parbp.errors import ModelError, OptionError
+from parbp.model import Variable
 
 if TYPE_CHECKING:
     from parbp.findings.boxes import Findings
 
 
+class Origin:
+    """The Pyomo variable that one of ours stands for, and the Pyomo model that was read.
+
+    `is_solved_for` is false if it is fixed, or if no constraint or objective uses it.
+    """
+
+    def __init__(self, var: Any, block: Any, *, is_solved_for: bool) -> None:
+        self.var = var
+        self.is_solved_for = is_solved_for
+        self._model = weakref.ref(_root(block))
+
+    def holds_for(self, block: Any) -> bool:
+        """Whether that model is the one that was read, and the variable has not been deleted."""
+        return self._model() is _root(block) and self.var.parent_block() is not None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An identity means nothing in another process, so a pickle holds None."""
+        return type(None), ()
+
+
+class Assignment(NamedTuple):
+    name: str
+    var: Any
+    value: float
+
+
 def to_pyomo(result: "Findings", model: Any, design: Any = 0) -> None:
     """Set the Pyomo model's variables to a design: a row number of `result.points`, or a point."""
-    for var, value in assignments(result, model, design):
+    if not hasattr(model, "component_data_objects") or not hasattr(result, "points"):
+        raise OptionError("to_pyomo takes a result, and then the Pyomo model")
+    load(_assignments(result, _counterparts(result.model.variables, model), design))
+
+
+def solution(result: "Findings") -> list[Assignment]:
+    """The first design of a model that was just read. Like Pyomo's solvers, omit the unused."""
+    origins: list[Any] = [variable.origin for variable in result.model.variables]
+    every = _assignments(result, [origin.var for origin in origins], 0)
+    return [each for each, origin in zip(every, origins, strict=True) if origin.is_solved_for]
+
+
+def load(assignments: list[Assignment]) -> None:
+    for _, var, value in assignments:
         var.set_value(value, skip_validation=True)
 
 
-def assignments(result: "Findings", model: Any, design: Any) -> list[tuple[Any, float]]:
-    """Each Pyomo variable with its value."""
-    if not hasattr(model, "find_component") or not hasattr(result, "points"):
-        raise OptionError("to_pyomo takes a result, and then the Pyomo model")
-    pairs = []
-    for variable, value in zip(result.model.variables, _point(result, design), strict=True):
-        var = model.model().find_component(variable.name)
-        if var is None or not var.is_variable_type():
+def _counterparts(variables: Sequence[Variable], block: Any) -> list[Any]:
+    """The very variables that were read.
+
+    A result from a run file, from an .nl file or from a clone knows none of this model's variables.
+    It gets those that bear the same names.
+    """
+    origins: list[Any] = [getattr(variable, "origin", None) for variable in variables]
+    if all(origin is not None and origin.holds_for(block) for origin in origins):
+        return [origin.var for origin in origins]
+
+    from parbp.formats.pyomo.components import declared_variables, unique_names  # loads Pyomo
+
+    declared = declared_variables(_root(block))
+    names = unique_names(declared)
+    named = {var.name: var for var in declared if names[id(var)] == var.name}
+    for variable in variables:
+        if variable.name not in named:
             raise ModelError(f"the Pyomo model has no variable named {variable.name}")
-        pairs.append((var, round(value) if variable.kind == "integer" else value))
-    return pairs
+    return [named[variable.name] for variable in variables]
+
+
+def _root(block: Any) -> Any:
+    """Pyomo gives None for a block that is attached to no model."""
+    return block if block.model() is None else block.model()
+
+
+def _assignments(result: "Findings", targets: list[Any], design: Any) -> list[Assignment]:
+    triples = zip(result.model.variables, targets, _point(result, design), strict=True)
+    return [
+        Assignment(variable.name, var, round(value) if variable.kind == "integer" else value)
+        for variable, var, value in triples
+    ]
 
 
 def _point(result: "Findings", design: Any) -> list[float]:

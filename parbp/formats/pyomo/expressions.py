@@ -1,14 +1,16 @@
 """Pyomo's expressions as ours."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pyomo.core.expr as tree
 
 from parbp.errors import ModelError
 from parbp.formats.ampl.infinity import Infinities
 from parbp.formats.ampl.operators import Value, numeric
+from parbp.formats.pyomo.units import check_same_scale, has_units
 from parbp.formats.reading.conditions import within
 from parbp.interval.opcodes import DEFINITIONS
 from parbp.model import Constraint, Expression, as_expression
@@ -32,16 +34,18 @@ _CODES = {
 _FUNCTION_CODES = {op.name.lower(): each.nl for op, each in DEFINITIONS.items()}
 _FUNCTION_CODES |= {"log": _FUNCTION_CODES["ln"], "log10": 42}
 _RELATIONS = (tree.EqualityExpression, tree.InequalityExpression, tree.RangedExpression)
+_LIKE_TERMS = (tree.SumExpression, tree.numeric_expr.MinExpression, tree.numeric_expr.MaxExpression)
 
 
 class Translator:
     """Each node is translated once, so what Pyomo shares stays shared.
 
-    A parameter or a fixed variable is its value now. `variable` gives any other variable.
+    A parameter or a fixed variable is its value now. `variables` has the other variables, by id.
     """
 
-    def __init__(self, variable: Callable[[Any], Expression]) -> None:
-        self._variable = variable
+    def __init__(self) -> None:
+        self.variables: dict[int, Expression] = {}
+        self._has_met_units = False
         self._infinities = Infinities()
         self._done: dict[int, tuple[Any, Value]] = {}  # holding a node keeps its id its own
 
@@ -50,6 +54,11 @@ class Translator:
 
     def constraints(self, relation: Any) -> list[Constraint]:
         """What a comparison of Pyomo's requires. An infinite bound requires nothing."""
+        found = self._comparisons(relation)
+        self._check_units(relation)
+        return found
+
+    def _comparisons(self, relation: Any) -> list[Constraint]:
         if isinstance(relation, tree.EqualityExpression):
             left, right = map(self.expression, relation.args)
             return [left == right]
@@ -81,12 +90,30 @@ class Translator:
         operands = [self._done[id(each)][1] for each in _operands(node)]
         if node.is_named_expression_type():
             return operands[0]
+        if isinstance(node, _LIKE_TERMS):
+            self._check_units(node)
         return self._infinities.operate(_code(node), operands or [as_expression(0)])
 
+    def _check_units(self, node: Any) -> None:
+        if self._has_met_units:  # asking Pyomo for units is slow, and needs pint
+            check_same_scale(node.args)
+
+    def _variable(self, var: Any) -> Expression:
+        if id(var) in self.variables:
+            return self.variables[id(var)]
+        if var.is_logical_type():
+            raise ModelError(
+                f"{var.name} is a BooleanVar that is not fixed: use a Var in the domain Binary"
+            )
+        raise ModelError(f"{var.name} is no variable of the model")
+
     def _leaf(self, node: Any) -> Expression:
+        self._has_met_units = self._has_met_units or has_units(node)
         if _is_pyomos(node) and node.is_variable_type() and not node.fixed:
             return self._variable(node)
         value = value_of(node)
+        if isinstance(value, bool | np.bool_):
+            value = int(value)
         is_infinite = value in (math.inf, -math.inf)
         return self._infinities.constant(value) if is_infinite else as_expression(value)
 
@@ -104,7 +131,10 @@ def _code(node: Any) -> int:
 
 def value_of(leaf: Any) -> Any:
     """Of a number, or of an expression without free variables."""
-    value = tree.value(leaf, exception=False) if _is_pyomos(leaf) else leaf
+    try:
+        value = tree.value(leaf, exception=False) if _is_pyomos(leaf) else leaf
+    except ArithmeticError as error:
+        raise ModelError(f"{leaf} has no value: {error}") from None
     if value is None:
         raise ModelError(f"{'an expression' if leaf is None else leaf} has no value")
     return value

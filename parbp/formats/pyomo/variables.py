@@ -1,0 +1,76 @@
+"""Pyomo's variables as ours."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import pyomo.core as pyo
+import pyomo.core.expr as tree
+from pyomo.repn.ampl import TOL
+
+from parbp.errors import ModelError, blaming
+from parbp.formats.pyomo.expressions import Translator, value_of
+from parbp.model import Constant, Constraint, Expression, Model, Variable
+from parbp.model.constants import as_constant, exceeds
+from parbp.model.variable import Domain
+
+_TIGHTER_OF = (tree.numeric_expr.MinExpression, tree.numeric_expr.MaxExpression)
+
+
+def variables_in(roots: Iterable[Any]) -> dict[int, Any]:
+    """By id, the fixed ones too. A BooleanVar is none of them."""
+    cache: dict[int, Any] = {}
+    found = (tree.identify_variables(root, True, cache) for root in roots if root is not None)
+    return {id(var): var for each in found for var in each if var.ctype is not pyo.BooleanVar}
+
+
+def declare(model: Model, name: str, var: Any, translator: Translator) -> Variable:
+    with blaming(name):
+        if var.fixed:
+            value = Fraction(float(var.value))
+            return model.real(name, value, value)
+        low, high = domain = _domain(var, translator)
+        # In Pyomo, reversed bounds are no mistake but make the model infeasible.
+        is_reversed = low is not None and high is not None and exceeds(low, high)
+        if var.is_integer() or var.is_continuous():
+            declare: Any = model.integer if var.is_integer() else model.real
+            variable = declare(name, low, low if is_reversed else high)
+        elif var.domain.isfinite():
+            variable = model.choice(name, list(var.domain))
+        else:
+            raise ModelError(f"its domain {var.domain} is neither an interval nor a finite set")
+    if is_reversed or (variable.kind == "choice" and var.bounds != var.domain.bounds()):
+        model.add(_within(variable, domain), label=f"the bounds of {name}")
+    return variable
+
+
+def broken_bounds(var: Any, translator: Translator) -> list[Constraint]:
+    """The bounds of a fixed variable, if its value is outside them.
+
+    A value from another solver often misses a bound slightly, so this allows what Pyomo's writer
+    allows.
+    """
+    (low, high), value = var.bounds, value_of(var)
+    if (low is None or low - value <= TOL) and (high is None or value - high <= TOL):
+        return []
+    return _within(translator.expression(var), _domain(var, translator))
+
+
+def _domain(var: Any, translator: Translator) -> Domain:
+    low, high = var.bounds
+    return _bound(var.lower, low, translator), _bound(var.upper, high, translator)
+
+
+def _bound(formula: Any, value: float | None, translator: Translator) -> Constant | None:
+    """From the formula, such as 0.3 / p, since Pyomo has worked `value` out in floats."""
+    if value is None:
+        return None
+    if isinstance(formula, _TIGHTER_OF):
+        formula = next((each for each in formula.args if value_of(each) == value), value)
+    is_formula = hasattr(formula, "is_expression_type")
+    return as_constant(translator.expression(formula) if is_formula else value)
+
+
+def _within(value: Expression, domain: Domain) -> list[Constraint]:
+    low, high = domain
+    return [*([] if low is None else [value >= low]), *([] if high is None else [value <= high])]
