@@ -151,13 +151,15 @@ def from_pyomo(rule, folder):
         (lambda k: k / 3 == 1, [3]),
         (lambda k: k / 3 * 5 == 10, [6]),
         (lambda k: k / 7 + 1 / 7 >= 9 / 7, [8, 9]),
-        (lambda k: pyo.floor(k / 3) == 1, [3, 4, 5]),
+        (lambda k: pyo.floor((k + 0.5) / 3) == 1, [3, 4, 5]),
+        (lambda k: k >= math.nextafter(8, 9), [8, 9]),
+        (lambda k: pyo.Expr_if(k <= 0.3 / 0.1, k, 0) >= 2, [2, 3]),
     ],
 )
-def test_a_fraction_that_pyomo_rounded_is_restored_aloud(rule, roots, tmp_path):
-    with pytest.warns(parbp.ParbpWarning, match=r"is read as \d+/[37]"):
-        model = from_pyomo(rule, tmp_path)
-    assert_roots(model, [(root,) for root in roots])
+def test_a_number_that_pyomo_rounded_loses_no_root(rule, roots, tmp_path):
+    result = parbp.solve(from_pyomo(rule, tmp_path), workers=0, complete=True)
+    assert result.status == "complete"
+    assert sorted(result["k"]) == roots
 
 
 @pytest.mark.filterwarnings("error::parbp.ParbpWarning")
@@ -165,7 +167,7 @@ def test_a_fraction_that_pyomo_rounded_is_restored_aloud(rule, roots, tmp_path):
     ("rule", "roots"),
     [
         (lambda k: 0.333333333333 * k == 1, []),
-        (lambda k: k >= math.nextafter(8, 9), [9]),
+        (lambda k: k >= 8.00000000001, [9]),
         (lambda k: (-2) ** k == -32, [5]),
     ],
 )

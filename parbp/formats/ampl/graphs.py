@@ -11,6 +11,7 @@ from parbp.formats.ampl.operators import ALL_PAIRS, LISTED, OPERATORS, PIECEWISE
 from parbp.formats.ampl.records import Records, count
 from parbp.formats.reading.limits import MAX_EXPANSION, TOO_MANY_TERMS
 from parbp.model import Constant, Expression
+from parbp.model.constants import as_constant
 
 _NUMERAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -38,8 +39,7 @@ class GraphReader:
 
     def number(self, text: str) -> Constant:
         if text not in self._numbers:
-            finite_float(text)
-            self._numbers[text] = Constant.from_decimal(text)
+            self._numbers[text] = as_constant(finite_float(text))
         return self._numbers[text]
 
     def number_or_infinity(self, text: str) -> Constant | float:

@@ -7,7 +7,6 @@ bounds, which the file gives later.
 from parbp.errors import ModelError
 from parbp.formats.ampl.binary import BinaryRecords, BinarySource
 from parbp.formats.ampl.complementarity import Complement
-from parbp.formats.ampl.fractions import restore_fractions
 from parbp.formats.ampl.graphs import check_size, evaluate
 from parbp.formats.ampl.header import Header, read_header
 from parbp.formats.ampl.infinity import Infinities
@@ -47,7 +46,6 @@ def read(draft: Draft) -> None:
             title = None
         goal = Goal(numeric(values["O", number]), number in segments.maximized, title)
         draft.objectives.append(goal)
-    restore_fractions(draft)
 
 
 def _open(source: Source) -> tuple[Header, Records]:

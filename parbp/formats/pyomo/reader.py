@@ -9,7 +9,6 @@ from pyomo.core.expr import RangedExpression
 from pyomo.mpec import Complementarity
 
 from parbp.errors import ModelError, blaming
-from parbp.formats.ampl.fractions import restore_fractions
 from parbp.formats.ampl.ordered_sets import Member, add_ordered_sets
 from parbp.formats.pyomo.complementarity import complementarity, sides_behind
 from parbp.formats.pyomo.components import (
@@ -53,7 +52,6 @@ def read(block: Any) -> Outline:
         if var.fixed:
             label = f"{var.name} is fixed within its bounds"
             model.add(broken_bounds(var, translator), label=label)
-    restore_fractions(outline)
     return outline
 
 

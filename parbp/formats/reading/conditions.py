@@ -12,6 +12,7 @@ from parbp.formats.reading.ranges import Range
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Constraint, Expression, Variable, apply, as_expression
 from parbp.model.constants import exceeds
+from parbp.model.expression import Rounded
 from parbp.model.functions import combine, maximum, minimum
 
 ZERO, ONE = as_expression(0), as_expression(1)
@@ -118,7 +119,7 @@ def _threshold(variable: Expression, bound: Expression, strict: bool) -> Fractio
     """
     if not isinstance(variable, Variable) or not isinstance(bound, Constant):
         return None
-    if variable.kind == "real" or bound.exact is None:
+    if variable.kind == "real" or bound.exact is None or _hangs_on_rounding(variable, bound):
         return None
     if variable.kind == "integer":
         return (math.ceil(bound.exact) - 1 if strict else math.floor(bound.exact)) + Fraction(1, 2)
@@ -126,6 +127,14 @@ def _threshold(variable: Expression, bound: Expression, strict: bool) -> Fractio
     passing = (bisect_left if strict else bisect_right)(values, bound.exact)
     padded = [values[0] - 1, *values, values[-1] + 1]
     return (padded[passing] + padded[passing + 1]) / 2
+
+
+def _hangs_on_rounding(variable: Variable, bound: Constant) -> bool:
+    """Whether the last digits of rounded data decide on which side of `bound` some value is."""
+    if variable.kind == "integer":
+        return isinstance(bound, Rounded) and math.ceil(bound.span[0]) <= bound.span[1]
+    near = (v for v in variable.values if not (exceeds(v, bound) or exceeds(bound, v)))
+    return any(value.exact != bound.exact for value in near)
 
 
 def special_ordered_set(members: Sequence[Expression], width: int) -> Iterator[Constraint]:

@@ -5,6 +5,7 @@ import pytest
 from parbp.errors import ModelError
 from parbp.formats import load, loads
 from parbp.formats.realpaver.printer import dumps
+from parbp.model import as_expression
 from tests.formats.ampl.binary_writer import FORMS, to_binary
 from tests.formats.samples import NL, nl_text
 
@@ -50,3 +51,11 @@ def test_a_file_cut_at_any_byte_is_refused():
 def test_a_faulty_file_names_its_cause(content, cause):
     with pytest.raises(ModelError, match=cause):
         loads(content)
+
+
+@pytest.mark.parametrize("encode", [str.encode, to_binary], ids=["text", "binary"])
+@pytest.mark.parametrize("numeral", ["0.1", "0.10000000000000001", "0.333333333333333", "1e22"])
+def test_a_number_means_what_the_same_float_means_in_python(numeral, encode):
+    read = loads(encode(nl_text("v0", row=f"1 {numeral}"))).constraints[0].right
+    expected = as_expression(float(numeral))
+    assert (type(read), read.exact, read.span) == (type(expected), expected.exact, expected.span)

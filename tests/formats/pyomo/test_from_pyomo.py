@@ -93,11 +93,10 @@ def test_complementarity_keeps_its_own_bounds(sides, holds):
     assert solutions(m) == {p for p in itertools.product(range(-1, 4), repeat=2) if holds(*p)}
 
 
-@pytest.mark.filterwarnings("ignore:.*among integers")
 @pytest.mark.parametrize(
     ("row", "expected"),
     [
-        (lambda m: m.n / 3 == 1, {3}),
+        (lambda m: m.n / 10 == 0.3, {3}),
         (lambda m: (2, m.n, 2), {2}),
         (lambda m: (1, m.n, None), {1, 2, 3}),
         (lambda m: pyo.inequality(-m.huge, m.n, 0), {-1, 0}),

@@ -157,3 +157,24 @@ def test_units_of_one_dimension_must_be_converted(row):
         parbp.load(m)
     m.row.set_value(row(m, pyo.units.convert(5 * pyo.units.km, pyo.units.m)))
     assert least(m) == pytest.approx(5000, rel=1e-3)
+
+
+@pytest.mark.parametrize("is_a_bound", [False, True])
+def test_parameters_are_combined_exactly(is_a_bound):
+    m = pyo.ConcreteModel()
+    m.length, m.pitch = (pyo.Param(initialize=each, mutable=True) for each in (0.3, 0.1))
+    m.n = pyo.Var(domain=pyo.NonNegativeIntegers)
+    if is_a_bound:
+        m.n.setub(m.length / m.pitch)
+    else:
+        m.fits = pyo.Constraint(expr=m.n <= m.length / m.pitch)
+    m.cost = pyo.Objective(expr=-m.n)
+    assert least(m) == -3
+
+
+def test_fixed_variables_are_added_exactly():
+    m = line()
+    m.share = pyo.Var(range(3), initialize=dict(enumerate([0.7, 0.2, 0.1])))
+    m.share.fix()
+    m.whole = pyo.Constraint(expr=sum(m.share.values()) == 1)
+    assert least(m) == pytest.approx(0, abs=1e-3)
