@@ -36,7 +36,7 @@ class Range:
         spans: dict[Expression, Range] = {}  # of the nodes that have a range under them
         for node in walk([root]):
             if isinstance(node, _Uncertain):
-                spans[node] = node.span
+                spans[node] = node.range
             elif isinstance(node, Operation) and any(each in spans for each in node.operands):
                 spans[node] = _image(node.op, [spans.get(x) or _point(x) for x in node.operands])
         return spans.get(root) or _point(root)
@@ -45,14 +45,14 @@ class Range:
     def infimum(self) -> Constant | float:
         low = self.low
         while isinstance(low, _Uncertain):
-            low = low.span.low
+            low = low.range.low
         return -math.inf if low is None else low
 
     @property
     def supremum(self) -> Constant | float:
         high = self.high
         while isinstance(high, _Uncertain):
-            high = high.span.high
+            high = high.range.high
         return math.inf if high is None else high
 
     @property
@@ -81,11 +81,11 @@ class Range:
 class _Uncertain(Constant):
     """A range as an operand. To the model it is a plain interval constant."""
 
-    __slots__ = ("span",)
+    __slots__ = ("range",)
 
     def __init__(self, span: Range) -> None:
         super().__init__(images.enclosure((span.low, span.high)))
-        self.span = span
+        self.range = span
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Constant, (self.enclosure,)
