@@ -15,6 +15,7 @@ class Status(IntEnum):
     FINISHED = 0
     FAILED = 1
     BAD_INPUT = 2
+    UNDECIDED = 3
     INTERRUPTED = 130
     TERMINATED = 143
 

@@ -20,8 +20,8 @@ def verify(run: options.RunFile, sample: Sample = None, as_json: options.Json = 
 
     It takes a run, or a box of tolerances.
 
-    Each proof is confirmed, refuted, or left undecided. The exit status is 1 if any is refuted.
-    This needs pyinterval, which is in the extra "verify".
+    Each proof is confirmed, refuted, or left undecided. The exit status is 1 if any is refuted,
+    and otherwise 3 if any is undecided. This needs pyinterval, which is in the extra "verify".
     """
     from parbp.api.solver import load_result
     from parbp.formats import tolerance_file
@@ -35,6 +35,8 @@ def verify(run: options.RunFile, sample: Sample = None, as_json: options.Json = 
         raise typer.Exit(Status.FAILED)
     if report.interrupted:
         raise typer.Exit(Status.INTERRUPTED)
+    if report.undecided:
+        raise typer.Exit(Status.UNDECIDED)
 
 
 @contextmanager

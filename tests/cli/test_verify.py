@@ -47,6 +47,17 @@ def test_a_tampered_box_is_caught(command, model_file, change):
     assert [each["box"] for each in json.loads(ending.out)["refuted"]] == [1]
 
 
+def test_an_undecided_proof_is_no_success(command, model_file):
+    def claim_existence(arrays):
+        arrays["proofs"][:] = 1
+
+    command(f"solve {model_file('x in [1,2]', '(x^2 - 2)^2 = 0')} --complete -o run.npz")
+    tamper(claim_existence)  # which is true, but intervals cannot show a double root
+    ending = command("verify run.npz")
+    assert ending.status == 3
+    assert "0 confirmed, 1 undecided, 0 refuted" in ending.out
+
+
 def test_a_tampered_model_is_caught(command):
     def shrink_the_ring(arrays):
         header = arrays["header"].tobytes().replace(b'["constant", "4"]', b'["constant", "2"]')
