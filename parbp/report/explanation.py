@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from parbp.findings.columns import Columns
 from parbp.formats.escaping import printable
 from parbp.model.variants import Bound, bounds_of
 from parbp.report.objectives import design_text
@@ -59,7 +58,7 @@ def _status(found: "Explanation") -> str:
 def _design(found: "Explanation") -> str:
     if found.point is None:
         return ""
-    return design_text(found.model, Columns(found.model, found.point[None]))
+    return design_text(found.model, found.point)
 
 
 def _conflict(found: "Explanation") -> str:
@@ -87,8 +86,9 @@ def _moved(bound: Bound, amount: float) -> str:
     """The bound once it gives by the printed amount, rounded outward so that it still suffices."""
     limit = bound.variable.domain[bound.side]
     assert limit is not None
-    step = Decimal(rounded_up(amount))
-    moved = float(Decimal(repr(float(limit))) + (step if bound.side else -step))
+    declared = Fraction(limit.enclosure[bound.side]) if limit.exact is None else limit.exact
+    step = Fraction(rounded_up(amount))
+    moved = declared + (step if bound.side else -step)
     digits = 4 + math.ceil(math.log10(min(max(abs(moved) / amount, 1), 1e13))) if amount else 17
     return (rounded_up if bound.side else rounded_down)(moved, digits)
 

@@ -7,7 +7,8 @@ import numpy as np
 from parbp.formats.escaping import printable
 from parbp.model.variable import either
 from parbp.report.parts import design_names
-from parbp.report.wording import counted, paragraph, short
+from parbp.report.summary import what_is_refuted
+from parbp.report.wording import counted, number, paragraph, short
 
 if TYPE_CHECKING:
     from parbp.api.families import Families
@@ -18,10 +19,11 @@ _MOST_SHOWN = 6  # variables, if it takes more to tell the families apart
 
 
 def families_summary(families: "Families") -> str:
-    result, count = families.result, families.count
-    found = f"{counted(count, 'family')} among {counted(len(families.labels), 'design')}"
+    result = families.result
+    found = f"{_how_many(families)} among {counted(len(families.labels), 'design')}"
     facts = {
         "status": "interrupted: stopped on request" * families.interrupted,
+        "unsorted": _uncompared(families),
         "proven": _proven(families),
         "heuristic": _heuristic(families),
         "discrete": _discrete(families),
@@ -29,22 +31,41 @@ def families_summary(families: "Families") -> str:
         "families": _listing(families),
     }
     if result.status == "infeasible":
-        found = "no solution, and so no family"
+        found = f"{what_is_refuted(result)}, and so no family"
     return paragraph(f"{printable(result.model.name)}: {found}", facts.items())
 
 
 def families_line(families: "Families") -> str:
     """How many there are, and how much of that is proven."""
-    count = f"{families.count:,} found" + " before an interruption" * families.interrupted
+    count = f"{_count(families)} found" + " before an interruption" * families.interrupted
     claims = "; ".join(filter(None, [count, _proven(families)]))
-    return f"{claims}\n{_heuristic(families)}".strip()
+    return "\n".join(filter(None, [claims, _uncompared(families), _heuristic(families)]))
+
+
+def _count(families: "Families") -> str:
+    least = f"between {max(families.proven, 1):,} and " if families.uncompared else ""
+    return f"{least}{families.count:,}"
+
+
+def _how_many(families: "Families") -> str:
+    return f"{_count(families)} {'family' if families.count == 1 else 'families'}"
+
+
+def _uncompared(families: "Families") -> str:
+    if not families.uncompared:
+        return ""
+    designs = counted(families.uncompared, "design")
+    return f"there was no time to compare {designs} with the others; give a longer time limit"
 
 
 def _proven(families: "Families") -> str:
     count, proven = families.count, families.proven
     if count == proven:
         return f"all {count:,} are cut off from one another" if count > 1 else ""
-    apart = f"{proven:,} are cut off from one another" if proven > 1 else "no two are cut off"
+    apart = f"{proven:,} are cut off from one another"
+    if families.uncompared:
+        return apart if proven > 1 else ""
+    apart = apart if proven > 1 else "no two are known to be cut off"
     if len(set(families.classes.tolist())) == count:
         return f"{apart}; the others have no proven design"
     return f"{apart}; the others only seem so, and a longer time limit may prove it"
@@ -70,7 +91,8 @@ def _missed(count: int) -> str:
 
 
 def _listing(families: "Families") -> str:
-    shown = np.sort(np.argsort(-families.sizes, kind="stable")[:_FAMILIES_SHOWN])
+    known = np.flatnonzero(families.compared)
+    shown = np.sort(known[np.argsort(-families.sizes[known], kind="stable")[:_FAMILIES_SHOWN]])
     result, members = families.result, [families.labels == label for label in shown]
     columns = {
         name: [result[name][each] for each in members] for name in design_names(result.model)
@@ -80,8 +102,8 @@ def _listing(families: "Families") -> str:
     for place, label in enumerate(shown):
         ranges = ", ".join(f"{short(name)} {_span(columns[name][place])}" for name in telling)
         lines.append(f"{label}: {counted(families.sizes[label], 'design')}, {ranges}")
-    if families.count > len(shown):
-        lines.append(f"and {families.count - len(shown):,} more")
+    if len(known) > len(shown):
+        lines.append(f"and {len(known) - len(shown):,} more")
     return "\n".join(lines)
 
 
@@ -104,5 +126,5 @@ def _share(families: list[np.ndarray]) -> float:
 def _span(values: np.ndarray) -> str:
     if values.dtype.kind == "U":
         return f"= {short(either(np.unique(values).tolist()))}"
-    lo, hi = f"{values.min():.4g}", f"{values.max():.4g}"
+    lo, hi = number(values.min(), 4), number(values.max(), 4)
     return f"= {lo}" if lo == hi else f"from {lo} to {hi}"

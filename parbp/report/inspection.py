@@ -10,7 +10,7 @@ from parbp.formats.escaping import printable
 from parbp.formats.results import finite_or_none
 from parbp.model import Constraint, Model, TableConstraint, Variable, walk
 from parbp.report.summary import conflict_text
-from parbp.report.wording import counted, rounded_down, rounded_up
+from parbp.report.wording import counted, rounded_outward
 
 _ROWS_SHOWN = 100
 _NAMES_SHOWN = 20
@@ -111,10 +111,10 @@ def _contracted(variable: Variable, bounds: Sequence[float]) -> str:
         return _values(variable, bounds)
     # A bound that did not move is shown as it was declared, and not one rounding further out.
     low, high = (
-        str(declared) if declared is not None and bound == outer else rounded(bound, 7)
-        for declared, bound, outer, rounded in zip(
-            variable.domain, bounds, variable.outer, (rounded_down, rounded_up), strict=True
-        )
+        str(declared)
+        if declared is not None and bounds[side] == variable.outer[side]
+        else rounded_outward(variable, side, bounds[side], 7)
+        for side, declared in enumerate(variable.domain)
     )
     return f"[{low}, {high}]"
 

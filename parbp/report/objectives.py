@@ -1,19 +1,32 @@
 """What a summary says of an optimum, of a front, and of nearly optimal designs."""
 
+import copy
 import math
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from parbp.formats.escaping import printable
-from parbp.model import Model, Objective
-from parbp.report.wording import counted, rounded_down, rounded_up, short
+from parbp.model import Model, Objective, Variable
+from parbp.report.wording import (
+    counted,
+    decimal_text,
+    digits_for,
+    in_full,
+    number,
+    rounded_down,
+    rounded_up,
+    short,
+)
 
 if TYPE_CHECKING:
     from parbp.findings.boxes import Findings
-    from parbp.findings.columns import Columns
+    from parbp.jit import Floats
 
 _SHOWN = 20  # variables and outputs of a design
 _HUGE = 1e12  # no design means a value like that
 _DIGITS = 7
+_LEEWAY = 1e-6  # of its value, by which printing a design may make the objective worse
 
 ENDINGS = {
     "best": {
@@ -32,10 +45,30 @@ def headline(result: Any) -> str:
     if len(result.boxes) == 0:
         return "no design found"
     if result.options.goal == "front":
-        return f"{counted(len(result.boxes), 'design')} on the front, all proven"
-    name = printable(result.model.objectives[0].name)
-    quality = "the optimum" if result.status == "optimal" else "the best design so far"
-    return f"{quality} has {name} = {result.value:.{_DIGITS}g}, proven"
+        return f"{counted(len(result.boxes), 'non-dominated design')}, proven feasible"
+    value = f"{printable(result.model.objectives[0].name)} = {number(result.value, _DIGITS)}"
+    if result.status != "optimal":
+        return f"the best design so far has {value}, and is proven feasible"
+    if len({number(bound, _DIGITS) for bound in result.bounds}) == 1:
+        return f"the optimum has {value}, proven"
+    return f"the best design has {value}, proven within {_distance(result.bounds)} of the optimum"
+
+
+def _distance(bounds: tuple[float, float]) -> str:
+    """Between the two, as a share of the smaller where that says something."""
+    width, size = Fraction(bounds[1]) - Fraction(bounds[0]), Fraction(min(map(abs, bounds)))
+    return f"{rounded_up(100 * width / size, 2)}%" if width < size else rounded_up(width, 2)
+
+
+def may_be_undefined(model: Model) -> list[str]:
+    """The names of the objectives that are not known to be defined throughout the domains."""
+    from parbp.interval.derivatives import PARTIAL  # loads the compiler
+    from parbp.model.lowering import lower
+
+    objectives = model.objectives
+    tape, _ = lower(model.with_constraints([]), [each.expression for each in objectives])
+    levels = zip(objectives, tape.regularity[-len(objectives) :], strict=True)
+    return [objective.name for objective, level in levels if level == PARTIAL]
 
 
 def facts(result: Any) -> dict[str, str]:
@@ -46,7 +79,7 @@ def facts(result: Any) -> dict[str, str]:
     return {
         "bounds": _bounds(result.model.objectives[0], result.bounds),
         "cause": _why_unbounded(result),
-        "design": "" if result.point is None else design_text(result.model, result.columns),
+        "design": "" if result.point is None else _best_design(result),
     }
 
 
@@ -79,7 +112,8 @@ def near_optimal(result: "Findings") -> str:
 
 
 def _bounds(objective: Objective, bounds: tuple[float, float]) -> str:
-    lower, upper = rounded_down(bounds[0], _DIGITS), rounded_up(bounds[1], _DIGITS)
+    digits = max(_DIGITS, *map(digits_for, bounds))
+    lower, upper = rounded_down(bounds[0], digits), rounded_up(bounds[1], digits)
     extreme = "minimum" if objective.sign > 0 else "maximum"
     return f"the {extreme} is between {lower} and {upper} (gap {relative_gap(bounds)})"
 
@@ -101,23 +135,44 @@ def _why_unbounded(result: Any) -> str:
     return f"{name} has no proven bound: it may be unbounded near a pole, such as that of ln(x)"
 
 
-def design_text(model: Model, columns: "Columns") -> str:
-    """The first design's variables and outputs."""
+def _best_design(result: Any) -> str:
+    """As it is printed, it is also as good as the headline says."""
+    model, objective = copy.copy(result.model), result.model.objectives[0]
+    worst = objective.sign * Fraction(result.value) + Fraction(_LEEWAY * abs(result.value))
+    model.add(objective.sign * objective.expression <= worst)
+    return design_text(model, result.point)
+
+
+def design_text(model: Model, point: "Floats") -> str:
+    """A solution's variables and outputs."""
+    from parbp.findings.columns import Columns  # these load the compiler
+    from parbp.findings.decimals import DesignRounder
+
+    columns, decimals = Columns(model, point[None]), DesignRounder(model).rounded(point, _SHOWN)
     names = [*columns.parts, *(variable.name for variable in model.variables), *model.outputs]
+    shown = zip(model.variables, decimals, strict=False)
+    numbers = {v.name: value_text(v, decimal) for v, decimal in shown if not v.labels}
     width = max(len(short(name)) for name in names[:_SHOWN])
-    lines = [f"{short(name):<{width}} = {_cell(columns[name][0])}" for name in names[:_SHOWN]]
+    lines = [
+        f"{short(name):<{width}} = {numbers.get(name) or _cell(columns[name][0])}"
+        for name in names[:_SHOWN]
+    ]
     more = [f"and {len(names) - _SHOWN:,} more"] if len(names) > _SHOWN else []
     return "\n".join(lines + more)
 
 
+def value_text(variable: Variable, decimal: Decimal) -> str:
+    return decimal_text(decimal, _DIGITS) if variable.kind == "real" else in_full(float(decimal))
+
+
 def _cell(value: Any) -> str:
-    return printable(value) if isinstance(value, str) else f"{value + 0.0:.{_DIGITS}g}"
+    return printable(value) if isinstance(value, str) else number(value, _DIGITS)
 
 
 def _ranges(result: Any) -> str:
     columns = zip(result.model.objectives, result.values.T, strict=True)
     return "\n".join(
-        f"{printable(repr(objective))}: from {values.min():.6g} to {values.max():.6g}"
+        f"{printable(repr(objective))}: from {number(values.min(), 6)} to {number(values.max(), 6)}"
         for objective, values in columns
         if len(values)
     )

@@ -5,6 +5,7 @@ from importlib.resources import files
 from string import Template
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 from plotly.offline import get_plotlyjs
 
@@ -76,10 +77,15 @@ def _designs(result: "Result", count: int, families: "Families | None") -> dict[
     return {
         "model": short(result.model.name),
         "count": count,
-        "columns": columns.for_display(families.labels if families else None),
+        "columns": columns.for_display(_family_names(families) if families else None),
         "csv": columns.for_csv(),
         "arrays": columns.arrays,
     }
+
+
+def _family_names(families: "Families") -> NDArray[np.str_]:
+    labels = families.labels
+    return np.where(families.compared[labels], labels.astype(str), "not compared")
 
 
 def _course(result: "Result", count: int) -> dict[str, Any]:

@@ -44,14 +44,14 @@ class PageColumns:
         """Floats in base64, which is exact, half as long as decimals, and read only on demand."""
         return [base64.b64encode(array).decode() for array in self._arrays]
 
-    def for_display(self, families: NDArray[Any] | None) -> list[Column]:
+    def for_display(self, families: NDArray[np.str_] | None) -> list[Column]:
         """What a designer asks about comes first: the objectives, the outputs and the parts."""
         result, model = self._result, self._result.model
         columns = list(self._quantities())
         by_label = slacks(model, result.points[: self._count]).items()
         columns += [self._numbers(label, "slack", values) for label, values in by_label]
         if families is not None:
-            columns.append(self._text("family", "family", families.astype(str)))
+            columns.append(self._text("family", "family", families))
         order = self._numbers("design", "order", np.arange(1.0, self._count + 1))
         return [*columns, order | {"whole": True}, self._text("proof", "proof", result.proofs)]
 

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parbp.model import Variable
-from parbp.report.wording import counted, rounded_down, rounded_up, short
+from parbp.report.objectives import value_text
+from parbp.report.wording import counted, in_full, rounded_down, rounded_outward, rounded_up, short
 
 if TYPE_CHECKING:
     from parbp.findings.boxes import Findings
 
 _ROOTS_SHOWN = 10
 _ROWS_SHOWN, _COLUMNS_SHOWN = 10, 6  # variables
-_DIGITS, _ROOT_DIGITS = 4, 7
+_DIGITS = 4
 
 
 def whereabouts(result: "Findings") -> dict[str, str]:
@@ -34,43 +37,62 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _roots(result: "Findings") -> str:
+    from parbp.findings.decimals import DesignRounder  # loads the compiler
+
     shown, rows = result.model.variables[:_COLUMNS_SHOWN], []
+    rounder = DesignRounder(result.model)
     for k in np.lexsort(result.points.T[::-1]):
-        cells = [f"{short(each.name)} = {_value(result, each, k)}" for each in shown]
-        rows.append([*cells, "(unproven)" * (result.proofs[k] == "none")])
+        is_proven = result.proofs[k] != "none"
+        decimals = (rounder.rounded if is_proven else rounder.nearest)(result.points[k], len(shown))
+        cells = [
+            f"{short(each.name)} = {_value(result, each, k, decimal)}"
+            for each, decimal in zip(shown, decimals, strict=True)
+        ]
+        rows.append([*cells, "" if is_proven else "(unproven)"])
     return aligned(rows) + _more(len(result.names) - len(shown))
 
 
-def _value(result: "Findings", variable: Variable, k: int) -> str:
+def _value(result: "Findings", variable: Variable, k: int, decimal: Decimal) -> str:
     if variable.labels:
         return short(result[variable.name][k])
-    (lo, hi), value = result.boxes[k, variable.index], result.points[k, variable.index]
-    if variable.kind == "integer":
-        return f"{value + 0.0:.16g}"
-    return (
-        "0" if result.proofs[k] == "unique" and lo <= 0 <= hi else f"{value + 0.0:.{_ROOT_DIGITS}g}"
-    )
+    lo, hi = result.boxes[k, variable.index]
+    return "0" if result.proofs[k] == "unique" and lo <= 0 <= hi else value_text(variable, decimal)
+
+
+def wanted(result: "Findings") -> str:
+    """What the search is for, where that is not every solution of the model."""
+    if result.options.tolerance:
+        return "such design"
+    return "solution" if result.optimum is None else "nearly optimal solution"
 
 
 def _ranges(result: "Findings") -> str:
     proven = result.proofs != "none"
     counting = proven if proven.any() else ~proven
-    wanted = "solution" if result.optimum is None else "nearly optimal solution"
-    wanted = "such design" if result.options.tolerance else wanted
-    rows = [["", "reached" if proven.any() else "unproven", f"no {wanted} is outside"]]
+    rows = [["", "reached" if proven.any() else "unproven", f"no {wanted(result)} is outside"]]
     for variable in result.model.variables[:_ROWS_SHOWN]:
         values, (lo, hi) = result.points[counting, variable.index], result.hull[variable.index]
         if variable.labels:
             reached = f"{len(np.unique(values)):,} of {counted(len(variable.labels), 'label')}"
             rows.append([short(variable.name), reached, ""])
             continue
-        least, most = float(values.min()) + 0.0, float(values.max()) + 0.0
-        digits = 16 if variable.kind == "integer" else _digits(float(lo), float(hi))
-        outer = _span(rounded_down(lo + 0.0, digits), rounded_up(hi + 0.0, digits))
-        rows.append(
-            [short(variable.name), _span(f"{least:.{digits}g}", f"{most:.{digits}g}"), outer]
-        )
+        digits = _digits(float(lo), float(hi))
+        outer = (rounded_outward(variable, *end, digits) for end in enumerate([lo, hi]))
+        rows.append([short(variable.name), _reached(variable, values, digits), _span(*outer)])
     return aligned(rows) + _more(len(result.names) - _ROWS_SHOWN)
+
+
+def _reached(variable: Variable, values: NDArray[np.float64], digits: int) -> str:
+    """Rounded inward, as no design is known farther out."""
+    least, most = in_full(values.min()), in_full(values.max())
+    if variable.kind != "real":
+        return _span(least, most)
+    for precision in range(digits, digits + 4):
+        lo, hi = rounded_up(Decimal(least), precision), rounded_down(Decimal(most), precision)
+        if Decimal(lo) < Decimal(hi):
+            return _span(lo, hi)
+    nearest = f"{float(least):.{digits}g}"
+    return nearest if Decimal(nearest) == Decimal(least) == Decimal(most) else f"about {nearest}"
 
 
 def _digits(lo: float, hi: float) -> int:

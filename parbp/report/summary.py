@@ -1,20 +1,31 @@
 """A result in a few plain sentences: for the command, the page and a result's repr."""
 
 import math
+import sys
+from decimal import Context, Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from parbp.formats.escaping import printable
 from parbp.report import objectives as pursuit
-from parbp.report.ranges import whereabouts
-from parbp.report.wording import counted, paragraph, rounded_down, rounded_up
+from parbp.report.ranges import wanted, whereabouts
+from parbp.report.wording import (
+    counted,
+    decimal_text,
+    in_full,
+    listed,
+    paragraph,
+    rounded_down,
+    rounded_up,
+)
 
 if TYPE_CHECKING:
     from parbp.findings.boxes import Findings
 
 _LABELS_SHOWN = 10
 _BOXES_EXAMINED = 8
+_NO_SOLUTION = "no solution"
 
 PROOFS = {
     "inner": "every point is a solution",
@@ -24,7 +35,6 @@ PROOFS = {
 }
 _ENDINGS = {
     "ready": "the search has not begun",
-    "complete": "the search is finished, and every solution lies in a found box",
     "infeasible": "it is proven that the model has no solution",
     "exhausted": "nothing is left to search but boxes that were set aside",
     "max_solutions": "stopped at the limit on boxes",
@@ -55,7 +65,7 @@ def summary(result: "Findings") -> str:
 def headline(result: "Findings") -> str:
     count, proven = result.indicators.count, result.indicators.proven
     if result.status == "infeasible":
-        found = "no design bears the tolerance" if result.options.tolerance else "no solution"
+        found = what_is_refuted(result)
     elif result.options.goal != "all":
         found = pursuit.headline(result)
     elif count == 0:
@@ -66,6 +76,23 @@ def headline(result: "Findings") -> str:
         share = "all" if proven == count else "none" if proven == 0 else f"{proven:,}"
         found = f"{counted(count, 'box')} found, {share} proven"
     return f"{printable(result.model.name)}: {found}"
+
+
+def what_is_refuted(result: "Findings") -> str:
+    """The status `infeasible` is about the question, which may ask for more than a solution."""
+    options = result.options
+    if options.tolerance:
+        return "no design bears the tolerance"
+    if result.conflict:
+        return _NO_SOLUTION
+    if options.contractor:
+        return "no solution that the contractor keeps"
+    if result.optimum is not None and any(map(math.isfinite, result.optimum)):
+        return "no solution is that near to the given optimum"
+    pursues = options.goal != "all" or options.is_near_optimal
+    if names := pursuit.may_be_undefined(result.model) if pursues else []:
+        return f"no solution at which {listed(names)} {'are' if names[1:] else 'is'} defined"
+    return _NO_SOLUTION
 
 
 def facts(result: "Findings") -> list[tuple[str, str]]:
@@ -110,7 +137,7 @@ def conflict_text(labels: list[str]) -> str:
 
 
 def _why_infeasible(result: "Findings") -> dict[str, str]:
-    if result.status != "infeasible" or result.options.contractor or result.options.tolerance:
+    if result.status != "infeasible" or what_is_refuted(result) != _NO_SOLUTION:
         return {}
     from parbp.findings.rounding import misses_by_rounding  # loads the compiler
 
@@ -132,6 +159,10 @@ def _status(result: "Findings") -> str:
         return f"{result.status}: {pursued}"
     if result.options.tolerance and result.status in _TOLERANCE_ENDINGS:
         return f"{result.status}: {_TOLERANCE_ENDINGS[result.status]}"
+    if result.status == "infeasible" and what_is_refuted(result) != _NO_SOLUTION:
+        return "infeasible: that is proven; explain tells whether the constraints alone can hold"
+    if result.status == "complete":
+        return f"complete: the search is finished, and every {wanted(result)} lies in a found box"
     return ending(result.status, result.default_limits)
 
 
@@ -155,7 +186,7 @@ def _objectives(result: "Findings") -> str:
 
 
 def _tolerance(result: "Findings") -> str:
-    amounts = [f"{name} ± {x:g}" for name, x in (result.options.tolerance or {}).items()]
+    amounts = [f"{name} ± {in_full(x)}" for name, x in (result.options.tolerance or {}).items()]
     heading = "only designs that bear these deviations, all at once, count as solutions:"
     return _listing(heading, amounts) if amounts else ""
 
@@ -249,11 +280,11 @@ def _gap(result: "Findings") -> str:
         share = rounded_up(min(100 * result.gap_share * (1 + 1e-15), 100), 3)
         logs = any(variable.scale == "log" for variable in result.model.variables)
         return (
-            f"every solution is within {share}% of a found box, as a share of each domain"
+            f"every {wanted(result)} is within {share}% of a found box, as a share of each domain"
             f"{' on its scale' * logs}\nand within {rounded_up(gap)} in the variables' own units"
         )
     where = _counted_in(result) or ", in each variable"
-    return f"every solution is within {rounded_up(gap)} of a found box{where}"
+    return f"every {wanted(result)} is within {rounded_up(gap)} of a found box{where}"
 
 
 def _shares_say_more(result: "Findings") -> bool:
@@ -275,13 +306,24 @@ def _spread(result: "Findings") -> str:
     return (
         f"mean distance {indicators.mean_distance:.4g} from a box to its nearest (Q_A)"
         f"{_counted_in(result)}\n"
-        f"hull volume {indicators.hull_volume:.4g} of the least box that holds them all (Q_H)"
+        f"hull volume {_hull_volume(result)} of the least box that holds them all (Q_H)"
         f"{_counted_in(result)}"
     )
+
+
+def _hull_volume(result: "Findings") -> str:
+    """From its logarithm, where it is beyond the range of floats."""
+    indicators = result.indicators
+    volume, logarithm = indicators.hull_volume, indicators.log_hull_volume
+    is_solid = indicators.free_variables == len(result.names) and math.isfinite(logarithm)
+    if is_solid and not sys.float_info.min <= volume < math.inf:
+        return decimal_text(Context(4).exp(Decimal(logarithm)), 4)
+    return f"{volume:.4g}"
 
 
 def _volume(result: "Findings") -> str:
     lower, upper = result.indicators.volume_lower, result.indicators.volume_upper
     if math.isnan(lower) or result.status == "infeasible":
         return ""
-    return f"the solutions fill between {rounded_down(lower, 6)} and {rounded_up(upper, 6)}"
+    subject = "such designs" if result.options.tolerance else f"the {wanted(result)}s"
+    return f"{subject} fill between {rounded_down(lower, 6)} and {rounded_up(upper, 6)}"

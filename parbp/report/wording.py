@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from parbp.formats.escaping import printable
 
 if TYPE_CHECKING:
-    from parbp.model import Objective
+    from parbp.model import Objective, Variable
+
+Number = float | Fraction | Decimal
 
 _LABEL_LENGTH = 32
 _NAMES_LISTED = 10
+_WHOLE_DIGITS = 16  # a whole number of up to so many digits is exact as a float
 _PLURALS = {
     "box": "boxes",
     "family": "families",
@@ -51,17 +55,56 @@ def aim(objective: "Objective", length: int = _LABEL_LENGTH, between: str = " ")
     return f"{short(objective.name, length)}{between}({objective.sense})"
 
 
-def rounded_up(value: float, digits: int = 4) -> str:
+def rounded_up(value: Number, digits: int = 4) -> str:
     """An upper bound that is still one in few digits."""
     return _rounded(value, digits, ROUND_CEILING)
 
 
-def rounded_down(value: float, digits: int = 4) -> str:
+def rounded_down(value: Number, digits: int = 4) -> str:
     return _rounded(value, digits, ROUND_FLOOR)
 
 
-def _rounded(value: float, digits: int, rounding: str) -> str:
-    if not math.isfinite(value):
-        return str(value)
-    nearby = Context(prec=digits, rounding=rounding).plus(Decimal(repr(float(value))))
-    return f"{float(nearby):.{digits}g}"
+def rounded_outward(variable: "Variable", side: int, value: float, digits: int = 4) -> str:
+    """A bound on a variable's values: the lower for the `side` 0, and the upper for 1."""
+    declared, bound = variable.domain[side], Fraction(value) if math.isfinite(value) else value
+    if variable.kind == "choice":
+        return in_full(value)
+    if declared is not None and declared.exact is not None:
+        # A float may stick out of the domain, by which a bound of 0.1 would read as 0.1001.
+        bound = (max, min)[side](bound, declared.exact)
+    return (rounded_down, rounded_up)[side](bound, max(digits, digits_for(value, variable)))
+
+
+def digits_for(value: float, variable: "Variable | None" = None) -> int:
+    """Those that show a whole number in full, or 0 for any other, or for a real variable."""
+    is_whole = abs(value) < 10**_WHOLE_DIGITS and value == int(value)
+    is_real = variable is not None and variable.kind == "real"
+    return len(str(abs(int(value)))) if is_whole and not is_real else 0
+
+
+def number(value: float, digits: int) -> str:
+    """The nearest decimal, but a whole number in full."""
+    return f"{value + 0.0:.{max(digits, digits_for(value))}g}"
+
+
+def in_full(value: float) -> str:
+    """The shortest decimal that reads back as this float."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def decimal_text(value: Decimal, digits: int) -> str:
+    """Every digit of `value`, laid out as the format `g` would with that precision."""
+    if not value:
+        return "0"
+    value = value.normalize()
+    power = value.adjusted()
+    if -4 <= power < max(digits, len(value.as_tuple().digits)):
+        return f"{value:f}"
+    return f"{value.scaleb(-power):f}e{power:+03d}"
+
+
+def _rounded(value: Number, digits: int, rounding: str) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(float(value))
+    numerator, denominator = value.as_integer_ratio()
+    return decimal_text(Context(digits, rounding).divide(numerator, denominator), digits)

@@ -31,7 +31,9 @@ def test_pareto_returns_as_many_designs_as_asked(command, tmp_path):
     front = command("pareto m.rp --workers 0 --max-solutions 7 -o run.npz --json").json
     assert len(front["values"]) == 7 and 0 < front["indicators"]["front_gap"] < 0.3
     assert [each["sense"] for each in front["objectives"]] == ["minimize", "maximize"]
-    assert "12 designs on the front" in command("resume run.npz --workers 0 --max-solutions 12").out
+    assert (
+        "12 non-dominated designs" in command("resume run.npz --workers 0 --max-solutions 12").out
+    )
 
 
 def test_within_gives_the_optimum_that_it_measures_from(command):

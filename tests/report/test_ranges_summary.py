@@ -1,6 +1,7 @@
 import numpy as np
 
 import parbp
+from parbp.report.wording import rounded_down, rounded_up
 
 
 def lines(result):
@@ -14,7 +15,7 @@ def test_a_range_has_what_was_reached_and_what_is_proven():
         result.hull.tolist() == np.stack([cover[..., 0].min(0), cover[..., 1].max(0)], 1).tolist()
     )
     y = result["y"]
-    assert f"y {y.min():.4g} to {y.max():.4g} -2 to 2" in lines(result)
+    assert f"y {rounded_up(y.min(), 5)} to {rounded_down(y.max(), 5)} -2 to 2" in lines(result)
 
 
 def test_many_variables_are_abridged_and_narrow_ranges_get_digits():

@@ -45,7 +45,7 @@ def test_bounds_are_rounded_outward():
     assert (rounded_down(2 / 3), rounded_up(1 / 3)) == ("0.6666", "0.3334")
     assert (rounded_down(-1 / 3), rounded_up(0.1), rounded_up(math.inf)) == (
         "-0.3334",
-        "0.1",
+        "0.1001",  # the float is a little above one tenth
         "inf",
     )
 

@@ -57,6 +57,7 @@ class FamilySorter:
         scales = np.maximum(np.ptp(self._points.clip(-8e307, 8e307), axis=0), space.eps)
         self._walker = new_walker(space, self._separation.seams, scales)
         self._linked: dict[bytes, Ints | None] = {}
+        self.compared = np.zeros(len(self._points), bool)
 
     @property
     def classes(self) -> Ints:
@@ -64,14 +65,17 @@ class FamilySorter:
         return self._separation.classes
 
     def families(self) -> Ints:
-        """Refine until the proof says what the walks do, or the budget is spent."""
-        labels = self.classes
+        """Refine until the proof says what the walks do, or the budget is spent.
+
+        A design that there was no time to compare with the others is a family of its own.
+        """
+        labels = None
         for cover in self._covers():
             self._separation.refine(cover)
             labels = self._link(labels)
             if labels.max() == self.classes.max():
                 break
-        return labels
+        return self._link(None) if labels is None else labels
 
     def _seconds_left(self) -> float:
         return 0.0 if self._stopped() else self._deadline - time.perf_counter()
@@ -120,9 +124,11 @@ class FamilySorter:
             yield np.concatenate([cover.boxes, cover.pending()])
             nodes *= _GROWTH
 
-    def _link(self, before: Ints) -> Ints:
+    def _link(self, before: Ints | None) -> Ints:
         """A class that there is no time to walk through keeps the families that it had."""
         groups, order = np.zeros_like(self.classes), np.argsort(self.classes, kind="stable")
+        compared = np.ones(len(groups), bool)
+        before = np.arange(len(groups)) if before is None else before
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.classes))])
         for k in np.flatnonzero(np.bincount(self.classes, self.proven) > 1):
             members = order[starts[k] : starts[k + 1]]
@@ -131,4 +137,6 @@ class FamilySorter:
                 self._linked[key] = linked_groups(self._walker, *designs, self._seconds_left)
             labels = self._linked.get(key)
             groups[members] = before[members] if labels is None else labels
+            compared[members] = self.compared[members] if labels is None else True
+        self.compared = compared
         return common_refinement(self.classes, groups)
