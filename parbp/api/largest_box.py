@@ -15,7 +15,7 @@ from parbp.runtime.coordinator import Progress
 from parbp.runtime.interruption import Interruption
 from parbp.runtime.limits import Limits
 from parbp.runtime.periodic import PeriodicTask
-from parbp.search.tolerances.growth import FAR, Growth
+from parbp.search.tolerances.growth import Growth
 from parbp.search.tolerances.request import Request
 from parbp.search.tolerances.scenarios import Scenarios
 
@@ -153,23 +153,30 @@ class LargestBox:
 
     def _status(self) -> str | None:
         """Why the search ends, if it does."""
-        if self.best is not None and self.log_volume > -math.inf:
-            is_unbounded = np.isinf(self._request.tape.inner) & (np.abs(self.best) >= FAR)
-            if is_unbounded[self._request.vary].any():
-                return "unbounded"
+        has_volume = self.log_volume > -math.inf
+        if self.best is not None and has_volume and self.growth.is_unbounded(self.best):
+            return "unbounded"
         if self.best is not None and self.log_bound <= self.log_volume + self._gap:
             return "optimal"
         is_spent = self.nodes >= (self._limits.max_nodes or math.inf)
         return self._ending or self._limit_reached() or ("max_nodes" if is_spent else None)
+
+    @property
+    def log_volume_bound(self) -> float:
+        """No box has a volume with a greater logarithm."""
+        if self._ending == "infeasible":
+            return -math.inf
+        bound = max(self.log_bound, self.log_volume)
+        return bound + 1e-12 * (1 + abs(bound)) if math.isfinite(bound) else bound
 
     def volumes(self) -> tuple[float, float]:
         """The best box's, and the bound on any box's."""
         if self._ending == "infeasible":
             return 0.0, 0.0
         with np.errstate(over="ignore"):
-            volume, bound = np.exp([self.log_volume, max(self.log_bound, self.log_volume)]).tolist()
+            volume, bound = np.exp([self.log_volume, self.log_volume_bound]).tolist()
         underflow = math.ulp(0.0) if self.log_bound > -math.inf else 0.0
-        return volume, bound * (1 + 1e-12) + underflow
+        return volume, bound + underflow
 
     def _progress(self) -> Progress:
         count = int(self.best is not None)

@@ -122,6 +122,7 @@ def _result(request: "Request", search: "LargestBox", status: str, default: bool
         point=point,
         limiting=limiting,
         volume_bound=search.volumes()[1],
+        log_volume_bound=search.log_volume_bound,
         nodes=search.nodes,
         elapsed=search.elapsed,
         default_limits=default,

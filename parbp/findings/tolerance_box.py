@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,11 @@ from parbp.model import Model
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ToleranceBox:
-    """For every value of the `vary` variables in `box`, a solution has the others in `box`."""
+    """For every value of the `vary` variables in `box`, a solution has the others in `box`.
+
+    The sides of a periodic variable may lie past its bounds, where they stand for values a period
+    further in. The volume of many narrow sides may be too small for a float: see `log_volume`.
+    """
 
     model: Model
     status: str
@@ -21,6 +26,7 @@ class ToleranceBox:
     point: NDArray[np.float64] | None  # the one given, or else the design in the middle
     limiting: dict[str, tuple[list[str], list[str]]]  # for the lower and the upper side
     volume_bound: float  # no box that could have been returned is larger
+    log_volume_bound: float
     nodes: int
     elapsed: float
     default_limits: bool
@@ -35,6 +41,18 @@ class ToleranceBox:
         if self.box is None:
             return 0.0
         return math.prod(hi - lo for lo, hi in map(self.__getitem__, self.vary))
+
+    @property
+    def exact_volume(self) -> Fraction:
+        if self.box is None:
+            return Fraction(0)
+        widths = (Fraction(hi) - Fraction(lo) for lo, hi in map(self.__getitem__, self.vary))
+        return math.prod(widths, start=Fraction(1))
+
+    @property
+    def log_volume(self) -> float:
+        numerator, denominator = self.exact_volume.as_integer_ratio()
+        return math.log(numerator) - math.log(denominator) if numerator else -math.inf
 
     def __getitem__(self, name: str) -> tuple[float, float]:
         """A variable's lower and upper side."""

@@ -1,11 +1,13 @@
 """A search's options as JSON values. A file holds no code, so a function is saved as its name."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NoReturn
 
 from parbp.errors import OptionError
 from parbp.search.options import DEFAULT_EPS, DefaultEps, Options
 from parbp.search.strategies import STRATEGIES, Strategy
+from parbp.search.tolerances.amounts import ExactAmount
 
 # By the name in a file, which never changes, the field of `Options`.
 _PLAIN = {
@@ -47,6 +49,11 @@ def to_record(options: Options) -> dict[str, Any]:
         "strategy": _strategy_record(options.strategy),
         "default_eps": isinstance(options.eps, DefaultEps),
         "contractor": options.contractor and name_of(options.contractor),
+        "exact_tolerance": {
+            name: str(amount.exact)
+            for name, amount in (options.tolerance or {}).items()
+            if isinstance(amount, ExactAmount)
+        },
         **{name: getattr(options, field) for name, field in _PLAIN.items()},
     }
 
@@ -56,6 +63,10 @@ def from_record(record: dict[str, Any]) -> Options:
     contractor = record.get("contractor")
     if record.get("default_eps"):
         record = record | {"eps": DEFAULT_EPS}
+    if tolerance := record.get("tolerance"):
+        # In a file without that member, each amount is the very float that it stores.
+        exact = record.get("exact_tolerance", tolerance)
+        record = record | {"tolerance": tolerance | {k: Fraction(x) for k, x in exact.items()}}
     return Options(
         strategy=_strategy(record["strategy"]),
         contractor=Unsaved(str(contractor)) if contractor else None,

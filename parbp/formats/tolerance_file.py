@@ -37,6 +37,8 @@ def outline(found: ToleranceBox) -> dict[str, Any]:
         "point": None if found.point is None else found.point.tolist(),
         "volume": finite_or_none(found.volume),
         "volume_bound": finite_or_none(found.volume_bound),
+        "log_volume": finite_or_none(found.log_volume),
+        "log_volume_bound": finite_or_none(found.log_volume_bound),
         "limiting": found.limiting,
         "nodes": found.nodes,
         "elapsed": found.elapsed,
@@ -104,6 +106,9 @@ def _from_record(record: dict[str, Any]) -> ToleranceBox:
         point = np.array(record["point"], float).reshape(size)
     if unknown := set(record["vary"]) - {variable.name for variable in model.variables}:
         raise ParbpError(f"its model has no variable {min(unknown)}")
+    bound = math.inf if record["volume_bound"] is None else float(record["volume_bound"])
+    if (log_bound := record.get("log_volume_bound")) is None:
+        log_bound = math.nextafter(math.log(bound), math.inf) if bound else -math.inf
     return ToleranceBox(
         model=model,
         status=str(record["status"]),
@@ -111,7 +116,8 @@ def _from_record(record: dict[str, Any]) -> ToleranceBox:
         box=box,
         point=point,
         limiting={name: (list(lo), list(hi)) for name, (lo, hi) in record["limiting"].items()},
-        volume_bound=math.inf if record["volume_bound"] is None else float(record["volume_bound"]),
+        volume_bound=bound,
+        log_volume_bound=float(log_bound),
         nodes=int(record["nodes"]),
         elapsed=float(record["elapsed"]),
         default_limits=bool(record["default_limits"]),

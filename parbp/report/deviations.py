@@ -2,29 +2,27 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from parbp.contract.deviations.roles import blocks_of, scope_of
 from parbp.model import Model
 from parbp.model.lowering import lower
 from parbp.model.tape import Kind
 from parbp.report.parts import design_names
 from parbp.report.wording import listed
-from parbp.search.tolerances.names import radii_for
+from parbp.search.tolerances.names import amounts_by_place
 
 
 def roles(model: Model, tolerance: Mapping[str, float]) -> dict[str, str]:
     """Nothing for a model without equations, where all the others are held."""
-    tape, radii = lower(model)[0], radii_for(model, tolerance)
-    blocks = blocks_of(tape, np.flatnonzero(~np.isnan(radii)).tolist())
+    tape, amounts = lower(model)[0], amounts_by_place(model, tolerance)
+    blocks = blocks_of(tape, amounts)
     following = sorted(i for block in blocks for i in block.variables)
     if not following:
         return {}
     names = [variable.name for variable in model.variables]
-    moving = {names[i] for i in [*following, *np.flatnonzero(radii > 0)]}
+    moving = {names[i] for i in [*following, *filter(amounts.get, amounts)]}
     involved = {i for block in blocks for row in block.equations for i in scope_of(tape, row)}
     has_choice = any(
-        tape.kind[i] == Kind.REAL and np.isnan(radii[i]) for i in involved - set(following)
+        tape.kind[i] == Kind.REAL and i not in amounts for i in involved - set(following)
     )
     follows = f"{listed([names[i] for i in following])} may adjust, to keep the equations true"
     advice = "\nto hold one instead, give it a tolerance of 0"

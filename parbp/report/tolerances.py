@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from decimal import Context, Decimal
 
 from parbp.findings.columns import Columns
 from parbp.findings.tolerance_box import ToleranceBox
 from parbp.formats.escaping import printable
 from parbp.report.summary import ending
-from parbp.report.wording import counted, paragraph, rounded_down, rounded_up, short
+from parbp.report.wording import counted, in_full, paragraph, rounded_down, rounded_up, short
 
 _LINES_SHOWN = 20  # for each kind of variable
 _LABEL_LENGTH = 60
@@ -16,12 +17,14 @@ _ENDINGS = {
     "converged": "the search no longer gains, though a larger box is not ruled out",
     "infeasible": "it is proven that the model has no solution; explain says why",
     "exhausted": "no design was found that could be proven to bear any deviation",
-    "unbounded": "nothing stops the box from growing",
+    "unbounded": "nothing stopped the box, as far as it was grown",
 }
 
 
 def summary(found: ToleranceBox) -> str:
-    volume = f"a proven box of {_size(found)} {rounded_down(found.volume)} in {_names(found.vary)}"
+    volume = (
+        f"a proven box of {_size(found)} {rounded_down(found.exact_volume)} in {_names(found.vary)}"
+    )
     headline = f"{printable(found.model.name)}: {'no box' if found.box is None else volume}"
     return paragraph(headline, ((label, _cut(texts)) for label, texts in _facts(found).items()))
 
@@ -47,7 +50,7 @@ def _facts(found: ToleranceBox) -> dict[str, list[str]]:
         facts["held"] = [f"{short(name)} = {short(texts[0])}" for name, texts in parts.items()]
         for v in (each for each in others if each.name not in ranging):
             t = found.point[v.index]
-            text = dict(zip(map(float, v.values), v.labels, strict=False)).get(t, f"{t:.15g}")
+            text = dict(zip(map(float, v.values), v.labels, strict=False)).get(t, in_full(t))
             facts["held"].append(f"{short(v.name)} = {printable(text)}")
     return facts | {"search": [f"{counted(found.nodes, 'node')} in {found.elapsed:.3g} s"]}
 
@@ -60,20 +63,32 @@ def _status(found: ToleranceBox) -> Iterator[str]:
     if found.status == "unbounded":
         endless = [name for name, sides in found.limiting.items() if not all(sides)]
         yield f"give {_names(endless)} bounds, or leave them out of vary"
-    elif found.box is not None and math.isfinite(found.volume_bound):
-        yield f"no box has a {_size(found)} above {rounded_up(found.volume_bound)}"
+    elif found.box is not None and found.log_volume_bound < math.inf:
+        bound = Context(20).exp(Decimal(found.log_volume_bound))
+        yield f"no box has a {_size(found)} above {rounded_up(bound)}"
 
 
 def _sides(found: ToleranceBox, name: str) -> Iterator[str]:
     """Rounded inward, so that what is printed is proven too."""
     lo, hi = found[name]
-    digits = 5 + int(math.log10(max(abs(lo), abs(hi)) / (hi - lo)) + 0.5) if lo < hi else 17
-    digits = min(digits, 17)
-    yield f"{short(name)} from {rounded_up(lo, digits)} to {rounded_down(hi, digits)}"
+    yield f"{short(name)} {_inner(lo, hi)}{_wrapping(found, name)}"
     for side, labels in zip(("below", "above"), found.limiting.get(name, ()), strict=False):
         if labels:
             shown = "; ".join(short(label, _LABEL_LENGTH) for label in labels[:3])
             yield f"  {side}: {shown}{'; ...' * (len(labels) > 3)}"
+
+
+def _inner(lo: float, hi: float) -> str:
+    if lo == hi:
+        return f"only at {in_full(lo)}"
+    digits = 5 + int(math.log10(max(abs(lo), abs(hi)) / (hi - lo)) + 0.5)
+    return f"from {rounded_up(lo, digits)} to {rounded_down(hi, digits)}"
+
+
+def _wrapping(found: ToleranceBox, name: str) -> str:
+    (lo, hi), variable = found[name], found.model.variables[found.names.index(name)]
+    crosses = variable.periodic and (lo < variable.outer[0] or hi > variable.outer[1])
+    return ", across its seam" * crosses
 
 
 def _outer(lo: float, hi: float) -> str:

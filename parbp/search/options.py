@@ -5,12 +5,14 @@ import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from parbp.errors import OptionError
 from parbp.model import Model, Variable
 from parbp.model.naming import flattened
 from parbp.search.strategies import STRATEGIES, Strategy
+from parbp.search.tolerances.amounts import ExactAmount, amount_of
 
 
 class DefaultEps(float):
@@ -91,7 +93,7 @@ class Options:
                 "by a constraint, and call solve"
             )
         named = {getattr(key, "name", key): value for key, value in self.tolerance.items()}
-        return {name: _amount(f"the tolerance of {name}", x) for name, x in named.items()} or None
+        return {name: _tolerance(name, x) for name, x in named.items()} or None
 
     def _checked_for_objectives(self) -> dict[str, Any]:
         check_choice("goal", self.goal, GOALS)
@@ -199,6 +201,12 @@ def _amount(name: str, value: Any) -> float:
     if not (_is_number(value) and 0 <= value < 1e308):
         raise OptionError(f"{name} must be a finite number >= 0, not {value!r}")
     return float(value)
+
+
+def _tolerance(name: str, value: Any) -> float:
+    is_decimal = isinstance(value, Decimal) and value.is_finite()
+    _amount(f"the tolerance of {name}", float(value) if is_decimal else value)
+    return value if isinstance(value, ExactAmount) else amount_of(value)
 
 
 def _bounds(name: str, value: Any) -> tuple[float, float]:

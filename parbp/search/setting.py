@@ -19,7 +19,8 @@ from parbp.search.features import Features, new_features, weigh_variables
 from parbp.search.options import Options, fitted
 from parbp.search.problem import Problem
 from parbp.search.space import Selection, Space, horizons, new_space, visible
-from parbp.search.tolerances.names import check_deviating, radii_for
+from parbp.search.tolerances.names import check_deviating
+from parbp.search.tolerances.radii import new_radii
 from parbp.search.units import natural_units
 
 _ALL_BUT_FIXED = 1e-7  # a relative width that is more likely a residue of contraction than a range
@@ -38,8 +39,8 @@ def space_for(problem: Problem, options: Options, gauges: FloatTable | None) -> 
     if names := options.spread_over_for(model):
         _select(space, model, names)
     if options.tolerance:
-        space.tolerance = radii_for(model, options.tolerance)
-        named = np.flatnonzero(~np.isnan(space.tolerance)).tolist()
+        space.tolerance = new_radii(model, tape, options.tolerance)
+        named = np.flatnonzero(space.tolerance.is_named).tolist()
         check_deviating(model, tape, named, "tolerance")
     return space, refuted
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from parbp.contract.deviations.radii import Radii, no_radii
 from parbp.contract.discrete import is_discrete
 from parbp.interval.rounding import next_up
 from parbp.interval.sets import LARGEST, intersect, mignitude, width
@@ -37,7 +38,7 @@ class Space(Struct):
     bounded: bool
     first_objective: int = 0  # in a search with objectives, they are the variables from this one on
     selection: Selection
-    tolerance: Floats  # by variable, NaN for one that has none; or else empty
+    tolerance: Radii  # empty without one
     consequences: Tape  # constraints that follow from the model's, and serve only to prune
     has_consequences: bool = False
 
@@ -73,7 +74,7 @@ def new_space(
         bounded=bool(np.isfinite(root).all()),
         consequences=tape,
         selection=Selection(variables=everything, tape=tape, rows=everything[:0], ranges=root[:0]),
-        tolerance=np.empty(0),
+        tolerance=no_radii(),
     )
 
 

@@ -3,18 +3,21 @@
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import islice, product
 
 from parbp.interval.opcodes import Op
 from parbp.model.naming import entries_named
-from parbp.verify.conditions import Comparison, Condition, unproven, violated
+from parbp.search.tolerances.amounts import constant_of
+from parbp.verify.conditions import Cell, Comparison, Condition, unproven, violated
 from parbp.verify.findings import Finding, Verdict
-from parbp.verify.graph import Box, Evaluation, Node
+from parbp.verify.graph import Box, Evaluation, Node, enclosure
 from parbp.verify.implicit import Implicit
 from parbp.verify.ranges import Range
 from parbp.verify.subdivision import is_empty
 from parbp.verify.system import System
 
 MOST_STEPS = 5000
+_MOST_PIECES = 4096  # of a box that crosses seams
 
 Bounds = Sequence[Sequence[float]]
 _Task = tuple[Box, Condition | None]  # with None, the followers are yet to be enclosed
@@ -39,7 +42,7 @@ def check_box(
     for axis in system.elusive:
         if system.domains[axis].within(box[axis]):
             box[axis] = system.domains[axis]
-    return _Check(system, box, unknowns, point).finding()
+    return _check_pieces(system, box, varying, unknowns, point)
 
 
 def check_design(
@@ -57,12 +60,53 @@ def check_design(
     for axis in unknowns | system.elusive:
         box[axis] = system.domains[axis]
     for axis, radius in radii.items():
-        box[axis] = box[axis].exact() + Range(-Fraction(radius), Fraction(radius))
-    found = _Check(system, box, unknowns, point).finding()
+        design = box[axis].exact()
+        if proof != "inner" and axis not in system.circles:
+            design = _with_room(design, system.domains[axis], radius, Range(*bounds[axis]))
+        box[axis] = design + Range(-radius, radius)
+    deviating = [axis for axis, radius in radii.items() if radius]
+    found = _check_pieces(system, box, deviating, unknowns, point)
     return Finding(found.verdict, found.reason and f"under its deviations, {found.reason}")
 
 
-def _radii_by_axis(system: System, tolerance: Mapping[str, float]) -> dict[int, float]:
+def _with_room(design: Range, domain: Range, radius: Fraction, side: Range) -> Range:
+    """A point stands for a number next to it, such as 3.3, if only that has room to deviate."""
+    if domain.lo == -math.inf or domain.hi == math.inf:
+        return design
+    least, most = Fraction(domain.lo) + radius, Fraction(domain.hi) - radius
+    is_next = abs(least - design.lo) < math.ulp(design.lo) and least in side
+    return Range.point(least) if is_next and not least <= design.lo <= most else design
+
+
+def _check_pieces(
+    system: System, box: Box, deviating: Collection[int], unknowns: set[int], point: Sequence[float]
+) -> Finding:
+    """What a periodic variable has past one of its bounds is checked inside the other."""
+    wrapping = {axis for axis in deviating if axis in system.circles}
+    sides = [_pieces(x, system.circles[i]) if i in wrapping else [x] for i, x in enumerate(box)]
+    found = Finding(Verdict.CONFIRMED)
+    if math.prod(map(len, sides)) > _MOST_PIECES:
+        found = Finding(Verdict.UNDECIDED, "it crosses too many seams")
+    for piece in islice(product(*sides), _MOST_PIECES):
+        finding = _Check(system, list(piece), unknowns, point, wrapping).finding()
+        if finding.verdict == Verdict.REFUTED:
+            return finding
+        found = found if finding.verdict == Verdict.CONFIRMED else finding
+    return found
+
+
+def _pieces(x: Range, domain: Cell) -> list[Range]:
+    x, inner, outer = x.exact(), domain.certain.exact(), domain.possible.exact()
+    if x.within(inner):
+        return [x]
+    period = Range(inner.hi - inner.lo, outer.hi - outer.lo)
+    turns = math.floor((x.lo - inner.lo) / period.lo)
+    moved = (x - period * Range.point(Fraction(turn)) for turn in range(turns - 1, turns + 2))
+    return [each & outer for each in moved if each.meets(outer)]
+
+
+def _radii_by_axis(system: System, amounts: Mapping[str, float]) -> dict[int, Fraction]:
+    tolerance = {name: Fraction(enclosure(constant_of(x)).hi) for name, x in amounts.items()}
     axes = {variable.name: axis for axis, variable in enumerate(system.variables)}
     arrays = {
         axes[entry]: radius
@@ -80,11 +124,20 @@ def _adjustable(system: System) -> set[int]:
 
 
 class _Check:
-    """In `box`, the `unknowns` may take any value, and every other axis must take every value."""
+    """In `box`, the `unknowns` may take any value, and every other axis must take every value.
+
+    The `wrapped` axes stand for values in their domains, whose bounds may not be known exactly.
+    """
 
     def __init__(
-        self, system: System, box: Box, unknowns: set[int], point: Sequence[float]
+        self,
+        system: System,
+        box: Box,
+        unknowns: set[int],
+        point: Sequence[float],
+        wrapped: set[int],
     ) -> None:
+        self._wrapped = wrapped
         self._system, self._box, self._unknowns = system, box, unknowns
         equations = [each for each in system.equations if each not in system.implied]
         self._implicit = Implicit(equations, unknowns)
@@ -107,11 +160,12 @@ class _Check:
 
     def _all_conditions(self) -> Iterator[Condition]:
         system, followers = self._system, self._implicit.followers
+        exempt = {*followers, *self._wrapped}
         for place, condition in enumerate(system.conditions):  # the domains come first
             if isinstance(condition, Comparison) and condition in system.implied:
                 is_defined = Node(2**62, Op.MUL, (Node(-1), condition.difference))
                 yield Comparison(is_defined, "<=", condition.label)
-            elif place not in followers and condition not in self._implicit.solved:
+            elif place not in exempt and condition not in self._implicit.solved:
                 yield condition
         for axis in followers:
             x, node = self._box[axis] & system.domains[axis], Node(0, axis=axis)

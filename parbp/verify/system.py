@@ -64,6 +64,7 @@ class System:
         constants = [Parameter(f"the constant [{x.lo:g}, {x.hi:g}]") for x in self.parameters]
         self.axes: list[Real] = [*self.variables, *constants]
         self.domains = [domain.rows[0][0].certain for domain in domains]
+        self.circles = {v.index: domains[v.index].rows[0][0] for v in model.variables if v.periodic}
         self.elusive = {v.index for v in model.variables if is_elusive(v)}
         self.reals = [
             v.index for v in model.variables if v.kind == "real" and v.index not in self.elusive

@@ -3,6 +3,8 @@
 The box is split into parts on which Newton's test encloses the followers. On each part, each limit
 is then bounded by evaluation, by going to the face where it is worst if it is monotone, by the mean
 value form, and by splitting further.
+
+A box may cross the seam of a periodic variable. Each side of the seam is then proven in turn.
 """
 
 import math
@@ -21,6 +23,13 @@ from parbp.contract.deviations.followers import (
     locate,
     narrow,
     new_followers,
+)
+from parbp.contract.deviations.seams import (
+    Seams,
+    new_seams,
+    next_piece,
+    place_piece,
+    unwrap,
 )
 from parbp.contract.discrete import table_holds
 from parbp.contract.evaluation import differentiate, evaluate, regularity_of, same
@@ -67,6 +76,7 @@ class BoxProver(Struct):
     work: Workspace
     followers: Followers
     limits: Limits
+    seams: Seams
     failure: Failure
     most_steps: int  # in one proof
     steps_left: int = 0
@@ -80,7 +90,7 @@ class BoxProver(Struct):
     slopes: Box  # of the limit at hand
 
 
-def new_box_prover(tape: Tape, blocks: Sequence[Block], most_steps: int) -> BoxProver:
+def new_box_prover(tape: Tape, blocks: Sequence[Block], periods: Box, most_steps: int) -> BoxProver:
     work, size = new_workspace(tape, np.full(len(tape.kind), 1e-3)), len(tape.kind)
     followers = new_followers(work, blocks)
     limits = _limits(tape, followers)
@@ -90,6 +100,7 @@ def new_box_prover(tape: Tape, blocks: Sequence[Block], most_steps: int) -> BoxP
         work=work,
         followers=followers,
         limits=limits,
+        seams=new_seams(tape, periods),
         failure=Failure(point=np.zeros(size)),
         most_steps=most_steps + 4 * len(limits.bars),
         whole=whole,
@@ -180,6 +191,7 @@ def _move_to_worst_face(prover: BoxProver, box: Box) -> bool:
 def _fail(prover: BoxProver, box: Box, excess: float) -> None:
     if not excess < prover.failure.excess:
         centre(box, prover.failure.point)
+        unwrap(prover.seams, prover.failure.point)
         prover.failure.excess = excess
 
 
@@ -283,13 +295,18 @@ def _meets_limit(prover: BoxProver, limit: int, part: Box) -> bool:
 
 @compiled
 def _start(prover: BoxProver, box: Box, steps: int) -> bool:
-    """False unless `box` is bounded, and within the domains of all but the followers."""
+    """False unless `box` is bounded, and within the domains of all but the followers.
+
+    It need only meet the domain of a periodic variable.
+    """
     tape, failure = prover.work.tape, prover.failure
     failure.limit, failure.block, failure.excess, prover.steps_left = -1, -1, 0.0, steps
     for i in range(len(box)):
         x = tape.outer[i] if tape.kind[i] == Kind.FIXED else box[i]
-        prover.whole[i], prover.parts[0, i], prover.hull[i] = x, x, EMPTY
+        prover.whole[i], prover.hull[i], prover.seams.is_wrapped[i] = x, EMPTY, False
         is_within = tape.inner[i].lo <= x.lo <= x.hi <= tape.inner[i].hi
+        if prover.seams.periods[i].hi > 0.0:
+            is_within = x.lo <= x.hi and x.lo <= tape.outer[i].hi and tape.outer[i].lo <= x.hi
         is_exempt = tape.kind[i] == Kind.FIXED or prover.followers.place[i] >= 0
         if not (is_exempt or (is_within and x.hi - x.lo < math.inf)):
             return False
@@ -304,10 +321,9 @@ def _split_for_block(prover: BoxProver, block: int, size: int) -> bool:
 
 
 @entry
-def _meets_limits(prover: BoxProver, box: Box, first: int, end: int) -> bool:
+def _piece_meets_limits(prover: BoxProver, first: int, end: int) -> bool:
     failure, size = prover.failure, 1
-    if not _start(prover, box, prover.most_steps):
-        return False
+    place_piece(prover.seams, prover.whole, prover.parts[0])
     while size > 0:
         part, prover.steps_left = prover.parts[size - 1], prover.steps_left - 1
         failure.block = locate(prover.followers, part)
@@ -328,6 +344,18 @@ def _meets_limits(prover: BoxProver, box: Box, first: int, end: int) -> bool:
         extend(prover.hull, part)
         size -= 1
     return True
+
+
+@entry
+def _meets_limits(prover: BoxProver, box: Box, first: int, end: int) -> bool:
+    if not _start(prover, box, prover.most_steps):
+        return False
+    while _piece_meets_limits(prover, first, end):
+        if not next_piece(prover.seams, prover.whole):
+            return True
+        if prover.steps_left <= 0:  # each seam that is crossed doubles the pieces
+            break
+    return False
 
 
 @entry

@@ -9,9 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from parbp.contract.boxes import centre, clamp, restrict
+from parbp.contract.boxes import centre, clamp, is_within, restrict
 from parbp.contract.deviations.followers import SOLVED
+from parbp.contract.deviations.radii import Radii
 from parbp.contract.deviations.roles import blocks_of, scope_of
+from parbp.contract.deviations.seams import crosses, turn_for
 from parbp.contract.deviations.throughout import (
     BoxProver,
     holds_throughout,
@@ -24,7 +26,7 @@ from parbp.contract.proofs import Proof
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import Workspace, backtrack, new_workspace
 from parbp.interval.arithmetic import add, sub
-from parbp.interval.sets import intersect, is_empty
+from parbp.interval.sets import ENTIRE, intersect, is_empty
 from parbp.jit import Box, Flags, Floats, FloatTable, Interval, compiled, copy, entry, method
 from parbp.model.tape import Form, Kind
 from parbp.search.certify import Certifier
@@ -40,11 +42,10 @@ _OVERSHOOT = 1.02  # of a back-off, as the worst case changes on the way
 
 
 class Tolerance(Requirement):
-    prover: BoxProver
-    radii: Floats
+    prover: BoxProver  # `_deviate` sees to it that the deviations stay in the domains
+    radii: Radii
     deviations: Box  # a design's, or a box's
     projector: Projector  # on a tape of its own, whose limits are backed off
-    domains: Box  # backed off by the radii
     room: Box
 
     @method
@@ -54,7 +55,7 @@ class Tolerance(Requirement):
         copy(tape.allowed, self.projector.tape.allowed)
         for i in range(len(box)):
             room[i] = box[i] if tape.kind[i] == Kind.REAL else Interval(point[i], point[i])
-        if not restrict(room, self.domains):
+        if not restrict(room, self.radii.certain):
             return False
         for _ in range(_BACK_OFFS):
             for i in range(len(box)):
@@ -69,9 +70,7 @@ class Tolerance(Requirement):
 
     @method
     def holds_on(self, box: Box) -> bool:
-        for i in range(len(box)):
-            self.deviations[i] = _deviated(box[i], self.radii[i])
-        return holds_throughout(self.prover, self.deviations)
+        return not _is_between_floats(self.radii) and _all_bear(self, box)
 
     @method
     def confirm(self, proof: int, box: Box, point: Floats, solution: Box) -> int:
@@ -81,18 +80,58 @@ class Tolerance(Requirement):
             proof = Proof.EXISTS.value
             for i in range(len(box)):
                 solution[i] = Interval(point[i], point[i])
-        return proof if proof != Proof.NONE and self.holds_on(solution) else Proof.NONE.value
+        if proof == Proof.NONE:
+            return proof
+        if _is_between_floats(self.radii) and not _move_between_floats(self, box, solution):
+            return Proof.NONE.value
+        return proof if _all_bear(self, solution) else Proof.NONE.value
 
 
 @compiled
-def _deviated(x: Interval, radius: float) -> Interval:
-    return add(x, Interval(-radius, radius)) if radius > 0.0 else x
+def _is_between_floats(radii: Radii) -> bool:
+    found = False
+    for i in range(len(radii.is_between_floats)):
+        found |= radii.is_between_floats[i]
+    return found
+
+
+@entry
+def _move_between_floats(tolerance: Tolerance, box: Box, solution: Box) -> bool:
+    """Put in the values that no float can stand for. Whether `box` holds that design too."""
+    radii, prover = tolerance.radii, tolerance.prover
+    for i in range(len(box)):
+        if radii.is_between_floats[i]:
+            solution[i] = radii.certain[i]
+    if not holds_throughout(prover, solution):
+        return False
+    for i in range(len(box)):
+        if prover.followers.place[i] >= 0:
+            solution[i] = prover.hull[i]
+    return is_within(solution, box)
+
+
+@compiled
+def _deviate(tolerance: Tolerance, i: int, x: Interval) -> None:
+    """Deviations that may leave the domain are made unbounded, so that no proof accepts them."""
+    radii, length = tolerance.radii, tolerance.radii.lengths[i].hi
+    deviated = add(x, Interval(-length, length)) if length > 0.0 else x
+    if length > 0.0 and radii.periods[i].hi == 0.0:
+        has_room = radii.certain[i].lo <= x.lo and x.hi <= radii.certain[i].hi
+        deviated = intersect(deviated, tolerance.prover.work.tape.outer[i]) if has_room else ENTIRE
+    tolerance.deviations[i] = deviated
+
+
+@entry
+def _all_bear(tolerance: Tolerance, box: Box) -> bool:
+    for i in range(len(box)):
+        _deviate(tolerance, i, box[i])
+    return holds_throughout(tolerance.prover, tolerance.deviations)
 
 
 @entry
 def _bears(tolerance: Tolerance, point: Floats) -> bool:
     for i in range(len(point)):
-        tolerance.deviations[i] = _deviated(Interval(point[i], point[i]), tolerance.radii[i])
+        _deviate(tolerance, i, Interval(point[i], point[i]))
     return holds_throughout(tolerance.prover, tolerance.deviations)
 
 
@@ -135,12 +174,15 @@ class Deviations(Contractor):
     corners: FloatTable  # deviations that every node is tried with
     point: Floats
     shift: Floats
+    moves: Box  # what was added to the box, or ENTIRE where a variable takes any value
     shifted: Box
 
     @method
     def contract(self, node: Node) -> bool:
         """By the corners, and then by the deviations that the centre does not bear."""
         box, prover = node.box, self.tolerance.prover
+        if not restrict(box, self.tolerance.radii.possible):
+            return False
         for corner in range(len(self.corners)):
             if not _contract_by(self, box, self.corners[corner]):
                 return False
@@ -162,47 +204,67 @@ def _propagate(work: Workspace, box: Box) -> bool:
     return feasible
 
 
+@compiled
+def _move_for(deviations: Deviations, i: int, x: Interval, shift: float) -> Interval:
+    """The shift, less a period if it takes `x` past a seam. ENTIRE if `x` lands on both sides."""
+    seams, move = deviations.tolerance.prover.seams, Interval(shift, shift)
+    if deviations.adjusts[i]:
+        return ENTIRE
+    if not (shift and crosses(seams, i, add(x, move))):
+        return move
+    turned = add(move, turn_for(seams, i, add(x, move)))
+    return ENTIRE if crosses(seams, i, add(x, turned)) else turned
+
+
 @entry
 def _contract_by(deviations: Deviations, box: Box, shift: Floats) -> bool:
     """Shift the box, contract it, and shift it back."""
-    shifted = deviations.shifted
+    shifted, moves = deviations.shifted, deviations.moves
     for i in range(len(box)):
-        moved = add(box[i], Interval(shift[i], shift[i])) if shift[i] else box[i]
-        shifted[i] = deviations.root[i] if deviations.adjusts[i] else moved
+        moves[i] = _move_for(deviations, i, box[i], shift[i])
+        shifted[i] = add(box[i], moves[i])
     if not (restrict(shifted, deviations.root) and _propagate(deviations.work, shifted)):
         return False
     for i in range(len(box)):
-        moved = sub(shifted[i], Interval(shift[i], shift[i])) if shift[i] else shifted[i]
-        shifted[i] = box[i] if deviations.adjusts[i] else moved
+        shifted[i] = sub(shifted[i], moves[i])
     return restrict(box, shifted)
 
 
 @compiled
 def _contract_by_failure(deviations: Deviations, box: Box) -> bool:
+    """A box that would land on a seam is tried on each side of it instead."""
     radii, failed_at = deviations.tolerance.radii, deviations.tolerance.prover.failure.point
-    for i in range(len(box)):
-        shift = failed_at[i] - deviations.point[i]
-        deviations.shift[i] = clamp(shift, Interval(-radii[i], radii[i]))
-    return _contract_by(deviations, box, deviations.shift)
+    for side in (-1.0, 1.0):
+        is_on_seam = False
+        for i in range(len(box)):
+            x, allowed = box[i], Interval(-radii.lengths[i].lo, radii.lengths[i].lo)
+            shift = clamp(failed_at[i] - deviations.point[i], allowed)
+            if radii.periods[i].hi > 0.0 and _move_for(deviations, i, x, shift).hi == math.inf:
+                shift, is_on_seam = clamp(shift + side * (x.hi - x.lo), allowed), True
+            deviations.shift[i] = shift
+        if not _contract_by(deviations, box, deviations.shift):
+            return False
+        if not is_on_seam:
+            break
+    return True
 
 
 def new_deviations(certifier: Certifier, dive: Dive) -> Deviations:
     """It also makes the tolerance a requirement of the certifier's proofs."""
     space = certifier.space
-    tape, is_named = space.tape, ~np.isnan(space.tolerance)
-    radii, size = np.nan_to_num(space.tolerance), len(tape.kind)
+    tape, radii, size = space.tape, space.tolerance, len(space.tape.kind)
     adjusts = np.zeros(size, bool)
     for row in np.flatnonzero(np.isin(tape.form, [Form.EQUATION, Form.IMPLIED])).tolist():
         adjusts[scope_of(tape, row)] = True
-    blocks = blocks_of(tape, np.flatnonzero(is_named).tolist())
+    blocks = blocks_of(tape, np.flatnonzero(radii.is_named).tolist())
+    is_checked = (radii.lengths[:, 1] > 0) & (radii.periods[:, 1] == 0)
+    widened = tape.replace(inner=np.where(is_checked[:, None], tape.outer, tape.inner))
     own_tape = tape.replace(allowed=tape.allowed.copy())
-    rounding = 1e-15 * (radii + np.abs(np.where(np.isinf(tape.outer), 0.0, tape.outer)).max(axis=1))
     tolerance = Tolerance(
-        prover=new_box_prover(tape, blocks, _MOST_STEPS),
+        prover=new_box_prover(widened, blocks, radii.periods, _MOST_STEPS),
         radii=radii,
         deviations=np.zeros((size, 2)),
         projector=new_projector(new_workspace(own_tape, space.eps)).replace(units=space.units),
-        domains=tape.outer + np.outer(np.where(radii > 0, radii + rounding, 0.0), [1, -1]),
         room=np.zeros((size, 2)),
     )
     certifier.requirement = tolerance
@@ -211,10 +273,11 @@ def new_deviations(certifier: Certifier, dive: Dive) -> Deviations:
         tolerance=tolerance,
         work=new_workspace(tape, space.eps),
         root=space.root,
-        adjusts=adjusts & (tape.kind == Kind.REAL) & ~is_named,
-        corners=_corners(radii),
+        adjusts=adjusts & (tape.kind == Kind.REAL) & ~radii.is_named,
+        corners=_corners(radii.lengths[:, 0]),
         point=np.zeros(size),
         shift=np.zeros(size),
+        moves=np.zeros((size, 2)),
         shifted=np.zeros((size, 2)),
     )
 

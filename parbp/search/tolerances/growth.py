@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parbp.contract.deviations.followers import locate
 from parbp.contract.deviations.throughout import holds_throughout, is_broken
@@ -11,12 +12,14 @@ from parbp.jit import Box, Floats
 from parbp.model.tape import Form
 from parbp.search.tolerances.request import Request
 
-FAR = 1e20  # how far a side goes where its domain has no bound
+_FAR = 1e20  # times a variable's size: how far a side goes where its domain has no bound
+_FARTHEST = 1e300
 _OUTWARD = np.array([-1.0, 1.0])
 _PRECISION = 1e-6  # of a width: how near a side comes to what stops it
-_MOST_ROUNDS = 120  # of growth: enough to go from a thousandth to FAR, and then to bisect
+_MOST_ROUNDS = 120  # of growth: enough to go from a thousandth to _FAR, and then to bisect
 _MARGINS = (1e-6, 1e-4)  # by which a box is shrunk first, as it mostly fails only by rounding
 _BISECTIONS = 10
+_SLIGHT = 1e-12  # of a period: more than the rounding of adding one
 _PUSH = 1e-4  # of a width: how far a side is pushed, to see what stops it
 
 
@@ -26,7 +29,17 @@ class Growth:
     def __init__(self, request: Request, is_stopped: Callable[[], object]) -> None:
         self._request, self._is_stopped = request, is_stopped
         self._prover, self._vary = request.prover, request.vary
-        self._bounds = np.nan_to_num(request.tape.inner, posinf=FAR, neginf=-FAR)
+        self._periods, domains = request.periods[:, 0], request.tape.inner
+        sizes = _sizes_of(request)
+        far = np.outer(_FAR * np.minimum(sizes, _FARTHEST / _FAR), _OUTWARD)
+        bounds = domains + np.outer(self._periods, _OUTWARD)
+        self._bounds = np.where(np.isinf(domains), far, bounds)
+        self._most_rounds = _MOST_ROUNDS + math.ceil(math.log2(sizes[self._vary].max()))
+
+    def is_unbounded(self, box: Box) -> bool:
+        """Whether a side has gone as far as it may, with nothing known to stop it."""
+        is_far = np.isinf(self._request.root) & ((box - self._bounds) * _OUTWARD >= 0)
+        return bool(is_far[self._vary].any())
 
     def log_volume(self, box: Box) -> float:
         with np.errstate(divide="ignore"):
@@ -69,7 +82,7 @@ class Growth:
         steps = np.outer(1e-3 * self._sizes(box), [1, 1])
         walls = np.full(box.shape, math.inf)  # how far each side is from where it failed
         sides = [(i, side) for i in self._vary for side in (0, 1)]
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(self._most_rounds):
             for i, side in sides:
                 if self._is_stopped():
                     return box
@@ -78,17 +91,36 @@ class Growth:
                     steps[i, side], walls[i, side] = 2 * step, walls[i, side] - step
                 else:
                     walls[i, side] = step
-            is_open = (walls > _PRECISION * np.ptp(box, axis=1)[:, None]) & (box != self._bounds)
+            widths = np.ptp(box, axis=1)[:, None]
+            is_open = (walls > _PRECISION * widths) & (box != self._bounds) & ~self._is_round(box)
             sides = [each for each in sides if is_open[each]]
-        return box
+        return self._turned_in(box)
 
     def _move(self, box: Box, i: int, side: int, step: float) -> bool:
         former = box[i, side]
+        if self._periods[i]:
+            step = min(step, max(self._periods[i] - np.ptp(box[i]), 0.0))
         box[i, side] = np.clip(former + _OUTWARD[side] * step, *self._bounds[i])
         if holds_throughout(self._prover, box):
             return True
         box[i, side] = former
         return False
+
+    def _is_round(self, box: Box) -> NDArray[np.bool_]:
+        """By variable, as a column: whether the box takes in a whole period."""
+        is_wide = np.ptp(box, axis=1) >= (1 - _PRECISION) * self._periods
+        return np.asarray(is_wide & (self._periods > 0))[:, None]
+
+    def _turned_in(self, box: Box) -> Box:
+        """The same angles, but with the design in the domain. A whole period becomes the domain."""
+        request, domains = self._request, self._request.tape.inner
+        turned = np.where(self._is_round(box), domains, box)
+        if request.design is None:
+            middles = turned.mean(axis=1)
+            turns = (middles < domains[:, 0]).astype(float) - (middles > domains[:, 1])
+            shifts = (turns * self._periods)[:, None]
+            turned += shifts - _SLIGHT * np.abs(shifts) * _OUTWARD
+        return turned if (turned != box).any() and holds_throughout(self._prover, turned) else box
 
     def _sizes(self, box: Box) -> Floats:
         """The widths, and for a flat side a guess at what its width may come to."""
@@ -98,6 +130,8 @@ class Growth:
         return np.where(box[:, 0] < box[:, 1], np.ptp(box, axis=1), np.maximum(guesses, 1e-290))
 
     def limiting(self, box: Box, i: int, side: int) -> list[str]:
+        if self._is_round(box)[i, 0]:
+            return [f"the period of {self._request.model.variables[i].name}"]
         pushed = box.copy()
         step = _PUSH * self._sizes(box)[i] + 4 * math.ulp(box[i, side])
         pushed[i, side] += _OUTWARD[side] * step
@@ -107,7 +141,9 @@ class Growth:
 
     def centre(self, box: Box) -> Floats:
         """The design in the middle of the box."""
-        located = box.copy()
+        located, is_periodic = box.copy(), self._periods > 0
+        middles = np.clip(box.mean(axis=1), *self._request.tape.inner.T)
+        located[is_periodic] = middles[is_periodic, None]
         locate(self._prover.followers, located)
         return located[:, 0] / 2 + located[:, 1] / 2
 
@@ -133,6 +169,13 @@ class Growth:
         for row in np.flatnonzero((tape.form == Form.INEQUALITY) & np.isin(tape.root, followers)):
             box[tape.root[row]] = np.clip(box[tape.root[row]], *tape.certain[row])  # as in P <= 3
         return box
+
+
+def _sizes_of(request: Request) -> Floats:
+    """By variable, the greatest of 1, its given value, and the bounds that propagation finds."""
+    point = np.zeros(len(request.root)) if request.point is None else request.point
+    known = np.abs(np.column_stack([request.root, point]))
+    return np.asarray(np.where(np.isfinite(known), known, 0.0).max(axis=1, initial=1.0))
 
 
 def _padded(ranges: Box, domains: Box) -> Box:

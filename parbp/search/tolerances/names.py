@@ -1,13 +1,11 @@
 """The variables that a caller names as deviating, and why some cannot."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from parbp.contract.deviations.roles import blocks_of, stranded_equation
 from parbp.errors import OptionError, suggestion
-from parbp.jit import Floats
 from parbp.model import Model
 from parbp.model.lowering import lower
 from parbp.model.naming import entries_named
@@ -52,9 +50,7 @@ def free_variables(tape: Tape) -> list[int]:
     return [i for i in np.flatnonzero(tape.kind == Kind.REAL).tolist() if i not in followers]
 
 
-def radii_for(model: Model, tolerance: Mapping[str, float]) -> Floats:
-    """By variable, and NaN where it has no tolerance."""
-    radii = np.full(len(model.variables), math.nan)
-    for name in sorted(tolerance, key=lambda name: name in model):  # an entry overrides its array
-        radii[places_named(model, name, "tolerance")] = tolerance[name]
-    return radii
+def amounts_by_place(model: Model, tolerance: Mapping[str, float]) -> dict[int, float]:
+    """Of the variables that have a tolerance. That of an entry overrides that of its array."""
+    names = sorted(tolerance, key=lambda name: name in model)
+    return {i: tolerance[name] for name in names for i in places_named(model, name, "tolerance")}

@@ -19,9 +19,10 @@ from parbp.model.naming import flattened
 from parbp.model.tape import Kind
 from parbp.search.tolerances.names import check_deviating, free_variables, label_of, places_named
 from parbp.search.tolerances.points import values_of
+from parbp.search.tolerances.radii import periods_of
 
 _MOST_STEPS = 3000  # of one proof
-_ROUNDING = 1e-12  # a smaller excess may be no true one
+_ROUNDING = 1e-12  # of a value: a point that is no farther from a solution may be meant as one
 _TYPED = 0.01  # of a follower's value: it may be off by this, having been typed with few digits
 
 
@@ -33,7 +34,8 @@ class Request:
         self.tape, self.sources = lower(model)
         self.vary = self._varying(vary)
         self.blocks = blocks_of(self.tape, self.vary)
-        self.prover = new_box_prover(self.tape, self.blocks, _MOST_STEPS)
+        self.periods = periods_of(model, self.vary)
+        self.prover = new_box_prover(self.tape, self.blocks, self.periods, _MOST_STEPS)
         self.followers: list[int] = self.prover.followers.variables.tolist()
         self.root = self._contracted(self.tape.outer)
         self.point = None if point is None else values_of(point, model, self.tape, self.followers)
@@ -73,7 +75,7 @@ class Request:
         return [each for each, bar in zip(sources, bars, strict=True) if bar == min(bars)]
 
     def _broken_bounds(self, box: Box) -> Iterator[str]:
-        is_outside = (box - self.tape.inner) * [-1, 1] > 0
+        is_outside = ((box - self.tape.inner) * [-1, 1] > 0) & (self.periods == 0)
         for place, side in np.argwhere(is_outside).tolist():
             if place not in self.followers and self.tape.kind[place] != Kind.FIXED:
                 yield _bound_label(self.model.variables[place], side)
@@ -122,12 +124,13 @@ class Request:
 
     def _complaint(self, design: Box) -> str:
         """About the design whose proof has just failed."""
-        block, excess = self.prover.failure.block, self.prover.failure.excess
+        block = self.prover.failure.block
         labels = "; ".join(self.obstacles(design))
         if block != SOLVED:
             names = ", ".join(self.model.variables[i].name for i in self.blocks[block].variables)
             return f"at the point, {labels} has no regular solution for {names}"
-        if excess > _ROUNDING:
+        around = design + _ROUNDING * np.abs(design) * [-1, 1]
+        if not self._propagate(around):
             return f"the point is no solution: it breaks {labels}"
         return f"the point is within rounding of the limit of {labels}: move it inside a little"
 
@@ -146,8 +149,12 @@ class Request:
     def _contracted(self, box: Box) -> Box:
         """As it is, if propagation refutes it."""
         box = box.copy()
-        propagate(new_workspace(self.tape, self.prover.work.eps), box, EVERY_VARIABLE, PAPER_RATIO)
+        self._propagate(box)
         return box
+
+    def _propagate(self, box: Box) -> bool:
+        work = new_workspace(self.tape, self.prover.work.eps)
+        return propagate(work, box, EVERY_VARIABLE, PAPER_RATIO)
 
 
 def _bound_label(variable: Variable, side: int) -> str:

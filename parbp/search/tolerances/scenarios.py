@@ -17,7 +17,7 @@ from parbp.jit import Box, Floats
 from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.epigraph import substituted
 from parbp.model.expression import exactly
-from parbp.model.functions import ln, maximum, minimum
+from parbp.model.functions import chi, ln, maximum, minimum
 from parbp.model.rationals import ROUNDING
 from parbp.model.tape import Form, Kind
 from parbp.search.tolerances.request import Request
@@ -92,7 +92,8 @@ class Scenarios:
         values: dict[Variable, Expression] = {**self._held, **self._followers[scenario]}
         for i, t, (lo, hi) in zip(request.vary, scenario, self._sides, strict=True):
             side = hi if t > 0 else lo
-            values[variables[i]] = side if math.isinf(t) else minimum(maximum(exactly(t), lo), hi)
+            value = side if math.isinf(t) else minimum(maximum(exactly(t), lo), hi)
+            values[variables[i]] = _wrapped(value, variables[i]) if self._may_cross(i) else value
         for row in sorted(set(rows) - self._rows[scenario]):
             self._rows[scenario].add(row)
             for place in request.sources[row] if request.tape.form[row] != Form.IMPLIED else ():
@@ -129,7 +130,21 @@ class Scenarios:
         point, (least, most) = self._request.point, self._request.root[variable.index]
         below, above = (most, least) if point is None else (point[variable.index],) * 2
         name = f"{variable.name} {len(self.model.variables)}"
-        return self._real(f"{name}-", least, below), self._real(f"{name}+", above, most)
+        if not self._may_cross(variable.index):
+            return self._real(f"{name}-", least, below), self._real(f"{name}+", above, most)
+        period = self._request.periods[variable.index, 1]
+        lo = self._real(f"{name}-", math.nextafter(above - period, -math.inf), below)
+        hi = self._real(f"{name}+", above, math.nextafter(below + period, math.inf))
+        self.model.add(hi - lo <= exactly(period))
+        if point is None:  # of the boxes that are a period apart, one will do
+            self.model.add(lo + hi >= exactly(2 * least), lo + hi <= exactly(2 * most))
+        return lo, hi
+
+    def _may_cross(self, place: int) -> bool:
+        """Whether it is periodic, and there may be solutions on both sides of its seam."""
+        request = self._request
+        (least, most), (lo, hi) = request.root[place], request.tape.inner[place]
+        return bool(request.periods[place, 1] > 0 and least <= lo and hi <= most)
 
     def _width(self, place: int, sides: tuple[Variable, Variable]) -> Variable:
         """A variable of its own keeps local search where the logarithm is defined."""
@@ -140,3 +155,12 @@ class Scenarios:
 
     def _real(self, name: str, lo: float, hi: float) -> Variable:
         return self.model.real(name, *(exactly(t) if math.isfinite(t) else t for t in (lo, hi)))
+
+
+def _wrapped(value: Expression, variable: Variable) -> Expression:
+    """The value of a periodic variable, moved into its domain from up to a period outside."""
+    low, high = variable.domain
+    assert low is not None and high is not None
+    period = high - low
+    wrapped: Expression = chi(value - high, chi(low - value, value, value + period), value - period)
+    return wrapped
