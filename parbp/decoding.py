@@ -1,17 +1,11 @@
 """Text as people save it, brought to one form."""
 
-import codecs
+import math
 import re
 
-_BYTE_ORDER_MARKS = [  # UTF-32's start like UTF-16's, so they come first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_WINDOWS_1252 = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
-}
+_RANKS = {"utf_8": 0, "cp1252": 1, "latin_1": 2}
+_ENCODINGS = [*_RANKS, "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
+_ILLEGIBLE = 2  # a score that only a text full of control characters exceeds
 # One character for one, so that columns in messages are those of the file.
 _LOOKALIKES = {
     " ": "\xa0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u3000\ufeff\f\v\x1a",
@@ -26,15 +20,16 @@ _PLAIN = {ord(each): plain for plain, lookalikes in _LOOKALIKES.items() for each
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, -16 or -32. A byte that is not UTF-8 is read as Windows-1252, Latin-1's superset."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    head = data[:200]
-    if head.count(0) > len(head) // 3:  # UTF-16 without a mark: every other byte is 0
-        little_endian = head[1::2].count(0) > head[::2].count(0)
-        return data.decode("utf-16-le" if little_endian else "utf-16-be", "replace")
-    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+    """UTF-8, -16 or -32, with or without a byte-order mark, or Windows-1252 or Latin-1."""
+    from charset_normalizer import from_bytes
+
+    # No encoding is rejected for its score, and Latin-1 fits any bytes, so there is always a match.
+    matches = from_bytes(
+        data, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+    )
+    # The library's best match is the one most like prose, which for a table or a formula is often
+    # UTF-8 misread as Windows-1252. So among the legible matches the commonest encodings go first.
+    return str(min(matches, key=lambda m: (m.chaos > _ILLEGIBLE, _RANKS.get(m.encoding, 3))))
 
 
 def unify_lines(text: str) -> str:
