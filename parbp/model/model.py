@@ -170,12 +170,13 @@ class Model:
         *,
         label: str | None = None,
         decimal: str | None = None,
+        sheet: str | None = None,
     ) -> TableConstraint:
         """Require `variables` to match one of `rows`. A cell is a number or a (low, high) pair.
 
-        `rows` may be a data frame or a CSV file's path, whose columns of text come back in results.
+        `rows` may be a data frame or a .csv or .xlsx file, whose texts come back in results.
         """
-        table = new_table(variables, rows, label, decimal)
+        table = new_table(variables, rows, label, decimal, sheet)
         self.add(table)
         return table
 
@@ -187,15 +188,16 @@ class Model:
         columns: Iterable[str] | None = None,
         names: str | None = None,
         decimal: str | None = None,
+        sheet: str | None = None,
     ) -> Part:
-        """Declare one part from a CSV file, a data frame, or a dict with a dict for each part.
+        """Declare one part from a .csv or .xlsx file, a data frame, or a dict of dicts.
 
         Each column of numbers, or each of `columns`, becomes a variable `name.heading`.
         `result[name]` is the part's name, from the column `names` or else the likeliest one.
         """
         self._check_name(name, "a catalogue")
         with self._all_or_nothing():
-            return declare_part(self, name, read_sheet(source, decimal), columns, names)
+            return declare_part(self, name, read_sheet(source, decimal, sheet), columns, names)
 
     def add(self, *constraints: object, label: str | None = None) -> None:
         """Add constraints, or lists, generators or arrays of them. All are added, or none."""

@@ -128,7 +128,7 @@ def _place_of_names(sheet: Sheet, name: str) -> int | None:
     places = range(len(sheet.headings))
     headed = [i for i in places if str(sheet.headings[i]).casefold() == name.casefold()]
     headed += [i for i in places if is_of_names(sheet.headings[i])]
-    candidates = headed + list(filter(sheet.holds_text, places))
+    candidates = headed + list(filter(sheet.may_hold_names, places))
     return max(candidates, key=lambda place: len(set(sheet.texts(place))), default=None)
 
 

@@ -12,19 +12,23 @@ from parbp.model.sheets.sources import is_sheet, read_sheet
 from parbp.model.variable import Variable, as_domain
 
 
-def new_table(variables: Any, rows: Any, label: str | None, decimal: str | None) -> TableConstraint:
+def new_table(
+    variables: Any, rows: Any, label: str | None, decimal: str | None, sheet_name: str | None
+) -> TableConstraint:
     columns = tuple(_listed(variables, "a table's variables"))
     if not columns or not all(isinstance(column, Variable) for column in columns):
         raise ModelError(f"a table's columns must be variables, and not {list(columns)}")
     if len(set(columns)) < len(columns):
         raise ModelError(f"a variable heads two columns of the table on {list(columns)}")
     if not is_sheet(rows):
+        if sheet_name is not None:
+            raise ModelError("sheet= is for a workbook, and the table's rows are none")
         return TableConstraint(columns, _cells(rows, len(columns)), label)
-    sheet = read_sheet(rows, decimal)
+    sheet = read_sheet(rows, decimal, sheet_name)
     places = places_of(sheet, [column.name for column in columns])
     table = TableConstraint(columns, cells_of(sheet, places), label)
     for place, heading in enumerate(sheet.headings):
-        if place not in places and (sheet.holds_text(place) or is_of_names(heading)):
+        if place not in places and (sheet.may_hold_names(place) or is_of_names(heading)):
             table.texts.setdefault(str(heading).strip() or "part", sheet.texts(place))
     return table
 

@@ -113,7 +113,9 @@ def test_headings_match_whatever_their_case_unless_it_tells_names_apart():
         table_from({"Width": [1], "WIDTH": [2], "depth": [3]})
 
 
-@pytest.mark.parametrize("headings", [("Width", "h"), ("Depth (mm)", "width_mm")])
-def test_headings_that_name_the_variables_in_part_are_pointed_out(headings):
+def test_headings_that_name_the_variables_in_part_are_pointed_out():
+    assert table_from({"Depth (mm)": [2], "Width (mm)": [1]}) == [[1, 2]]
+    with pytest.raises(ModelError, match="rename or reorder"):
+        table_from({"depth in mm": [2], "width_mm": [1]})
     with pytest.warns(ParbpWarning, match="only in part.*by position"):
-        assert table_from(dict(zip(headings, ([1], [2]), strict=True))) == [[1, 2]]
+        assert table_from({"Width": [1], "h": [2]}) == [[1, 2]]

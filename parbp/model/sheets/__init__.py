@@ -1,1 +1,1 @@
-"""Catalogues as people keep them: in CSV files, data frames and dicts."""
+"""Catalogues as people keep them: in CSV files, workbooks, data frames and dicts."""

@@ -20,22 +20,21 @@ def without_unit(heading: object) -> str:
 
 def is_of_names(heading: object) -> bool:
     """Whether it announces names, though they may be numbers such as a bearing's 6204."""
-    return bool(_OF_NAMES.fullmatch(_plain(heading)))
+    return bool(_OF_NAMES.fullmatch(plain(heading)))
 
 
 def place_of(sheet: Sheet, name: str, names: Sequence[str] = ()) -> int:
     """The column that `name` heads, with or without a unit. `names` are wanted beside it."""
-    bare = list(map(without_unit, sheet.headings))
-    for headings in (sheet.headings, bare):
-        if (place := _place(name, headings, names or [name])) is not None:
-            return place
+    if (place := _find(name, sheet.headings, names or [name])) is not None:
+        return place
+    bare = map(without_unit, sheet.headings)
     hint = suggestion(str(name), bare) or f"; its columns are {sheet.headings}"
     raise ModelError(f"{sheet.title} has no column {name}{hint}")
 
 
 def places_of(sheet: Sheet, names: Sequence[str]) -> list[int]:
     """The columns with these names. A data frame's may go by position instead."""
-    named = [_place(name, sheet.headings, names) for name in names]
+    named = [_find(name, sheet.headings, names) for name in names]
     numeric = [place for place in range(len(sheet.headings)) if not sheet.holds_text(place)]
     if None in named and not sheet.is_file and len(numeric) == len(names):
         _check_positions([sheet.headings[place] for place in numeric], names)
@@ -44,27 +43,34 @@ def places_of(sheet: Sheet, names: Sequence[str]) -> list[int]:
 
 
 def _check_positions(headings: list[Any], names: Sequence[str]) -> None:
-    places = [_place(name, headings, names) for name in names]
+    places = [_find(name, headings, names) for name in names]
     missing = [name for name, place in zip(names, places, strict=True) if place is None]
-    if any(place not in (None, own) for own, place in enumerate(places)):
+    moved = any(place not in (None, own) for own, place in enumerate(places))
+    if moved or _seem_misplaced(headings, names):
         raise ModelError(
             f"the data frame has no column {missing[0]}, and its columns {headings} "
             f"are not in the order of {list(names)}: rename or reorder them"
         )
-    if len(missing) < len(names) or _seem_misplaced(headings, names):
+    if len(missing) < len(names):
         notify(
             f"the data frame's columns {headings} name the variables {list(names)} only in part, "
             f"so they are matched by position: it has no column {missing[0]}"
         )
 
 
-def _plain(heading: object) -> str:
+def _find(name: str, headings: list[Any], names: Sequence[str]) -> int | None:
+    place = _place(name, headings, names)
+    return _place(name, list(map(without_unit, headings)), names) if place is None else place
+
+
+def plain(heading: object) -> str:
+    """Without what never tells headings apart to a reader: case and surrounding spaces."""
     return str(heading).strip().casefold()
 
 
 def _place(name: str, headings: list[Any], names: Sequence[str]) -> int | None:
     """Case and surrounding spaces count only where they tell two names apart, as in d and D."""
-    for spelling in (str, lambda each: str(each).strip(), _plain):
+    for spelling in (str, lambda each: str(each).strip(), plain):
         places = [i for i, heading in enumerate(headings) if spelling(heading) == spelling(name)]
         if len(places) > 1:
             alike = [headings[place] for place in places]
@@ -75,10 +81,10 @@ def _place(name: str, headings: list[Any], names: Sequence[str]) -> int | None:
 
 
 def _seem_misplaced(headings: list[Any], names: Sequence[str]) -> bool:
-    """Whether a name is a word of another column's heading only, as in `Mass (kg)`."""
+    """Whether a name is a word of another column's heading only, as in `Mass in kg`."""
     for own, name in enumerate(names):
-        word = re.compile(rf"(?<![^\W_]){re.escape(_plain(name))}(?![^\W_])")
-        places = [i for i, heading in enumerate(headings) if word.search(_plain(heading))]
+        word = re.compile(rf"(?<![^\W_]){re.escape(plain(name))}(?![^\W_])")
+        places = [i for i, heading in enumerate(headings) if word.search(plain(heading))]
         if places and own not in places:
             return True
     return False
