@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NoReturn
+import copy
+from typing import TYPE_CHECKING, Literal, NoReturn, Self
 
 from parbp.errors import ModelError
 
@@ -15,11 +16,46 @@ Cell = tuple["Constant", "Constant"]
 
 MIRRORED: dict[Relation, Relation] = {"==": "==", "<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
+_FOR_EQUATIONS = (
+    "  For x == y == z or `a and b`, write model.add(x == y, y == z).\n"
+    "  For `a if x == y else b`, write parbp.chi(abs(x - y), a, b).\n"
+    "  For `x in [1, 2, 5]`, declare x with model.choice.\n"
+    "  To look for a variable in a list, write `x in set(variables)`, or compare with `is`.\n"
+    "  For quantities with units, compare their magnitudes in one unit.\n"
+)
+_FOR_INEQUALITIES = (
+    "  For 0 <= x <= 1 or `a and b`, write model.add(0 <= x, x <= 1).\n"
+    "  For `a if x <= 0 else b`, write parbp.chi(x, a, b).\n"
+    "  For min() and max(), write parbp.minimum and parbp.maximum.\n"
+    "  To sort variables, give a key, as in sorted(variables, key=str).\n"
+)
 
-class Constraint:
+
+class _Labelled:
+    """What all kinds of constraint share. `_is_added` is unset until a model holds this one."""
+
+    __slots__ = ("_is_added", "given_label")
+    given_label: str | None
+    _is_added: bool
+
+    @property
+    def label(self) -> str:
+        """What a message calls this constraint: the label it was given, else its text."""
+        return self.given_label or repr(self)
+
+    def added_as(self, label: str | None) -> Self:
+        """This constraint with `label`. It is a copy if a model holds it under another label."""
+        label = label or self.given_label
+        is_shared = label != self.given_label and hasattr(self, "_is_added")
+        constraint = copy.copy(self) if is_shared else self
+        constraint.given_label, constraint._is_added = label, True
+        return constraint
+
+
+class Constraint(_Labelled):
     """`left relation right`. It holds at a point only where both sides are defined."""
 
-    __slots__ = ("given_label", "left", "relation", "right")
+    __slots__ = ("left", "relation", "right")
 
     def __init__(
         self, left: Expression, relation: Relation, right: Expression, label: str | None = None
@@ -30,11 +66,6 @@ class Constraint:
         self.given_label = label
 
     @property
-    def label(self) -> str:
-        """What a message calls this constraint: the label it was given, else its text."""
-        return self.given_label or repr(self)
-
-    @property
     def expressions(self) -> tuple[Expression, ...]:
         return self.left, self.right
 
@@ -42,19 +73,27 @@ class Constraint:
         """The same constraint with its sides swapped."""
         return Constraint(self.right, MIRRORED[self.relation], self.left, self.given_label)
 
-    def __bool__(self) -> bool:
-        from parbp.model.variable import Variable
-
-        if self.relation == "==" and type(self.left) is type(self.right) is Variable:
-            return self.left is self.right  # so that `x in variables` and list.index work
+    def __bool__(self) -> NoReturn:
+        # Python asks this alike for `x in [y, z]` and for `x == y == z`, so no answer is safe.
         raise ModelError(
             f"the constraint {self!r} is neither true nor false until the model is solved.\n"
-            "  For 0 <= x <= 1 or `a and b`, write model.add(0 <= x, x <= 1).\n"
-            "  For `a if x <= 0 else b`, write parbp.chi(x, a, b).\n"
-            "  For min() and max(), write parbp.minimum and parbp.maximum.\n"
-            "  For a numpy array of expressions, write model.add(e <= 1 for e in array), "
-            "or declare its variables with shape=."
+            + (_FOR_EQUATIONS if self.relation == "==" else _FOR_INEQUALITIES)
+            + "  For `f <= 0 or g <= 0`, write parbp.minimum(f, g) <= 0.\n"
+            "  For a numpy array or a pandas series of expressions, write "
+            f"model.add(e {self.relation} 1 for e in array), or declare its variables with shape=."
         )
+
+    def _refuse_as_number(self, *_: object) -> NoReturn:
+        raise ModelError(
+            f"the constraint {self!r} is no number: for 1 where f <= 0 and 0 elsewhere, "
+            "write parbp.chi(f, 1, 0)"
+        )
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _refuse_as_number
+    __le__ = __lt__ = __ge__ = __gt__ = _refuse_as_number
+
+    def __invert__(self) -> NoReturn:
+        raise ModelError("for ~(f <= 0), write f > 0")
 
     def __and__(self, other: object) -> NoReturn:
         raise ModelError("for a & b, write model.add(a, b)")
@@ -66,13 +105,13 @@ class Constraint:
         return f"{self.left!r} {self.relation} {self.right!r}"
 
 
-class TableConstraint:
+class TableConstraint(_Labelled):
     """The variables lie in the cells of one row. A cell is (low, high), or one value twice.
 
     `texts` holds, by heading, a text for each row, such as a part's name.
     """
 
-    __slots__ = ("given_label", "rows", "texts", "variables")
+    __slots__ = ("rows", "texts", "variables")
 
     def __init__(
         self,
@@ -84,10 +123,6 @@ class TableConstraint:
         self.rows = rows
         self.texts: dict[str, tuple[str, ...]] = {}
         self.given_label = label
-
-    @property
-    def label(self) -> str:
-        return self.given_label or repr(self)
 
     @property
     def expressions(self) -> tuple[Expression, ...]:

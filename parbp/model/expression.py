@@ -16,6 +16,7 @@ from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
 from parbp.model import rationals
 from parbp.model.constraint import Constraint, Relation
+from parbp.model.inputs import check_plain, has_units
 from parbp.model.rationals import Bounds
 
 MAX_WHOLE_EXPONENT = 2**53  # up to here, a float holds it exactly
@@ -38,6 +39,17 @@ def _arithmetic(op: Op, reflected: bool = False) -> Callable[[Expression, object
     return _operator(lambda left, right: apply(op, left, right), reflected)
 
 
+def _scaling(op: Op, reflected: bool = False) -> Callable[[Expression, object], Any]:
+    """A product or a quotient. With a quantity, its library keeps the unit and checks its use."""
+    plain = _arithmetic(op, reflected)
+
+    def method(self: Expression, other: object) -> Any:
+        is_quantity = not isinstance(other, Expression | numbers.Number) and has_units(other)
+        return NotImplemented if is_quantity else plain(self, other)
+
+    return method
+
+
 def _floor_quotient(left: Expression, right: Expression) -> Expression:
     return apply(Op.FLOOR, apply(Op.DIV, left, right))
 
@@ -58,8 +70,8 @@ class Expression:
 
     __add__, __radd__ = _arithmetic(Op.ADD), _arithmetic(Op.ADD, reflected=True)
     __sub__, __rsub__ = _arithmetic(Op.SUB), _arithmetic(Op.SUB, reflected=True)
-    __mul__, __rmul__ = _arithmetic(Op.MUL), _arithmetic(Op.MUL, reflected=True)
-    __truediv__, __rtruediv__ = _arithmetic(Op.DIV), _arithmetic(Op.DIV, reflected=True)
+    __mul__, __rmul__ = _scaling(Op.MUL), _scaling(Op.MUL, reflected=True)
+    __truediv__, __rtruediv__ = _scaling(Op.DIV), _scaling(Op.DIV, reflected=True)
     __floordiv__ = _operator(_floor_quotient)
     __rfloordiv__ = _operator(_floor_quotient, reflected=True)
     __mod__, __rmod__ = _operator(_remainder), _operator(_remainder, reflected=True)
@@ -102,7 +114,8 @@ class Expression:
         raise ModelError(
             f"{self} is an expression and not a number: "
             "write parbp.sin(x) or numpy.sin(x) in place of math.sin(x), and so on. "
-            "A function that needs numbers, such as numpy.interp, cannot be used in a model"
+            "A function that needs numbers, such as numpy.interp, cannot be used in a model. "
+            "If it meets a quantity with a unit, convert that to a plain number"
         )
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
@@ -245,6 +258,9 @@ def pyinterval_bounds(value: object) -> Bounds | None:
 def _coerce(value: Any) -> Expression | None:
     if isinstance(value, Expression):
         return value
+    check_plain(value)
+    if type(value).__name__ == "bool":  # numpy's is not registered as a number
+        value = int(value)
     if isinstance(value, numbers.Rational):
         return Constant(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, Decimal) and value.is_finite():

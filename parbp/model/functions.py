@@ -7,29 +7,25 @@ from typing import Any
 from parbp.errors import ModelError
 from parbp.interval.opcodes import DEFINITIONS, Op, functions_of
 from parbp.model.expression import PI, Expression, apply, as_expression, pyinterval_bounds
+from parbp.model.inputs import entries_of
 
 pi = PI
 
 
 def elementwise(build: Callable[..., Any], *arguments: Any) -> Any:
     """`build` on the arguments as expressions, broadcast where some are arrays or lists."""
+    if not any(map(is_array, arguments)):
+        return on_expressions(build, *arguments)
+    from parbp.model.arrays import broadcast  # loads numpy
 
-    def on_scalars(*scalars: object) -> Any:
-        return build(*map(as_expression, scalars))
-
-    if not any(map(_is_array, arguments)):
-        return on_scalars(*arguments)
-    import numpy as np
-
-    from parbp.model.arrays import ExpressionArray
-
-    arrays = [np.asarray(argument, dtype=object) for argument in arguments]
-    result = np.frompyfunc(on_scalars, len(arrays), 1)(*arrays)
-    is_ours = any(isinstance(argument, ExpressionArray) for argument in arguments)
-    return result.view(ExpressionArray) if is_ours and isinstance(result, np.ndarray) else result
+    return broadcast(partial(on_expressions, build), arguments)
 
 
-def _is_array(value: object) -> bool:
+def on_expressions(build: Callable[..., Any], *scalars: object) -> Any:
+    return build(*map(as_expression, scalars))
+
+
+def is_array(value: object) -> bool:
     return (
         isinstance(value, Iterable) and not isinstance(value, str) and not pyinterval_bounds(value)
     )
@@ -90,8 +86,8 @@ def combine(op: Op, terms: Iterable[Expression]) -> Expression:
 
 
 def _extremum(op: Op, terms: tuple[Any, ...]) -> Any:
-    if len(terms) == 1 and _is_array(terms[0]):
-        terms = tuple(terms[0])
+    if len(terms) == 1 and is_array(terms[0]):
+        terms = tuple(entries_of(terms[0]))
     if not terms:
         raise ModelError(f"the {op.name.lower()}imum of no terms is undefined")
     return reduce(partial(elementwise, partial(apply, op)), terms)

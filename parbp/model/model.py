@@ -10,15 +10,19 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, overload
 
 from parbp.errors import ModelError, UnknownNameError, blaming, suggestion
+from parbp.model.alignment import labels_of, shared_labels
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Expression, as_expression, walk
+from parbp.model.functions import is_array
+from parbp.model.gathering import each_constraint
+from parbp.model.inputs import check_plain
 from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numbered
 from parbp.model.objective import Objective, Sense
 from parbp.model.part import Part, declare_part
 from parbp.model.sheets.sources import read_sheet
-from parbp.model.tables import is_collection, new_table
+from parbp.model.tables import new_table
 from parbp.model.text import describe_variable
-from parbp.model.variable import Variable, as_domain, as_labelled_values, whole_domain
+from parbp.model.variable import Variable, VariableList, as_domain, as_labelled_values, whole_domain
 
 if TYPE_CHECKING:
     from parbp.model.arrays import ExpressionArray
@@ -31,7 +35,7 @@ class Model:
 
     def __init__(self, name: str = "model") -> None:
         self.name = str(name)
-        self._variables: list[Variable] = []
+        self._variables = VariableList()
         self._named: dict[str, Expression] = {}  # variables and outputs
         self._outputs: dict[str, Expression] = {}
         self._objectives: list[Objective] = []
@@ -123,6 +127,8 @@ class Model:
             domain = as_domain(lo, hi)
         variable = Variable(name, len(self._variables), "real", domain, eps=eps)
         variable.scale = scale
+        if periodic not in (True, False, None):
+            raise ModelError(f"periodic is True or False, and for {name} it is {periodic!r}")
         if periodic:
             variable.make_periodic()
         return self._declare(variable)
@@ -201,12 +207,12 @@ class Model:
 
     def add(self, *constraints: object, label: str | None = None) -> None:
         """Add constraints, or lists, generators or arrays of them. All are added, or none."""
-        added = list(_each_constraint(constraints))
+        if not isinstance(label, str | None):
+            raise ModelError(f"a label must be some text, and not {label!r}")
+        added = list(each_constraint(constraints))
         for constraint in added:
             self._check_variables(constraint.expressions, constraint)
-        for constraint in added:
-            constraint.given_label = label or constraint.given_label
-        self._constraints += added
+        self._constraints += [constraint.added_as(label) for constraint in added]
 
     def output(self, name: str, expression: Any) -> Any:
         """Name a quantity or an array, which results give for each design, and return it."""
@@ -232,6 +238,9 @@ class Model:
         if isinstance(expression, str):
             name, expression = name or expression, self[expression]
         with blaming(f"cannot {sense}"):
+            if is_array(expression):
+                check_plain(expression)
+                raise ModelError("an objective is one expression: sum the array, or take an entry")
             quantity = as_expression(expression)
         if name is None:
             own = (each for each, named in self._named.items() if named is quantity)
@@ -255,13 +264,12 @@ class Model:
         self._check_name(name, "an array")
         with blaming(f"the array {name}"):
             sizes = as_shape(shape)
-            each = {key: for_each_entry(value, sizes) for key, value in arguments.items()}
+            labels = shared_labels(list(map(labels_of, arguments.values())))
+            each = for_each_entry(arguments, sizes)
         with self._all_or_nothing():
-            entries = [
-                declare(entry, **{key: values[place] for key, values in each.items()})
-                for place, entry in enumerate(entry_names(name, sizes))
-            ]
-        return arranged(entries, sizes)
+            pairs = zip(entry_names(name, sizes), each, strict=True)
+            entries = [declare(entry, **own) for entry, own in pairs]
+        return arranged(entries, sizes, labels)
 
     @contextmanager
     def _all_or_nothing(self) -> Iterator[None]:
@@ -310,11 +318,11 @@ class Model:
 
     def __getstate__(self) -> tuple[Any, ...]:
         named = self._outputs, self._objectives, self._yielding
-        return self.name, self._variables, self._constraints, *named
+        return self.name, list(self._variables), self._constraints, *named
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.name, variables, constraints, outputs, objectives, self._yielding = state
-        self._variables, self._constraints = list(variables), list(constraints)
+        self._variables, self._constraints = VariableList(variables), list(constraints)
         self._outputs, self._objectives = dict(outputs), list(objectives)
         self._named = {variable.name: variable for variable in variables} | self._outputs
         self._checked = set(variables)
@@ -335,20 +343,3 @@ def _section(title: str, items: Sequence[Any], describe: Callable[[Any], str]) -
     yield from (f"    {describe(item)}" for item in items[:_LINES_SHOWN])
     if len(items) > _LINES_SHOWN:
         yield f"    ... and {len(items) - _LINES_SHOWN} more"
-
-
-def _each_constraint(items: Iterable[Any]) -> Iterator[Constraint | TableConstraint]:
-    for item in items:
-        if isinstance(item, Constraint | TableConstraint):
-            yield item
-        elif is_collection(item):
-            yield from _each_constraint(item.values() if isinstance(item, dict) else item)
-        elif isinstance(item, Expression):
-            raise ModelError(f"{item} is not a constraint: compare it, as in {item} == 0")
-        elif type(item).__name__ == "bool":  # numpy's too
-            raise ModelError(
-                f"expected a constraint, and got {item}: the comparison holds no variable, "
-                "or is a chain such as x == y == z, which is written x == y, y == z"
-            )
-        else:
-            raise ModelError(f"expected a constraint, and got {item!r}")

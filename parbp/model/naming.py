@@ -3,11 +3,12 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import count, product
 from typing import Any
 
 from parbp.errors import ModelError
+from parbp.model.inputs import check_plain
 
 Shape = int | tuple[int, ...]
 
@@ -24,11 +25,14 @@ def name_of(thing: object, outputs: Mapping[str, object]) -> Any:
 
 
 def flattened(given: Any) -> Iterator[Any]:
-    """Each of the names or variables given. A Pyomo component would iterate over its indices."""
-    if hasattr(given, "is_indexed"):
+    """Each of the names, variables or numbers given."""
+    if hasattr(given, "is_indexed"):  # a Pyomo component would iterate over its indices
         yield from given.values() if given.is_indexed() else [given]
     elif isinstance(given, Iterable) and not isinstance(given, str):
-        for each in given:
+        check_plain(given)
+        if isinstance(given, Mapping | Set) and any(isinstance(k, numbers.Real) for k in given):
+            raise ModelError(f"give the numbers as a list, and not as {given!r:.80}")
+        for each in given.__array__().flat if hasattr(given, "__array__") else given:
             yield from flattened(each)
     else:
         yield given

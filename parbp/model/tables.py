@@ -1,11 +1,12 @@
 """Table constraints from rows of cells, or from a catalogue's file or data frame."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from parbp.errors import ModelError, blaming
 from parbp.model.constants import as_constant
 from parbp.model.constraint import Cell, TableConstraint
+from parbp.model.inputs import entries_of, in_order
 from parbp.model.sheets.headings import is_of_names, places_of
 from parbp.model.sheets.sheet import Sheet
 from parbp.model.sheets.sources import is_sheet, read_sheet
@@ -43,7 +44,7 @@ def is_collection(value: object) -> bool:
 
 def _cells(rows: Any, width: int) -> tuple[tuple[Cell, ...], ...]:
     cells = []
-    for number, row in enumerate(_listed(rows, "a table's rows"), start=1):
+    for number, row in enumerate(_listed(rows, "a table's rows", entries_of), start=1):
         with blaming(f"row {number} of the table"):
             cells.append(tuple(_cell(value) for value in _listed(row, "a row")))
             if len(cells[-1]) != width:
@@ -53,10 +54,10 @@ def _cells(rows: Any, width: int) -> tuple[tuple[Cell, ...], ...]:
     return tuple(cells)
 
 
-def _listed(items: Any, subject: str) -> list[Any]:
+def _listed(items: Any, subject: str, read: Callable[[Any], list[Any]] = in_order) -> list[Any]:
     if not is_collection(items):
         raise ModelError(f"{subject} must be a list, and not {items!r}")
-    return list(items)
+    return read(items)
 
 
 def _cell(value: object) -> Cell:

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constants import as_constant, exceeds
@@ -17,6 +17,7 @@ from parbp.model.expression import (
     exactly,
     pyinterval_bounds,
 )
+from parbp.model.inputs import entries_of, in_order
 from parbp.model.rationals import Bounds
 
 Kind = Literal["real", "integer", "choice"]
@@ -88,11 +89,19 @@ class Variable(Expression):
         return self.outer[0] > 0 and self.outer[1] < math.inf
 
     def __eq__(self, other: object) -> Any:
-        if self.labels and isinstance(other, str):
-            other = self._value_labelled(other)
+        if self.labels and (isinstance(other, str) or self._is_only_a_label(other)):
+            other = self._value_labelled(str(other))
         return super().__eq__(other)
 
     __hash__ = Expression.__hash__
+
+    def _is_only_a_label(self, number: object) -> bool:
+        """Whether `number` is a key such as a part number, and none of the values."""
+        return (
+            isinstance(number, numbers.Real)
+            and any(str(number) in text.split(_OR) for text in self.labels)
+            and all(float(value) != number for value in self.values)
+        )
 
     def _value_labelled(self, label: str) -> Constant:
         for text, value in zip(self.labels, self.values, strict=True):
@@ -135,13 +144,30 @@ class Variable(Expression):
         return lo, hi
 
 
+class VariableList(list[Variable]):
+    """A list that finds a variable by identity, since `==` between two gives a constraint."""
+
+    def __contains__(self, variable: object) -> bool:
+        return any(each is variable for each in self)
+
+    def count(self, variable: object) -> int:
+        return sum(each is variable for each in self)
+
+    def index(self, variable: object, *span: SupportsIndex) -> int:
+        if variable not in self:
+            raise ValueError(f"{variable!r} is not among the variables")
+        return list(map(id, self)).index(id(variable), *span)
+
+
 def as_domain(lo: object, hi: object) -> Domain:
     """Two bounds, or a pair or a pyinterval interval in `lo`, as a domain that is not empty."""
     pair = lo
     if ends := pyinterval_bounds(lo):  # they are rounded outward already
         pair = [exactly(end) if math.isfinite(end) else end for end in ends]
     if isinstance(pair, Iterable) and not isinstance(pair, str):
-        bounds = list(pair)
+        if isinstance(pair, range):
+            raise ModelError(f"{pair} is no pair of bounds: give both ends, or use model.choice")
+        bounds = in_order(pair)
         if len(bounds) != 2 or _bound(hi, math.inf) is not None:
             raise ModelError("give two bounds, or one pair of bounds")
         lo, hi = bounds
@@ -191,14 +217,19 @@ def as_values(values: Iterable[object]) -> tuple[Constant, ...]:
 
 
 def as_labelled_values(values: Iterable[object]) -> tuple[tuple[Constant, ...], tuple[str, ...]]:
-    """A choice's values and labels, from numbers, from texts, or from numbers by their text."""
+    """A choice's values and labels, from numbers, from texts, or from numbers by label."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise ModelError(f"expected a list of numbers or of labels, and got {values!r}")
-    items = list(values)
-    if not items or not all(isinstance(item, str) for item in items):
-        return as_values(items), ()
-    texts = list(dict.fromkeys(map(str, items)))
-    given = [values[text] for text in texts] if isinstance(values, Mapping) else range(len(texts))
+    if isinstance(values, Mapping):
+        texts, given = list(map(str, values)), list(values.values())
+    else:
+        items = entries_of(values)
+        if not all(isinstance(item, str) for item in items):
+            return as_values(items), ()
+        texts = list(dict.fromkeys(map(str, items)))
+        given = list(range(len(texts)))
+    if len(set(texts)) < len(texts):
+        raise ModelError(f"two of the keys {texts!r:.80} give the same label")
     if any(isinstance(each, Mapping) for each in given):
         raise ModelError("a label stands for one number: for several, use model.catalogue")
     by_value: dict[Fraction | None, list[str]] = {}
