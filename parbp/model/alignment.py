@@ -43,6 +43,12 @@ def aligned(value: Any, template: Any) -> Any:
     return value
 
 
+def row_by_name(row: Any, names: Sequence[str]) -> Any:
+    """A dict or a series that is labelled with just these names, as a list in their order."""
+    is_named = hasattr(type(row), "keys") and len(row) == len(names)
+    return [row[name] for name in names] if is_named and set(row.keys()) == set(names) else row
+
+
 def _mismatch(first: Any, second: Any) -> ModelError:
     return ModelError(
         f"the labels {list(first)!r:.80} and {list(second)!r:.80} do not match: {_ADVICE}"

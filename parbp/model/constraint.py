@@ -6,6 +6,7 @@ import copy
 from typing import TYPE_CHECKING, Literal, NoReturn, Self
 
 from parbp.errors import ModelError
+from parbp.model.identity import IdentityTuple
 
 if TYPE_CHECKING:
     from parbp.model.expression import Constant, Expression
@@ -119,7 +120,7 @@ class TableConstraint(_Labelled):
         rows: tuple[tuple[Cell, ...], ...],
         label: str | None = None,
     ) -> None:
-        self.variables = variables
+        self.variables: tuple[Variable, ...] = IdentityTuple(variables)
         self.rows = rows
         self.texts: dict[str, tuple[str, ...]] = {}
         self.given_label = label

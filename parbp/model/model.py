@@ -15,6 +15,7 @@ from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Expression, as_expression, walk
 from parbp.model.functions import is_array
 from parbp.model.gathering import each_constraint
+from parbp.model.identity import IdentityList
 from parbp.model.inputs import check_plain
 from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numbered
 from parbp.model.objective import Objective, Sense
@@ -22,7 +23,7 @@ from parbp.model.part import Part, declare_part
 from parbp.model.sheets.sources import read_sheet
 from parbp.model.tables import new_table
 from parbp.model.text import describe_variable
-from parbp.model.variable import Variable, VariableList, as_domain, as_labelled_values, whole_domain
+from parbp.model.variable import Variable, as_domain, as_labelled_values, whole_domain
 
 if TYPE_CHECKING:
     from parbp.model.arrays import ExpressionArray
@@ -35,7 +36,7 @@ class Model:
 
     def __init__(self, name: str = "model") -> None:
         self.name = str(name)
-        self._variables = VariableList()
+        self._variables = IdentityList[Variable]()
         self._named: dict[str, Expression] = {}  # variables and outputs
         self._outputs: dict[str, Expression] = {}
         self._objectives: list[Objective] = []
@@ -322,7 +323,7 @@ class Model:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.name, variables, constraints, outputs, objectives, self._yielding = state
-        self._variables, self._constraints = VariableList(variables), list(constraints)
+        self._variables, self._constraints = IdentityList(variables), list(constraints)
         self._outputs, self._objectives = dict(outputs), list(objectives)
         self._named = {variable.name: variable for variable in variables} | self._outputs
         self._checked = set(variables)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from parbp.errors import ModelError, blaming
+from parbp.model.alignment import row_by_name
 from parbp.model.constants import as_constant
 from parbp.model.constraint import Cell, TableConstraint
 from parbp.model.inputs import entries_of, in_order
@@ -24,6 +25,8 @@ def new_table(
     if not is_sheet(rows):
         if sheet_name is not None:
             raise ModelError("sheet= is for a workbook, and the table's rows are none")
+        names = [column.name for column in columns]
+        rows = [row_by_name(row, names) for row in _listed(rows, "a table's rows", entries_of)]
         return TableConstraint(columns, _cells(rows, len(columns)), label)
     sheet = read_sheet(rows, decimal, sheet_name)
     places = places_of(sheet, [column.name for column in columns])
@@ -44,7 +47,7 @@ def is_collection(value: object) -> bool:
 
 def _cells(rows: Any, width: int) -> tuple[tuple[Cell, ...], ...]:
     cells = []
-    for number, row in enumerate(_listed(rows, "a table's rows", entries_of), start=1):
+    for number, row in enumerate(rows, start=1):
         with blaming(f"row {number} of the table"):
             cells.append(tuple(_cell(value) for value in _listed(row, "a row")))
             if len(cells[-1]) != width:

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, SupportsIndex
+from typing import Any, Literal
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constants import as_constant, exceeds
@@ -142,21 +142,6 @@ class Variable(Expression):
             lo = float(math.ceil(lo)) if math.isfinite(lo) else lo
             hi = float(math.floor(hi)) if math.isfinite(hi) else hi
         return lo, hi
-
-
-class VariableList(list[Variable]):
-    """A list that finds a variable by identity, since `==` between two gives a constraint."""
-
-    def __contains__(self, variable: object) -> bool:
-        return any(each is variable for each in self)
-
-    def count(self, variable: object) -> int:
-        return sum(each is variable for each in self)
-
-    def index(self, variable: object, *span: SupportsIndex) -> int:
-        if variable not in self:
-            raise ValueError(f"{variable!r} is not among the variables")
-        return list(map(id, self)).index(id(variable), *span)
 
 
 def as_domain(lo: object, hi: object) -> Domain:

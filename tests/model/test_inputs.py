@@ -222,6 +222,12 @@ def test_labels_in_two_orders_are_not_paired_by_position(m, write):
     check_refused(m, write, "do not match")
 
 
+def test_a_row_that_names_the_variables_is_read_by_name(m):
+    table = m.model.table([m.x, m.y], [(1, 2), pd.Series({"y": 4, "x": 3}), {"y": 6, "x": 5}])
+    assert [[low.exact for low, _ in row] for row in table.rows] == [[1, 2], [3, 4], [5, 6]]
+    assert table.variables.index(m.y) == 1
+
+
 def test_a_choice_by_part_number_takes_the_values():
     bore = Model().choice("bore", {6205: 25, 6204: 20})
     assert [each.exact for each in bore.values] == [20, 25] and bore.labels == ("6204", "6205")
