@@ -14,8 +14,8 @@ def is_discrete(tape: Tape, variable: int) -> bool:
     return tape.kind[variable] >= Kind.INTEGER
 
 
-@compiled
-def _first_choice_from(tape: Tape, variable: int, value: float) -> int:
+@entry
+def first_choice_from(tape: Tape, variable: int, value: float) -> int:
     low, high = tape.catalogues[variable], tape.catalogues[variable + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -34,14 +34,14 @@ def snap(tape: Tape, variable: int, x: Interval) -> Interval:
     if tape.kind[variable] == Kind.INTEGER:
         lo, hi = np.ceil(x.lo) + 0.0, np.floor(x.hi) + 0.0  # never -0
         return Interval(lo, hi) if lo <= hi else EMPTY
-    first = _first_choice_from(tape, variable, x.lo)
-    last = _first_choice_from(tape, variable, next_up(x.hi)) - 1
+    first = first_choice_from(tape, variable, x.lo)
+    last = first_choice_from(tape, variable, next_up(x.hi)) - 1
     return Interval(tape.choices[first], tape.choices[last]) if first <= last else EMPTY
 
 
 @compiled
 def _decimal(tape: Tape, variable: int, value: float) -> Interval:
-    place = _first_choice_from(tape, variable, value)
+    place = first_choice_from(tape, variable, value)
     if place < tape.catalogues[variable + 1] and tape.choices[place] == value:
         return tape.decimals[place]
     return Interval(next_down(value), next_up(value))

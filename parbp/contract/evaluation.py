@@ -14,7 +14,7 @@ from parbp.interval.derivatives import (
 from parbp.interval.dispatch import forward, is_binary
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ONE, ZERO, hull, is_empty
-from parbp.jit import Interval, entry, inlined
+from parbp.jit import Interval, compiled, entry, inlined
 from parbp.model.tape import DECIMAL, Form, Tape
 
 
@@ -150,3 +150,26 @@ def differentiate(work: Evaluation, constraint: int) -> None:
         adjoints[right] = add(adjoints[right], to_right)
     for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
         work.gradients[item], adjoints[tape.scope[item]] = adjoints[tape.scope[item]], ZERO
+
+
+@compiled
+def is_continuous(work: Evaluation, constraint: int) -> bool:
+    """On the whole box. A step whose value is one number there need only be defined, as sqrt(0)."""
+    tape, values, level = work.tape, work.values, regularity_of(work, constraint)
+    if level != DEFINED:
+        return level == CONTINUOUS
+    for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
+        op, x, y = tape.op[step], values[tape.left[step]], values[tape.right[step]]
+        varies = op != DECIMAL and values[tape.out[step]].lo != values[tape.out[step]].hi
+        if op == Op.CHI or (varies and regularity(op, x, y) < CONTINUOUS):
+            return False
+    return True
+
+
+@entry
+def enclose_gradient(work: Evaluation, constraint: int) -> bool:
+    """Evaluate and differentiate a constraint over the box at hand, if it is continuous there."""
+    if is_empty(evaluate(work, constraint)) or not is_continuous(work, constraint):
+        return False
+    differentiate(work, constraint)
+    return True

@@ -8,13 +8,21 @@ import math
 
 import numpy as np
 
-from parbp.contract.evaluation import differentiate, evaluate, holds, regularity_of
+from parbp.contract.evaluation import enclose_gradient, evaluate, holds
 from parbp.contract.workspace import Workspace
 from parbp.interval.arithmetic import add, mul, neg, sub
-from parbp.interval.derivatives import CONTINUOUS
 from parbp.interval.dispatch import forward, reverse_left
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import ENTIRE, ZERO, intersect, is_empty, magnitude, midpoint, mignitude
+from parbp.interval.sets import (
+    ENTIRE,
+    LARGEST,
+    ZERO,
+    intersect,
+    is_empty,
+    magnitude,
+    midpoint,
+    mignitude,
+)
 from parbp.jit import (
     Box,
     Boxes,
@@ -45,9 +53,11 @@ class System(Struct):
     size: int = 0
     rows: Indices
     columns: Indices
+    targets: Box  # by constraint: the value that a row is solved for lies in this
     # By variable.
     position: Indices  # its place in `columns`, or -1
     freedom: Floats  # how much it is worth solving for; 0 for a parameter
+    preference: Floats  # a factor on that, which does not count in the test of dependence
     anchor: Floats  # p
     # By row.
     elimination: FloatTable  # [J | I], which elimination turns into [. | C]
@@ -56,16 +66,19 @@ class System(Struct):
     weights: Floats
 
 
-def new_system(work: Workspace) -> System:
+def new_system(work: Workspace, rows: int | None = None) -> System:
+    """It has room for so many rows: by default, for the tape's equations."""
     variables = len(work.tape.kind)
-    rows = min(int(np.sum(work.tape.form == Form.EQUATION)), variables)
-    rows = rows if rows * variables <= _MOST_ENTRIES else 0
+    rows = int(np.sum(work.tape.form == Form.EQUATION)) if rows is None else rows
+    rows = min(rows, variables, _MOST_ENTRIES // variables)
     return System(
         work=work,
         rows=np.zeros(rows, np.int32),
         columns=np.zeros(rows, np.int32),
         position=np.zeros(variables, np.int32),
+        targets=work.tape.allowed,
         freedom=np.zeros(variables),
+        preference=np.ones(variables),
         anchor=np.zeros(variables),
         elimination=np.zeros((rows, variables + rows)),
         matrix=np.zeros((rows, rows, 2)),
@@ -75,29 +88,17 @@ def new_system(work: Workspace) -> System:
 
 
 @entry
-def select_equations(system: System, box: Box) -> bool:
-    """Take the equations that do not already hold on all of `box`. False if they are too many."""
+def select_equations(system: System, box: Box, but_those_that_hold: bool) -> bool:
+    """Take the equations, perhaps less those that hold on all of `box`. False if too many."""
     work = system.work
-    copy(box, work.values)
+    if but_those_that_hold:
+        copy(box, work.values)
     system.size = 0
-    for constraint in range(len(work.tape.form)):
-        if work.tape.form[constraint] == Form.EQUATION and not holds(work, constraint):
+    for row in range(len(work.tape.form)):
+        if work.tape.form[row] == Form.EQUATION and not (but_those_that_hold and holds(work, row)):
             if system.size == len(system.rows):
                 return False
-            system.rows[system.size] = constraint
-            system.size += 1
-    return True
-
-
-@compiled
-def select_all_equations(system: System) -> bool:
-    """False if they are too many."""
-    forms, system.size = system.work.tape.form, 0
-    for constraint in range(len(forms)):
-        if forms[constraint] == Form.EQUATION:
-            if system.size == len(system.rows):
-                return False
-            system.rows[system.size] = constraint
+            system.rows[system.size] = row
             system.size += 1
     return True
 
@@ -118,24 +119,9 @@ def enclose_jacobian(system: System, box: Box) -> bool:
     work = system.work
     copy(box, work.values)
     for row in range(system.size):
-        evaluate(work, system.rows[row])
-        if regularity_of(work, system.rows[row]) != CONTINUOUS:
+        if not enclose_gradient(work, system.rows[row]):
             return False
-        differentiate(work, system.rows[row])
     return True
-
-
-@compiled
-def _load_midpoints(system: System) -> None:
-    tape, variables = system.work.tape, len(system.position)
-    for row in range(system.size):
-        line, constraint = system.elimination[row], system.rows[row]
-        for column in range(len(line)):
-            line[column] = 0.0
-        line[variables + row] = 1.0
-        for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
-            if system.freedom[tape.scope[item]] > 0.0:
-                line[tape.scope[item]] = midpoint(system.work.gradients[item])
 
 
 @inlined
@@ -147,19 +133,56 @@ def _subtract(line: Floats, pivot_line: Floats, variable: int, first: int, end: 
 
 
 @compiled
-def _eliminate(system: System, row: int, variable: int) -> None:
-    pivot_line = system.elimination[row]
-    used, scale = len(system.position) + row + 1, 1.0 / pivot_line[variable]
+def _load_midpoints(system: System, constraint: int) -> float:
+    """Put a gradient in the next line of the elimination, and return its greatest scaled slope."""
+    tape, line, greatest = system.work.tape, system.elimination[system.size], 0.0
+    for column in range(len(line)):
+        line[column] = 0.0
+    line[len(system.position) + system.size] = 1.0
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        variable = tape.scope[item]
+        if system.freedom[variable] > 0.0:
+            line[variable] = midpoint(system.work.gradients[item])
+            greatest = max(greatest, abs(line[variable]) * system.freedom[variable])
+    return greatest
+
+
+@entry
+def begin_elimination(system: System) -> None:
+    system.size = 0
+    for variable in range(len(system.position)):
+        system.position[variable] = -1
+
+
+@entry
+def add_equation(system: System, constraint: int, singular: float) -> bool:
+    """Pivot one more row on the variable that moves it most. Its gradient is in the workspace.
+
+    False if the rows before it cancel all but the share `singular` of that gradient.
+    """
+    row, least = system.size, singular * min(_load_midpoints(system, constraint), LARGEST)
+    line, used = system.elimination[row], len(system.position) + row + 1
+    for above in range(row):
+        _subtract(line, system.elimination[above], system.columns[above], 0, used)
+    best, strongest = -1, 0.0
+    for variable in range(len(system.position)):
+        strength = abs(line[variable]) * system.freedom[variable]
+        is_pivot = least < strength < math.inf and system.position[variable] < 0
+        if is_pivot and strength * system.preference[variable] > strongest:
+            best, strongest = variable, strength * system.preference[variable]
+    if best < 0:
+        return False
+    scale = 1.0 / line[best]
     for column in range(used):
-        pivot_line[column] *= scale
-    pivot_line[variable] = 1.0
-    for below in range(row + 1, system.size):
-        _subtract(system.elimination[below], pivot_line, variable, 0, used)
+        line[column] *= scale
+    line[best], system.size = 1.0, row + 1
+    system.rows[row], system.columns[row], system.position[best] = constraint, best, row
+    return True
 
 
-@compiled
-def _substitute_back(system: System) -> None:
-    """Finish C. Unlike Gauss-Jordan's way, this leaves a sparse J sparse."""
+@entry
+def substitute_back(system: System) -> None:
+    """Finish C. Unlike Gauss-Jordan elimination, this leaves a sparse J sparse."""
     lines, start = system.elimination, len(system.position)
     for row in range(system.size - 2, -1, -1):
         for below in range(row + 1, system.size):
@@ -168,21 +191,14 @@ def _substitute_back(system: System) -> None:
 
 @entry
 def choose_columns(system: System) -> bool:
-    """Pivot each equation on the variable that moves it most, which gives C on the way."""
-    _load_midpoints(system)
-    for variable in range(len(system.position)):
-        system.position[variable] = -1
-    for row in range(system.size):
-        best, strongest = -1, 0.0
-        for variable in range(len(system.position)):
-            strength = abs(system.elimination[row, variable]) * system.freedom[variable]
-            if strongest < strength < math.inf and system.position[variable] < 0:
-                best, strongest = variable, strength
-        if best < 0:
+    """Choose a variable for each selected equation, which gives C on the way."""
+    size = system.size
+    begin_elimination(system)
+    for row in range(size):
+        if not add_equation(system, system.rows[row], 0.0):
+            system.size = size
             return False
-        system.columns[row], system.position[best] = best, row
-        _eliminate(system, row, best)
-    _substitute_back(system)
+    substitute_back(system)
     return True
 
 
@@ -221,7 +237,7 @@ def precondition_residual(system: System, box: Box) -> None:
         work.values[system.columns[row]], system.residual[row] = Interval(p, p), ZERO
     for equation in range(system.size):
         constraint = system.rows[equation]
-        f = forward(Op.SUB, evaluate(work, constraint), work.tape.allowed[constraint])
+        f = forward(Op.SUB, evaluate(work, constraint), system.targets[constraint])
         for row in range(system.size):
             term = mul(conditioner(system, row, equation), f)
             system.residual[row] = add(system.residual[row], term)
@@ -277,7 +293,7 @@ def is_regular(system: System) -> bool:
 @entry
 def is_regular_on(system: System, box: Box) -> bool:
     """Whether the equations are continuous on `box`, and their Jacobian has full rank there."""
-    if not (select_equations(system, box) and enclose_jacobian(system, box)):
+    if not (select_equations(system, box, True) and enclose_jacobian(system, box)):
         return False
     free_every_real(system)
     if not choose_columns(system):
@@ -295,7 +311,7 @@ def newton(system: System, box: Box) -> bool:
         if x.hi - x.lo == math.inf or (kind[variable] >= Kind.INTEGER and x.lo < x.hi):
             return True
         system.anchor[variable] = midpoint(x)
-    if not (select_equations(system, box) and enclose_jacobian(system, box)):
+    if not (select_equations(system, box, True) and enclose_jacobian(system, box)):
         return True
     free_every_real(system)
     for variable in range(len(box)):

@@ -23,7 +23,7 @@ class Evaluation(Struct):
     narrowed: Flags  # by HC4's backward pass, since the forward one
     regularity: Bytes
     memo: Memo
-    adjoints: Box  # zero between two gradients, but for the constants', which are never read
+    adjoints: Box  # zero between two gradients, but for the constants', which keep adding up
     # By item of `tape.scope`.
     gradients: Box
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.contract.diagnosis import first_contraction
-from parbp.contract.proofs import Proof
 from parbp.findings.columns import Columns
 from parbp.findings.slacks import slacks
 from parbp.model import Constraint, TableConstraint
+from parbp.provers.prover import Proof
 from parbp.search.measures.indicators import Indicators, gap_share, history
 from parbp.search.measures.pending import Pending, box_batches, count_boxes
 from parbp.search.search import Search
@@ -65,7 +65,7 @@ class Findings:
 
     @cached_property
     def proofs(self) -> NDArray[np.str_]:
-        """For each box: `inner`, `unique`, `exists` or `none`."""
+        """For each box: `inner`, `unique`, `exists`, `rounded` or `none`."""
         return _PROOF_NAMES[self._found.proofs[: self._found.count]]
 
     @cached_property

@@ -10,7 +10,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from parbp.contract.proofs import is_inner
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import backtrack, new_workspace
 from parbp.errors import ModelError
@@ -21,6 +20,7 @@ from parbp.model.constraint import TableConstraint
 from parbp.model.lowering import lower
 from parbp.model.rationals import enclose
 from parbp.model.tape import Kind
+from parbp.provers.prover import is_inner
 
 DIGITS = 7
 _MOST_DIGITS = 17  # which tell any two floats apart

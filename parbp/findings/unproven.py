@@ -85,7 +85,7 @@ class Diagnosis:
         if np.sum(tape.form == Form.EQUATION) > np.sum(reals):
             return Cause.OVERDETERMINED
         around = np.where(reals[:, None], box + np.outer(self._eps, [-0.5, 0.5]), box)
-        is_smooth = not select_equations(self._system, around) or is_regular_on(
+        is_smooth = not select_equations(self._system, around, True) or is_regular_on(
             self._system, around
         )
         return Cause.BORDER if is_smooth else Cause.MULTIPLE_ROOT

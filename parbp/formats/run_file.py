@@ -3,7 +3,7 @@
 The member `header` is JSON, as UTF-8 bytes:
 
     format          "parbp run"
-    version         2
+    version         3
     parbp           the version that wrote it
     model           as in model_record.py
     options         as in options_record.py
@@ -24,14 +24,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError
-from parbp.formats import model_record, options_record, outdated_runs, run_v1
+from parbp.formats import model_record, options_record, outdated_runs, run_v1, run_v2
 from parbp.formats.files import AnyPath, atomically
 from parbp.model import Model
 from parbp.search.options import Options
 from parbp.version import __version__
 
 FORMAT = "parbp run"
-VERSION = 2
+VERSION = 3
 
 
 class Run(NamedTuple):
@@ -81,7 +81,7 @@ def _run(archive: zipfile.ZipFile) -> Run:
         raise ParbpError("it holds a box of tolerances and no run: only verify takes it")
     if header.get("format") != FORMAT:
         raise ParbpError("it is an archive, but not a run file of parbp's")
-    if header["version"] not in (1, VERSION):
+    if header["version"] not in range(1, VERSION + 1):
         raise ParbpError(
             f"parbp {header.get('parbp')} wrote it in format {header['version']}, and "
             f"parbp {__version__} reads up to format {VERSION}: upgrade parbp"
@@ -90,10 +90,13 @@ def _run(archive: zipfile.ZipFile) -> Run:
         raise ValueError(f"its status is {header['status']!r:.60}")
     model, status = model_record.from_record(header["model"]), header["status"]
     arrays = {name: _array(archive, name) for name in names if name != "header"}
-    if header["version"] == 1:
+    version = header["version"]
+    if version == 1:
         if model_record.meant_less(header["model"], model):
             status, arrays = outdated_runs.reopen(model, status, arrays)
         header, arrays = run_v1.upgrade(header, arrays)
+    if version <= 2:
+        arrays = run_v2.upgrade(arrays)
     options = options_record.from_record(header["options"])
     return Run(model, options, status, bool(header["default_limits"]), arrays)
 

@@ -274,8 +274,9 @@ def _coerce(value: Any) -> Expression | None:
         return None
     if not math.isfinite(value):
         raise ModelError(f"a constant must be a finite number, and not {value}")
-    meant = rationals.decimal_meant(value)
-    return Rounded.of(Fraction(*value.as_integer_ratio())) if meant is None else Constant(meant)
+    if (meant := rationals.decimal_meant(value)) is not None:
+        return Constant(meant)
+    return Rounded.of(Fraction(*value.as_integer_ratio()))  # type: ignore[union-attr]
 
 
 def walk(roots: Iterable[Expression], seen: set[Expression] | None = None) -> Iterator[Expression]:

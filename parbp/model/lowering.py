@@ -39,6 +39,7 @@ class _Row:
     form: Form
     root: int = 0
     bound: int = 0  # an equation's other side
+    is_strict: bool = False
     allowed: Bounds = _ENTIRE
     certain: Bounds = _ENTIRE
     nodes: list[int] = field(default_factory=list)
@@ -159,6 +160,7 @@ def _merge(
     row = rows.setdefault(key, _Row(form, root, bound, nodes=nodes, scope=scope))
     row.allowed = max(row.allowed[0], allowed[0]), min(row.allowed[1], allowed[1])
     row.certain = max(row.certain[0], certain[0]), min(row.certain[1], certain[1])
+    row.is_strict |= strict
     limit = None if strict or lattice is not None else exact
     row.lows += [limit] * (relation[0] != "<")
     row.highs += [limit] * (relation[0] != ">")
@@ -333,7 +335,7 @@ def _rounded_fields(
         "reach": _box(reach for _, reach in slots),
         "factor_of": np.array([graph.factors.get(node, -1) for node in nodes], np.int32),
         "rounded_choices": np.array([isinstance(value, Rounded) for value in values], bool),
-        "is_rounded": np.array([_is_rounded(graph, row) for row in rows], bool),
+        "may_move": np.array([_is_rounded(graph, row) and not row.is_strict for row in rows], bool),
         "has_rounded": bool(graph.rounded) or any(isinstance(each, Rounded) for each in bounds),
     }
 

@@ -79,7 +79,7 @@ class Tape(Struct):
     reach: Box  # by slot: a domain or a constant can be moved anywhere in this, unless it is empty
     factor_of: Indices  # by slot: the variable whose listed values this constant rounds, or -1
     rounded_choices: Flags  # by choice
-    is_rounded: Flags  # by constraint
+    may_move: Flags  # by constraint: it has rounded data, and is not strict
 
     has_rounded: bool
     has_equations: bool

@@ -31,6 +31,7 @@ PROOFS = {
     "inner": "every point is a solution",
     "unique": "exactly one solution",
     "exists": "at least one solution",
+    "rounded": "a solution once rounded data move in their last digits",
     "none": "may hold no solution",
 }
 _ENDINGS = {

@@ -10,11 +10,11 @@ import numpy as np
 from parbp.contract.boxes import centre, is_within
 from parbp.contract.contractor import Contractor, contract
 from parbp.contract.newton import is_regular_on, newton, select_equations
-from parbp.contract.proofs import Prover, prove
 from parbp.contract.propagation import EVERY_VARIABLE
 from parbp.contract.workspace import backtrack
 from parbp.interval.sets import magnitude, midpoint
 from parbp.jit import Box, Boxes, Floats, Interval, Struct, compiled, copy, entry
+from parbp.provers.prover import Prover, prove
 from parbp.search.cuts import NO_CUT, Cut
 
 _FINEST = 2.0**-60  # of eps, or of 1 if that is less: halving goes no further
@@ -151,7 +151,7 @@ def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
 
     With no cut, `leaf` itself is such a part. It is narrowed, and the prover has any root.
     """
-    if not select_equations(below.prover.system, leaf):
+    if not select_equations(below.prover.system, leaf, True):
         return False, NO_CUT
     copy(leaf, below.stack[0])
     size, splits, first, has_root = int(_survives(below, below.stack[0])), 0, NO_CUT, False

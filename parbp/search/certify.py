@@ -7,11 +7,11 @@ import numpy as np
 from parbp.contract.boxes import centre, clamp, is_within, meets, restrict
 from parbp.contract.contractor import Contractor, new_contractor
 from parbp.contract.projection import Projector, new_projector, project, step_inside
-from parbp.contract.proofs import Proof, Prover, is_inner, new_prover, prove
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import Workspace, new_workspace
 from parbp.jit import Box, Boxes, Floats, Struct, compiled, copy, entry, inlined
 from parbp.model.tape import Form, Kind, Tape
+from parbp.provers.prover import Proof, Prover, is_inner, new_prover, prove, prove_singular
 from parbp.search.below_eps import BelowEps, finer_cut, new_below_eps, refutes, separate
 from parbp.search.branching import bisection
 from parbp.search.cuts import NO_CUT, Cut, outer_face
@@ -51,7 +51,12 @@ def is_square(tape: Tape) -> bool:
 
 def new_certifier(space: Space, options: Options) -> Certifier:
     """With a workspace of its own."""
-    prover = new_prover(new_workspace(space.tape, space.eps))
+    singular = None
+    if options.prove and (space.tape.has_equations or space.tape.has_rounded):
+        from parbp.provers.active_set import new_active_set  # only such models need it compiled
+
+        singular = new_active_set(space.tape)
+    prover = new_prover(new_workspace(space.tape, space.eps), singular)
     shaving, newton = bool(options.shaving), bool(options.newton)
     contractor = new_contractor(prover.system, shaving=shaving, newton=newton)
     return Certifier(
@@ -148,6 +153,17 @@ def _go_below_eps(certifier: Certifier, node: Node) -> tuple[int, Cut]:
     return verdict, NO_CUT
 
 
+@entry
+def _prove_singular_leaf(certifier: Certifier, node: Node) -> None:
+    """The last resort, for a leaf that can be neither proven, refuted nor split."""
+    box, point = node.box, node.point
+    if open_discrete(certifier.space, box) < 0:
+        project(certifier.projector, box, point)
+        node.proof = confirmed(certifier, prove_singular(certifier.prover, box, point), box, point)
+    if node.proof == Proof.NONE:
+        centre(box, point)
+
+
 @inlined
 def _certify_narrow(certifier: Certifier, node: Node) -> tuple[int, Cut]:
     verdict, node.proof = Verdict.FINISHED.value, Proof.NONE.value
@@ -195,6 +211,9 @@ def certify(certifier: Certifier, guide: Guide, node: Node) -> tuple[int, Cut]:
     else:
         guide.aim(node)
         verdict, cut = _certify_narrow(certifier, node)
+        is_unproven = verdict == Verdict.FINISHED and node.proof == Proof.NONE
+        if is_unproven and certifier.prover.has_singular:
+            _prove_singular_leaf(certifier, node)
     unwanted = certifier.proven_only and node.proof == Proof.NONE
     node.state = State.ASIDE.value if unwanted else State.DUE.value
     return verdict, cut

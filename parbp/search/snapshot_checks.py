@@ -8,10 +8,20 @@ import numpy as np
 from parbp.errors import ParbpError
 from parbp.jit import FloatTable
 from parbp.model.tape import Tape
+from parbp.provers.prover import Proof
 from parbp.search.guide import Marks
 from parbp.search.snapshot import Arrays, Parts
 from parbp.search.storage.found import MOST_MILESTONES
-from parbp.search.storage.nodes import DEPTH, FLAGS, HAS_POINT, PARKED, SPLIT, STATE_MASK, State
+from parbp.search.storage.nodes import (
+    DEPTH,
+    FLAGS,
+    HAS_POINT,
+    PARKED,
+    PROOF_SHIFT,
+    SPLIT,
+    STATE_MASK,
+    State,
+)
 
 
 def check_snapshot(arrays: Arrays, parts: Parts) -> None:
@@ -79,7 +89,7 @@ def _check_found(arrays: Arrays, may_drop: bool) -> None:
     _require(len(boxes) == len(arrays["points"]) == len(proofs), "boxes")
     _require(boxes[:, :, 0] <= boxes[:, :, 1], "boxes")
     _require(np.isfinite(arrays["points"]), "points")
-    _require((proofs >= 0) & (proofs <= 3), "proofs")
+    _require((proofs >= 0) & (proofs <= max(Proof)), "proofs")
     _require(min(len(boxes), not may_drop) <= len(counts) <= MOST_MILESTONES, "milestones")
     _require(np.isfinite(arrays["milestones"]), "milestones")
     _require((np.diff(counts, prepend=0) >= 1) & (counts <= len(boxes)), "milestones")
@@ -92,6 +102,7 @@ def _check_nodes(arrays: Arrays, variables: int, marks: Marks) -> None:
     _require(len(changes) == len(tags) >= sum(map(int, arrays["node_groups"])), "node_groups")
     _require((tags[:, SPLIT] >= -1) & (tags[:, SPLIT] < variables), "node_tags")
     _require((tags[:, DEPTH] >= 0) & (states != State.DUE) & marks.are_valid(tags), "node_tags")
+    _require(np.isin(tags[:, FLAGS] >> PROOF_SHIFT, list(Proof)), "node_tags")
     _require(has_point | (states == State.OPEN), "node_tags")
     _require(changes[:1] == every, "node_changes")
     _require(np.bitwise_count(changes & every).sum() == len(bounds), "node_bounds")

@@ -4,9 +4,9 @@ Nothing is left to contract or to prove there, so the nodes are split where they
 """
 
 from parbp.contract.boxes import is_within
-from parbp.contract.proofs import Proof
 from parbp.interval.sets import midpoint
 from parbp.jit import Box, Interval, copy, entry, inlined
+from parbp.provers.prover import Proof
 from parbp.search.branching import Brancher
 from parbp.search.certify import Certifier
 from parbp.search.cuts import Cut

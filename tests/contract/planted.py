@@ -70,6 +70,6 @@ def planted_model(rng, variables, relations, ops=EVERY_OP, round_share=0.5):
         near = float(exact)
         lo = near if near <= exact else math.nextafter(near, -math.inf)
         hi = near if near >= exact else math.nextafter(near, math.inf)
-        sides = {"==": expression == Constant((lo, hi)), "<=": expression <= hi}
-        model.add(sides.get(relation, expression >= lo))
+        sides = {"==": expression == Constant((lo, hi)), "<=": expression <= Fraction(hi)}
+        model.add(sides.get(relation, expression >= Fraction(lo)))
     return model, point

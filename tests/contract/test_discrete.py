@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import parbp
-from parbp.contract.proofs import Proof
+from parbp.provers.prover import Proof
 from tests.contract.engine import Engine
 from tests.model.reference import satisfies
 
@@ -90,7 +90,7 @@ def test_a_decimal_choice_means_the_decimal_and_not_its_float():
         (Fraction(2, 10), Fraction(1, 10)),
     ]
     model = parbp.Model()
-    model.add(model.choice("a", TENTHS) >= 0.1)  # the float is above one tenth
+    model.add(model.choice("a", TENTHS) >= Fraction(0.1))  # the float is above one tenth
     assert [proven for _, _, proven in verdicts(model)] == [False] + [True] * 6
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.contract.proofs import Proof
 from parbp.model import Constraint, as_expression
+from parbp.provers.prover import Proof
 from tests.contract.engine import Engine, minibex
 from tests.contract.oracle import check_inner, check_witness
 from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box

@@ -53,8 +53,8 @@ def test_an_extreme_decimal_is_enclosed(text, enclosure):
     assert Constant.from_decimal(text).enclosure == enclosure
 
 
-def test_a_float_means_that_float_and_a_decimal_that_decimal():
-    assert as_expression(0.1).enclosure == (0.1, 0.1)
+def test_a_decimal_is_enclosed_and_a_binary_fraction_is_exact():
+    assert as_expression(Fraction(0.1)).enclosure == (0.1, 0.1)
     assert as_expression(np.float32(0.1)).exact == Fraction(float(np.float32(0.1)))
     assert (as_expression(Decimal("0.1")) + Decimal("0.2")).exact == Fraction(3, 10)
 

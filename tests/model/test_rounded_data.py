@@ -157,11 +157,15 @@ NEAR_MISSES = [
 def test_a_miss_in_the_last_digits_is_neither_refuted_nor_proven_as_written(build):
     model = parbp.Model()
     build(model)
+    proof = "none" if "table" in build.__name__ else "rounded"  # a table's cells are never moved
     for options in ({}, {"strategy": "dfs"}, {"relaxation": True}):
         result = parbp.solve(model, max_solutions=1, **options, **RUN)
-        assert len(result.boxes) == 1 and result.proofs[0] in ("none", "rounded")
+        assert result.proofs.tolist() == [proof]
     model.minimize(model.variables[0])
-    assert parbp.optimize(model, workers=0, max_nodes=200).status != "infeasible"
+    best = parbp.optimize(model, workers=0, max_nodes=200)
+    assert (best.status, best.proof) == (
+        ("exhausted", None) if proof == "none" else ("optimal", proof)
+    )
 
 
 def test_a_miss_by_more_than_rounding_is_refuted():

@@ -14,11 +14,11 @@ from parbp.contract.newton import (
     choose_columns,
     conditioner,
     enclose_jacobian,
+    new_system,
     newton_image,
     precondition_jacobian,
     precondition_residual,
 )
-from parbp.contract.proofs import Prover, enclose_root, new_prover, tighten_root
 from parbp.contract.workspace import Workspace
 from parbp.errors import OptionError
 from parbp.interval.arithmetic import add, div, mul, neg, sub
@@ -37,6 +37,7 @@ from parbp.jit import (
 )
 from parbp.model.blocks import Block
 from parbp.model.tape import Kind
+from parbp.provers.roots import Root, enclose_root, root_fields, tighten_root
 
 SOLVED = -1  # in place of the block that failed
 _MOST_STEPS = 50  # of Newton's method in floats, the ones taken back included
@@ -47,7 +48,7 @@ _MOST_SWEEPS = 10  # of the interval method, which doubles its digits in each on
 class Followers(Struct):
     """Block `b` solves `rows[starts[b]:starts[b + 1]]` for the same part of `variables`."""
 
-    prover: Prover  # its `solution` is the box at hand
+    root: Root  # its `solution` is the box at hand
     starts: Indices
     rows: Indices
     variables: Indices
@@ -61,9 +62,9 @@ class Followers(Struct):
 
 
 def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
-    kind, prover = work.tape.kind, new_prover(work)
+    kind, root = work.tape.kind, Root(**root_fields(new_system(work)))
     sizes = [len(block.variables) for block in blocks]
-    if sum(sizes) > len(prover.system.rows):
+    if sum(sizes) > len(root.system.rows):
         raise OptionError(f"{sum(sizes):,} equations are too many for a proof of tolerances")
     variables = np.array([v for block in blocks for v in block.variables], np.int32)
     place, inputs = np.full(len(kind), -1, np.int32), np.zeros((len(blocks), len(kind)), np.int32)
@@ -71,7 +72,7 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
     for line, block in zip(inputs, blocks, strict=True):
         line[list(block.inputs)] = 1
     return Followers(
-        prover=prover,
+        root=root,
         starts=np.array([0, *accumulate(sizes)], np.int32),
         rows=np.array([row for block in blocks for row in block.equations], np.int32),
         variables=variables,
@@ -85,7 +86,7 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
 
 @entry
 def _select(followers: Followers, block: int) -> None:
-    system, first = followers.prover.system, followers.starts[block]
+    system, first = followers.root.system, followers.starts[block]
     system.size = followers.starts[block + 1] - first
     for variable in range(len(system.freedom)):
         system.freedom[variable] = 0.0
@@ -96,9 +97,9 @@ def _select(followers: Followers, block: int) -> None:
 
 
 @entry
-def _linearise(prover: Prover) -> bool:
+def _linearise(root: Root) -> bool:
     """Set up the block's Newton operator at the middle of the box at hand."""
-    system, box = prover.system, prover.solution
+    system, box = root.system, root.solution
     if not (enclose_jacobian(system, box) and choose_columns(system)):
         return False
     for row in range(system.size):
@@ -109,11 +110,11 @@ def _linearise(prover: Prover) -> bool:
 
 
 @compiled
-def _converge(prover: Prover) -> bool:
+def _converge(root: Root) -> bool:
     """Newton's method on a point. On one equation, it goes half way back from a bad step."""
-    system, box = prover.system, prover.solution
+    system, box = root.system, root.solution
     for step in range(_MOST_STEPS):
-        converged = is_regular = _linearise(prover)
+        converged = is_regular = _linearise(root)
         if not is_regular and (step == 0 or system.size > 1):
             return False
         for row in range(system.size):
@@ -135,13 +136,13 @@ def locate(followers: Followers, box: Box) -> int:
 
     Returns SOLVED, or the block that failed.
     """
-    point = followers.prover.solution
+    point = followers.root.solution
     for i in range(len(box)):
         t = midpoint(box[i])
         point[i] = Interval(t, t) if followers.is_free[i] or followers.place[i] >= 0 else box[i]
     for block in range(len(followers.inputs)):
         _select(followers, block)
-        if not _converge(followers.prover):
+        if not _converge(followers.root):
             return block
     for place in range(len(followers.variables)):
         box[followers.variables[place]] = point[followers.variables[place]]
@@ -154,21 +155,21 @@ def enclose(followers: Followers, box: Box) -> int:
 
     Returns SOLVED, or else the block that failed, and leaves `box` as it was.
     """
-    prover = followers.prover
-    copy(box, prover.solution)
+    root = followers.root
+    copy(box, root.solution)
     for block in range(len(followers.inputs)):
         _select(followers, block)
-        if not enclose_root(prover):
+        if not enclose_root(root):
             return block
-        tighten_root(prover)
-    copy(prover.solution, box)
+        tighten_root(root)
+    copy(root.solution, box)
     return SOLVED
 
 
 @entry
 def add_slopes(followers: Followers, constraint: int, factor: Interval, total: Box) -> None:
     """Add a multiple of the constraint's slopes, by the chain rule, from its `gradients`."""
-    work = followers.prover.work
+    work = followers.root.work
     for item in range(work.tape.scopes[constraint], work.tape.scopes[constraint + 1]):
         variable, slope = work.tape.scope[item], mul(factor, work.gradients[item])
         place = followers.place[variable]
@@ -212,7 +213,7 @@ def _eliminate(matrix: Boxes, sides: Boxes, size: int) -> bool:
 @entry
 def _differentiate(followers: Followers, block: int, is_linearised: bool) -> None:
     """The implicit function theorem: A S = -C J, with J the slopes along all but the block."""
-    system, sides, first = followers.prover.system, followers.right_sides, followers.starts[block]
+    system, sides, first = followers.root.system, followers.right_sides, followers.starts[block]
     for row in range(system.size):
         fill(followers.slopes[first + row], ZERO)
     for row in range(system.size if is_linearised else 0):
@@ -229,9 +230,9 @@ def _differentiate(followers: Followers, block: int, is_linearised: bool) -> Non
 
 
 @compiled
-def _sweep(prover: Prover) -> bool:
+def _sweep(root: Root) -> bool:
     """One step of the interval Newton method. True if it halved a width."""
-    system, box, gained = prover.system, prover.solution, False
+    system, box, gained = root.system, root.solution, False
     for row in range(system.size):
         x = box[system.columns[row]]
         image = newton_image(system, box, row, x)
@@ -244,16 +245,16 @@ def _sweep(prover: Prover) -> bool:
 @entry
 def narrow(followers: Followers, box: Box, with_slopes: bool) -> None:
     """Contract the followers of a part of a box that `enclose` gave. No root is lost."""
-    prover = followers.prover
-    copy(box, prover.solution)
+    root = followers.root
+    copy(box, root.solution)
     for block in range(len(followers.inputs)):
         _select(followers, block)
-        tighten_root(prover)
+        tighten_root(root)
         is_linearised = False
         for _ in range(_MOST_SWEEPS):
-            is_linearised = _linearise(prover)
-            if not (is_linearised and _sweep(prover)):
+            is_linearised = _linearise(root)
+            if not (is_linearised and _sweep(root)):
                 break
         if with_slopes:
             _differentiate(followers, block, is_linearised)
-    copy(prover.solution, box)
+    copy(root.solution, box)

@@ -17,6 +17,7 @@ from parbp.contract.local.state import LocalSearch
 from parbp.contract.workspace import backtrack
 from parbp.jit import Box, Floats, compiled, copy, entry
 from parbp.model.tape import Kind
+from parbp.provers.prover import Proof
 
 _ROUND_EFFORT = 2_000_000
 _SWEEPS = 2  # after a descent that ends infeasible
@@ -43,19 +44,23 @@ def _start(local: LocalSearch, box: Box, costs: Floats) -> bool:
 @entry
 def _prove(local: LocalSearch, point: Floats) -> bool:
     """The proof stays with the prover, until it is adopted."""
-    is_large = len(point) > local.most_dense
-    if not (prove_near(local.prover, point) or (is_large and prove_by_projection(local, point))):
-        return False
-    centre(local.prover.solution, point)
-    return True
+    proof = prove_near(local.design, point)
+    if proof == Proof.NONE and len(point) > local.most_dense:
+        proof = prove_by_projection(local, point)
+    if proof != Proof.NONE:
+        centre(local.design.prover.root.solution, point)
+    local.design.proof = proof
+    return proof != Proof.NONE
 
 
 @compiled
 def _adopt(local: LocalSearch, point: Floats) -> bool:
-    copy(local.prover.solution, local.solution)
+    copy(local.design.prover.root.solution, local.solution)
+    local.proof = local.design.proof
     centre(local.solution, point)
     for i in range(len(point)):  # the enclosure of a bound such as 0.1 has one float outside
-        if local.tape.kind[i] == Kind.REAL and local.program.objective_of[i] < 0:
+        is_plain = local.tape.kind[i] == Kind.REAL and local.program.objective_of[i] < 0
+        if is_plain and local.proof == Proof.EXISTS:
             point[i] = clamp(point[i], local.tape.inner[i])
     return True
 

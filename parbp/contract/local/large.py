@@ -1,16 +1,14 @@
 """Descent and proof where the free variables are too many for dense algebra: by projection."""
 
-import math
-
-from parbp.contract.evaluation import holds
-from parbp.contract.local.program import cost_of, evaluate_lines, restrict_to
-from parbp.contract.local.proof import enclose_objectives, hold_variables
+from parbp.contract.local.program import cost_of, evaluate_lines
+from parbp.contract.local.proof import hold_variables, prove_held
 from parbp.contract.local.state import LocalSearch
 from parbp.contract.projection import project
-from parbp.contract.proofs import Proof, prove
 from parbp.jit import Box, Floats, Interval, copy, entry
+from parbp.provers.prover import Proof
 
 _MOST_PROJECTIONS = 24
+_MARGIN = 1e-7  # by which a projection stays inside the inequalities
 
 
 @entry
@@ -47,29 +45,14 @@ def descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: i
 
 
 @entry
-def prove_by_projection(local: LocalSearch, point: Floats) -> bool:
-    """As `solve` proves a witness. The proof is left in the design prover."""
-    prover, program, system = local.prover, local.program, local.sparse_prover.system
-    prover.exact_bounds = False
-    if not hold_variables(prover, point, -1.0):
-        return False
-    restrict_to(program, prover.bounds)
-    if (
-        not _project(local, prover.bounds, prover.point)
-        or evaluate_lines(program, prover.point) >= 0
-    ):
-        return False
-    for k in range(len(program.objectives)):
-        z = program.objectives[k]
-        prover.point[z] += 1e-8 * (abs(prover.point[z]) + 1.0)
-    program.effort += 10 * program.sweep + int(math.pow(len(system.rows), 2.0))
-    if prove(local.sparse_prover, prover.bounds, prover.point) == Proof.NONE:
-        return False
-    copy(local.sparse_prover.solution, prover.solution)
-    if not enclose_objectives(prover):
-        return False
-    for row in range(len(program.is_objective)):
-        bounds_it = program.uses_objective[row] and not program.is_objective[row]
-        if bounds_it and not holds(local.work, row):
-            return False
-    return True
+def prove_by_projection(local: LocalSearch, point: Floats) -> int:
+    """As `prove_near`, with a projection in place of the step inside the constraints."""
+    design, prover = local.design, local.design.prover
+    prover.exact_bounds = prover.may_move_data = False
+    if not (hold_variables(design, point, -1.0) and _project(local, prover.bounds, prover.point)):
+        return Proof.NONE.value
+    proof = prove_held(design, _MARGIN)
+    if proof == Proof.NONE and local.tape.has_rounded:
+        prover.may_move_data = True
+        return prove_held(design, _MARGIN)
+    return proof

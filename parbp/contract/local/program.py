@@ -1,7 +1,7 @@
 """A tape within a box, as a nonlinear programme in the variables that the box leaves free.
 
-An objective's variable z is no unknown here. It stands for f, in the costs and in other rows, and
-its own row `f - z <= 0` says only that f is at most z's upper bound.
+An objective's variable z is no unknown here. It stands for f in the costs, and
+its one row `f - z <= 0` says only that f is at most z's upper bound.
 """
 
 import math
@@ -37,7 +37,6 @@ class Program(Struct):
     column: Indices  # its place in `free`, or -1
     # By constraint.
     is_objective: Flags
-    uses_objective: Flags
     is_loose: Flags  # settled only to spare its propagation
     # By free variable.
     size: int = 0
@@ -50,7 +49,7 @@ class Program(Struct):
     limits: Box
     value: Floats
     norm: Floats  # of the scaled gradient
-    starts: Indices  # offsets into the Jacobian's entries, where a column may come twice
+    starts: Indices  # offsets into the Jacobian's entries
     columns: Indices
     slopes: Floats
 
@@ -59,13 +58,12 @@ def new_program(work: Workspace, objectives: list[int]) -> Program:
     tape = work.tape
     variables, lengths = len(tape.kind), np.diff(tape.scopes)
     lines = variables + len(tape.form)
-    rows = np.array([_row_of(tape, z, objectives) for z in objectives], np.int32)
-    entries = variables + len(tape.scope) + int(np.diff(tape.watching)[objectives] @ lengths[rows])
+    rows = np.array([_row_of(tape, z) for z in objectives], np.int32)
+    entries = variables + len(tape.scope)
     objective_of = np.full(variables, -1, np.int32)
     objective_of[objectives] = range(len(objectives))
     fragile = np.zeros(variables, bool)
     fragile[tape.scope[np.repeat(tape.regularity == PARTIAL, lengths)]] = True
-    owners = np.repeat(np.arange(len(lengths)), lengths)
     return Program(
         tape=tape,
         at=new_pointwise(tape),
@@ -76,7 +74,6 @@ def new_program(work: Workspace, objectives: list[int]) -> Program:
         fragile=fragile,
         is_loose=np.zeros(len(lengths), bool),
         is_objective=np.isin(range(len(lengths)), rows),
-        uses_objective=np.isin(range(len(lengths)), owners[objective_of[tape.scope] >= 0]),
         column=np.zeros(variables, np.int32),
         free=np.zeros(variables, np.int32),
         scale=np.zeros(variables),
@@ -91,14 +88,12 @@ def new_program(work: Workspace, objectives: list[int]) -> Program:
     )
 
 
-def _row_of(tape: Tape, z: int, objectives: list[int]) -> int:
-    """The row `f - z <= 0`, where f uses no objective's variable."""
-    for row in tape.watchers[tape.watching[z] : tape.watching[z + 1]].tolist():
-        first, last = tape.steps[row], tape.steps[row + 1] - 1
-        if first <= last and tape.op[last] == Op.SUB and tape.right[last] == z:
-            steps = slice(first, last)
-            used = {tape.left[last], *tape.left[steps], *tape.right[steps], *tape.condition[steps]}
-            if used.isdisjoint(objectives) and tape.certain[row].tolist() == [-math.inf, 0.0]:
+def _row_of(tape: Tape, z: int) -> int:
+    """The row `f - z <= 0`, which is the only one that has z."""
+    match tape.watchers[tape.watching[z] : tape.watching[z + 1]].tolist():
+        case [int(row)] if tape.certain[row].tolist() == [-math.inf, 0.0]:
+            last = tape.steps[row + 1] - 1
+            if last >= tape.steps[row] and tape.op[last] == Op.SUB and tape.right[last] == z:
                 return row
     raise ValueError(f"the objective's variable {z} has no row of the form f - z <= 0")
 
@@ -171,15 +166,9 @@ def _load_row(program: Program, line: int) -> None:
     gradient(program.at, row)
     for item in range(tape.scopes[row], tape.scopes[row + 1]):
         i, slope = tape.scope[item], program.at.slopes[item]
-        inner = program.size + program.objective_of[i]
         if program.column[i] >= 0 and slope != 0.0:
             program.columns[end], program.slopes[end] = program.column[i], slope
             end += 1
-        elif program.size <= inner < line:  # the chain rule, through an objective
-            for place in range(program.starts[inner], program.starts[inner + 1]):
-                program.columns[end] = program.columns[place]
-                program.slopes[end] = slope * program.slopes[place]
-                end += 1
     program.starts[line + 1] = end
     squares = 0.0
     for place in range(program.starts[line], end):

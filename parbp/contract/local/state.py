@@ -4,11 +4,10 @@ import numpy as np
 
 from parbp.contract.local.diving import Diver, new_diver
 from parbp.contract.local.program import Program, new_program
-from parbp.contract.local.proof import DesignProver, new_design_prover
+from parbp.contract.local.proof import Design, new_design
 from parbp.contract.local.quadratic import new_quadratic
 from parbp.contract.local.sqp import Sqp, new_sqp
 from parbp.contract.projection import Projector, new_projector
-from parbp.contract.proofs import Prover, new_prover
 from parbp.contract.workspace import Workspace, new_workspace
 from parbp.jit import Box, Floats, Struct
 from parbp.jit.random import Random
@@ -23,16 +22,16 @@ class LocalSearch(Struct):
     tape: Tape
     random: Random
     solution: Box  # holds a solution, after a call that proved one
+    proof: int = 0  # of that solution
     effort: int = 0  # so far, in units of about one interval operation
     work: Workspace
     program: Program
     sqp: Sqp
     diver: Diver
-    prover: DesignProver
+    design: Design
     # For more free variables than dense algebra can bear.
     most_dense: int
     projector: Projector
-    sparse_prover: Prover
     below: Box  # the box, with bounds on the objectives
     # By variable.
     root: Box  # the call's box, after propagation
@@ -52,7 +51,6 @@ def new_local_search(tape: Tape, objectives: list[int], random: Random) -> Local
     work = new_workspace(tape, eps)
     program = new_program(work, objectives)
     qp, diver = new_quadratic(program, most_dense), new_diver(program, work)
-    sparse = new_workspace(tape, eps)  # no row is ever settled in this one
     solution, below, root, origin, decisions, fork = np.zeros((6, variables, 2))
     fallback, current, candidate = np.zeros((3, variables))
     return LocalSearch(
@@ -63,10 +61,9 @@ def new_local_search(tape: Tape, objectives: list[int], random: Random) -> Local
         program=program,
         sqp=new_sqp(qp),
         diver=diver,
-        prover=new_design_prover(qp, diver),
+        design=new_design(qp, diver),
         most_dense=most_dense,
-        projector=new_projector(sparse),
-        sparse_prover=new_prover(sparse),
+        projector=new_projector(new_workspace(tape, eps)),  # whose rows are never settled
         below=below,
         root=root,
         origin=origin,

@@ -29,7 +29,7 @@ class Best(Designs):
         found, objective = self.paving.found, len(box) - 1
         if box[objective].hi < self.value:
             found.count = found.proven = 0
-            add_design(found, box, point, objective)
+            add_design(found, box, point, proof, objective)
             _set_value(self, box[objective].hi)
             self.gains += 1
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from parbp.contract.proofs import Proof
 from parbp.jit import Box, Floats, FloatTable, inlined
+from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.storage.found import Found, append
 
@@ -31,7 +31,7 @@ class Designs(Archive):
 
 
 @inlined
-def add_design(found: Found, box: Box, point: Floats, first_objective: int) -> None:
-    append(found, box, point, Proof.EXISTS.value)
+def add_design(found: Found, box: Box, point: Floats, proof: int, first_objective: int) -> None:
+    append(found, box, point, proof)
     for i in range(first_objective, len(box)):
         found.points[found.count - 1, i] = box[i].hi

@@ -5,9 +5,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from parbp.contract.proofs import Proof
 from parbp.jit import Box, Floats, method
 from parbp.model.tape import Form, Kind
+from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.metric import plain_metric
 from parbp.search.options import Options

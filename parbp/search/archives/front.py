@@ -54,7 +54,7 @@ class Front(Designs):
         for row in range(found.count):
             if _absorbs(self, found.boxes[row], box):
                 return
-        add_design(found, box, point, first)
+        add_design(found, box, point, proof, first)
         newest = found.count - 1
         for row in range(newest - 1, -1, -1):
             if _absorbs(self, found.boxes[newest], found.boxes[row]):

@@ -22,13 +22,13 @@ from parbp.contract.deviations.throughout import (
 )
 from parbp.contract.points import value_of
 from parbp.contract.projection import Projector, new_projector, project
-from parbp.contract.proofs import Proof
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import Workspace, backtrack, new_workspace
 from parbp.interval.arithmetic import add, sub
 from parbp.interval.sets import ENTIRE, intersect, is_empty
 from parbp.jit import Box, Flags, Floats, FloatTable, Interval, compiled, copy, entry, method
 from parbp.model.tape import Form, Kind
+from parbp.provers.prover import Proof
 from parbp.search.certify import Certifier
 from parbp.search.contractors.contractor import Contractor
 from parbp.search.requirement import Requirement

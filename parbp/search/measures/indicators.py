@@ -11,8 +11,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.contract.proofs import Proof
 from parbp.jit import Box, Boxes, Floats, FloatTable, Ints
+from parbp.provers.prover import Proof
 from parbp.search.features import reported_metric
 from parbp.search.measures.gap import gap
 from parbp.search.measures.pending import Pending, box_batches

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from parbp.contract.proofs import Proof
 from parbp.jit import (
     Box,
     Boxes,
@@ -17,6 +16,7 @@ from parbp.jit import (
     inlined,
     perf_counter,
 )
+from parbp.provers.prover import Proof
 from parbp.search.storage.growth import reserve
 
 MOST_MILESTONES = 500  # enough for 2^31 boxes

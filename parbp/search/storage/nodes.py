@@ -22,7 +22,7 @@ from parbp.search.storage.growth import reserve, writable
 
 # A node's small fields are stored as a tag of four integers. Run files hold tags.
 FLAGS, SPLIT, DEPTH, MARK = range(4)
-STATE_MASK, PROOF_SHIFT = 3, 2
+STATE_MASK, PROOF_SHIFT = 3, 8
 HAS_POINT, CONTRACTED, EXHAUSTIVE, PARKED = 1 << 4, 1 << 5, 1 << 6, 1 << 7
 
 Contents = tuple[Boxes, FloatTable, IndexTable]
@@ -98,7 +98,7 @@ def state_of(tag: Indices) -> int:
 
 @inlined
 def proof_of(tag: Indices) -> int:
-    return tag[FLAGS] >> PROOF_SHIFT & 3
+    return tag[FLAGS] >> PROOF_SHIFT
 
 
 @inlined

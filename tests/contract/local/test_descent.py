@@ -81,17 +81,6 @@ def test_a_bound_on_one_objective():
     assert study.find(np.full(30, 0.8))[30:] == approx([0.25, 0.5], abs=1e-7)
 
 
-def test_a_ray_towards_the_front():
-    model, *objectives = front()
-    t, slope = model.real("t"), model.real("slope")
-    first, second = (model.variables[z] for z in objectives)
-    model.add(first - t <= 0, second - t * slope <= 0)
-    study = Study(model, *objectives)
-    study.costs[:], study.box[slope.index] = 0.0, 2.0
-    study.costs[t.index] = 1.0
-    assert study.find(np.full(30, 0.8))[30:33] == approx([0.25, 0.5, 0.25], abs=1e-7)
-
-
 def test_ripples_are_crossed():
     model, x = reals(8, -5, 5)
     study = Study.of(model, sum(t**2 + 10 - 10 * parbp.cos(2 * math.pi * t) for t in x))

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import parbp
-from parbp.contract.local import ratios
+from parbp.provers import ratios
 from tests.contract.local.study import Study
 from tests.contract.oracle import check_witness
 from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_expression
@@ -155,7 +155,7 @@ def test_near_misses_get_no_proof(miss):
 def test_a_line_that_just_misses_a_disc_gets_no_proof(ulps):
     model = parbp.Model()
     x, y = model.real("x"), model.real("y")
-    model.add(x**2 + y**2 <= 2, x + y == 2 + ulps * math.ulp(2.0))
+    model.add(x**2 + y**2 <= 2, x + y == Fraction(2 + ulps * math.ulp(2.0)))
     assert Study.of(model, x).prove([1, 1]) is None
 
 

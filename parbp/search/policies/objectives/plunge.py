@@ -8,10 +8,10 @@ import numpy as np
 
 from parbp.contract.boxes import centre, clamp, is_within
 from parbp.contract.local import LocalSearch, new_local_search, prove_design
-from parbp.contract.proofs import Proof
 from parbp.interval.sets import ENTIRE
 from parbp.jit import Box, Flags, Floats, IndexTable, Struct, compiled, entry, inlined, method
 from parbp.jit.random import uniform
+from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.archives.designs import Designs
 from parbp.search.assembly import plain_engine
@@ -50,7 +50,7 @@ class Primal(Struct):
 
 @inlined
 def _hand_back_design(primal: Primal) -> None:
-    solution, proof = primal.local.solution, Proof.EXISTS.value
+    solution, proof = primal.local.solution, primal.local.proof
     push_leaf(primal.dive.out, solution, primal.point, proof, State.DUE.value)
 
 
@@ -58,7 +58,7 @@ def _hand_back_design(primal: Primal) -> None:
 def offer(primal: Primal) -> bool:
     """Give the archive the design just proven, and the coordinator too if it is kept."""
     gains, solution = primal.archive.gains, primal.local.solution
-    primal.archive.keep(solution, primal.point, Proof.EXISTS.value)
+    primal.archive.keep(solution, primal.point, primal.local.proof)
     if primal.archive.gains > gains:
         _hand_back_design(primal)
     return primal.archive.gains > gains

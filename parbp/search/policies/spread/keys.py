@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from parbp.contract.proofs import Proof
 from parbp.interval.sets import mignitude
 from parbp.jit import Box, Floats, Struct, compiled, copy, entry
+from parbp.provers.prover import Proof
 from parbp.search.features import new_metric
 from parbp.search.metric import breadth
 from parbp.search.policies.spread import tuning

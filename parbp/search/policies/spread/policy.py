@@ -7,9 +7,9 @@ found boxes is then taken.
 import math
 from typing import Any, ClassVar, Self
 
-from parbp.contract.proofs import Proof
 from parbp.jit import Box, compiled, copy, entry, inlined, method
 from parbp.jit.random import Random
+from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.certify import new_certifier
 from parbp.search.engine import Engine

@@ -7,9 +7,9 @@ import numpy as np
 from parbp.contract.boxes import clamp
 from parbp.contract.discrete import is_discrete
 from parbp.contract.projection import project
-from parbp.contract.proofs import Proof
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
+from parbp.provers.prover import Proof
 from parbp.search.certify import Certifier
 from parbp.search.features import Features
 from parbp.search.options import Options

@@ -10,9 +10,9 @@ import numpy as np
 
 from parbp.contract import contractor as constraints
 from parbp.contract.boxes import centre, clamp, is_within
-from parbp.contract.proofs import Proof
 from parbp.interval.sets import intersect, is_empty
 from parbp.jit import Box, compiled, inlined, method
+from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.assembly import plain_engine, strengthened
 from parbp.search.branching import Smear, bisection, most_smeared

@@ -2,11 +2,11 @@
 
 from parbp.contract.boxes import centre, clamp, is_within
 from parbp.contract.projection import project
-from parbp.contract.proofs import Proof, is_inner, prove
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import backtrack
 from parbp.interval.sets import midpoint
 from parbp.jit import Box, Floats, compiled, copy, entry
+from parbp.provers.prover import Proof, is_inner, prove, prove_singular
 from parbp.search.below_eps import separate
 from parbp.search.certify import Certifier, confirmed, may_separate
 from parbp.search.policies.spread import tuning
@@ -78,10 +78,11 @@ def prove_witness(certifier: Certifier, grid: Grid, box: Box, point: Floats, oth
         if grid.space.tape.has_equations:
             proof = _prove_contracted(certifier, leaf, point, other)
     if proof == Proof.NONE:
-        # An isolated root is left to a dive, which may yet prove it.
-        wanted = not certifier.proven_only
-        keeps = wanted and (not square or _has_neighbours(certifier, leaf, point, other))
-        return proof if keeps else REJECTED
+        if square and not _has_neighbours(certifier, leaf, point, other):
+            return REJECTED  # an isolated root is left to a dive, which may yet prove it unique
+        proof = prove_singular(prover, leaf, point)
+        if proof == Proof.NONE:
+            return REJECTED if certifier.proven_only else proof
     for i in range(len(box)):
         if not box[i].lo <= point[i] <= box[i].hi:
             return REJECTED

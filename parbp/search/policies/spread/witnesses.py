@@ -7,12 +7,12 @@ import numpy as np
 from parbp.contract.boxes import clamp
 from parbp.contract.discrete import is_discrete, snap
 from parbp.contract.projection import Projector, project
-from parbp.contract.proofs import Proof
 from parbp.contract.propagation import PAPER_RATIO, propagate
 from parbp.contract.workspace import backtrack
 from parbp.interval.sets import is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
+from parbp.provers.prover import Proof
 from parbp.search.certify import Certifier
 from parbp.search.contractors.contractor import Contractor
 from parbp.search.engine import Engine

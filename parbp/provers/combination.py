@@ -7,8 +7,13 @@ into the slots that are not linear in their operands. If those all cancel, the s
 
 import numpy as np
 
+from parbp.contract.discrete import first_choice_from
 from parbp.contract.evaluation import evaluate
-from parbp.contract.local.ratios import (
+from parbp.contract.workspace import Workspace
+from parbp.interval.opcodes import Op
+from parbp.jit import IntTable, Struct, compiled, entry
+from parbp.model.tape import DECIMAL
+from parbp.provers.ratios import (
     NOUGHT,
     UNKNOWN,
     Ratio,
@@ -21,13 +26,10 @@ from parbp.contract.local.ratios import (
     times,
     write,
 )
-from parbp.contract.workspace import Workspace
-from parbp.interval.opcodes import Op
-from parbp.jit import IntTable, Struct, compiled, entry
 
 
 class Combination(Struct):
-    """The rows must be defined on the workspace's box, which holds the variables' `values`."""
+    """The rows must be defined on the workspace's box, which fixes the discrete variables."""
 
     work: Workspace
     # By slot.
@@ -71,6 +73,10 @@ def _exact_value(combination: Combination, step: int) -> Ratio:
         return x if equal(x, NOUGHT) else over(x, y)
     if op == Op.NEG:
         return negative(x)
+    if op == DECIMAL:
+        variable = tape.left[step]
+        place = first_choice_from(tape, variable, combination.work.values[variable].lo)
+        return read(tape.exact_choices, place)
     return of_float(enclosure.lo) if x.bottom != 0 and enclosure.lo == enclosure.hi else UNKNOWN
 
 

@@ -1,15 +1,16 @@
-"""Proofs about a box, all by outward-rounded interval arithmetic."""
+"""Proofs about a box. Those here hold for every value of the constants, rounded data included.
+
+`prove` takes the regular cases, which are nearly all. What it leaves open goes to `prove_singular`.
+"""
 
 import math
 from enum import IntEnum
 
 import numpy as np
 
-from parbp.contract.boxes import clamp, extend, is_within, restrict
+from parbp.contract.boxes import centre, clamp, extend, is_within, restrict
 from parbp.contract.evaluation import holds
-from parbp.contract.hc4 import revise
 from parbp.contract.newton import (
-    System,
     choose_columns,
     enclose_jacobian,
     free_every_real,
@@ -18,22 +19,34 @@ from parbp.contract.newton import (
     new_system,
     precondition_jacobian,
     precondition_residual,
-    select_all_equations,
     select_equations,
 )
-from parbp.contract.workspace import Workspace, backtrack
-from parbp.interval.rounding import next_down, next_up
-from parbp.interval.sets import ZERO, contains, intersect, magnitude, midpoint
-from parbp.jit import Box, Floats, Interval, Struct, bits_float, compiled, copy, entry, float_bits
+from parbp.contract.workspace import Workspace
+from parbp.interval.sets import ZERO, contains, intersect, magnitude
+from parbp.jit import (
+    Box,
+    Floats,
+    Interval,
+    Part,
+    compiled,
+    copy,
+    entry,
+    method,
+)
 from parbp.model.tape import Form, Kind
+from parbp.provers.roots import (
+    FIRST_RADIUS,
+    Root,
+    enclose_root,
+    root_fields,
+    simplest,
+    tighten_root,
+)
 
 # These only choose the boxes on which a proof is tried. None is a tolerance.
 _MARGIN = 1e-9  # of a root's magnitude: far above its enclosure's width, and far below any leaf's
 _LEAST_MARGIN = 2.0**-46  # of the magnitude, at any zoom: 64 ulps or more
 _NEAR_ZERO = 1e3  # times eps, joins that magnitude, so that a root at 0 has a margin too
-_INFLATIONS = 4  # each doubles the trial box; a regular root needs one or two
-_FIRST_RADIUS = 1e-13  # of the point: some hundred ulps, to hold the rounding of Newton's image
-_TINY_RADIUS = 1e-6  # of the point: caps the share of eps, lest a tiny root's box reach past 0
 _ISOLATIONS = 12  # each shrinks the region fourfold, which takes a leaf down to about the margin
 _EXACT_REACH = 100.0  # margins: floats place a multiple root only to the root of their precision
 _ON_BORDER, _FLAT = 1e-9, 1e-12  # of eps: the freedom of a variable with no room, as a last resort
@@ -44,33 +57,38 @@ class Proof(IntEnum):
     EXISTS = 1
     UNIQUE = 2
     INNER = 3
+    ROUNDED = 4  # a solution exists once rounded data are moved within their rounding
 
 
-class Prover(Struct):
+class Singular(Part):
+    """Proves what Newton's test alone cannot. By default it proves nothing: see active_set.py."""
+
+    @method
+    def prove(self, box: Box, point: Floats, solution: Box) -> int:
+        """The proof of a solution in `box` near `point`, which `solution` then holds."""
+        return Proof.NONE.value
+
+
+class Prover(Root):
     """After a proof, `solution` holds a solution. After UNIQUE, `region` holds no other.
 
-    Unless a root is `isolated`, `region` is scratch, as `trial` always is.
+    Unless a root is `isolated`, `region` is scratch.
     """
 
-    work: Workspace
-    system: System
-    solution: Box
     region: Box
-    trial: Box
+    singular: Singular
+    has_singular: bool = False
     may_be_square: bool  # the equations are at least as many as the reals
-    zoom: float = 1.0  # shrinks every margin alike, for roots that are closer than one
     isolated: bool = False  # the equations have one root in `region`, which is in `solution`
 
 
-def new_prover(work: Workspace) -> Prover:
-    solution, region, trial = np.zeros((3, *work.tape.outer.shape))
+def new_prover(work: Workspace, singular: Singular | None = None) -> Prover:
     system = new_system(work)
     return Prover(
-        work=work,
-        system=system,
-        solution=solution,
-        region=region,
-        trial=trial,
+        **root_fields(system),
+        region=np.zeros_like(work.tape.outer),
+        singular=singular or Singular(),
+        has_singular=singular is not None,
         may_be_square=bool(len(system.rows) >= np.sum(work.tape.kind == Kind.REAL)),
     )
 
@@ -142,63 +160,6 @@ def _place(prover: Prover, box: Box, point: Floats) -> None:
 
 
 @entry
-def tighten_root(prover: Prover) -> None:
-    """Contract `solution` by the equations that it has a root of, as its node was contracted."""
-    work, trail_size = prover.work, prover.work.trail_size
-    for row in range(2 * prover.system.size):
-        constraint = prover.system.rows[row % prover.system.size]
-        if not work.settled[constraint]:
-            copy(prover.solution, work.values)
-            revise(work, constraint)
-            backtrack(work, trail_size)
-            for column in range(prover.system.size):
-                variable = prover.system.columns[column]
-                prover.solution[variable] = work.values[variable]
-
-
-@entry
-def enclose_root(prover: Prover) -> bool:
-    """Widen the point in `solution` to a box with a root of the selected equations."""
-    system, solution, trial = prover.system, prover.solution, prover.trial
-    if not (enclose_jacobian(system, solution) and choose_columns(system)):
-        return False
-    for i in range(len(solution)):
-        system.anchor[i] = solution[i].lo
-    precondition_residual(system, solution)
-    copy(solution, trial)
-    for attempt in range(_INFLATIONS):
-        for row in range(system.size):
-            variable = system.columns[row]
-            p, x = system.anchor[variable], solution[variable]
-            reach = max(p - x.lo, x.hi - p) if attempt else magnitude(system.residual[row])
-            least = prover.zoom * _FIRST_RADIUS * min(prover.work.eps[variable], 1.0)
-            least = min(least, _TINY_RADIUS * abs(p)) if p else least
-            radius = 2.0 * reach + _FIRST_RADIUS * abs(p) + least
-            if not radius < math.inf:
-                return False
-            trial[variable] = Interval(next_down(p - radius), next_up(p + radius))
-        if not enclose_jacobian(system, trial):
-            return False
-        precondition_jacobian(system)
-        if maps_inside(system, trial, solution):
-            return True
-    return False
-
-
-@compiled
-def simplest(x: Interval, bounds: Interval) -> float:
-    """The float of `x` likeliest to be an exact root: a bound, or else one with few digits."""
-    if contains(x, bounds.lo) or contains(x, bounds.hi):
-        return bounds.lo if contains(x, bounds.lo) else bounds.hi
-    if contains(x, 0.0):
-        return 0.0
-    bits, cleared = float_bits(magnitude(x)), 52
-    while not contains(x, math.copysign(bits_float(bits >> cleared << cleared), x.lo)):
-        cleared -= 1
-    return math.copysign(bits_float(bits >> cleared << cleared), x.lo)
-
-
-@entry
 def _is_exact_in(prover: Prover, box: Box) -> bool:
     """Whether the simplest point of `box` is a solution. It replaces the reals of `solution`."""
     tape = prover.work.tape
@@ -266,14 +227,6 @@ def _freedom(prover: Prover, i: int, x: Interval, pin_borders: bool) -> float:
     return room + (_ON_BORDER if x.lo < x.hi else _FLAT) * prover.work.eps[i]
 
 
-@compiled
-def _select_likely(prover: Prover) -> bool:
-    """Without discrete variables, an equation seldom holds outright, so none is tested."""
-    if prover.work.tape.has_discrete:
-        return select_equations(prover.system, prover.trial)
-    return select_all_equations(prover.system)
-
-
 @entry
 def _prove_at_once(prover: Prover, box: Box) -> bool:
     """The usual case, a regular root close to the point. One Jacobian gives C and the proof."""
@@ -281,11 +234,12 @@ def _prove_at_once(prover: Prover, box: Box) -> bool:
     for i in range(len(box)):
         p = system.anchor[i] = solution[i].lo
         system.freedom[i] = _freedom(prover, i, box[i], True)
-        radius = _MARGIN * abs(p) if p else _FIRST_RADIUS * min(prover.work.eps[i], 1.0)
+        radius = _MARGIN * abs(p) if p else FIRST_RADIUS * min(prover.work.eps[i], 1.0)
         trial[i] = Interval(p - radius, p + radius) if system.freedom[i] > 0.0 else solution[i]
-    if not (_select_likely(prover) and enclose_jacobian(system, trial)):
+    # Without discrete variables, an equation seldom holds outright, so none is tested.
+    if not select_equations(system, trial, prover.work.tape.has_discrete):
         return False
-    if not choose_columns(system):
+    if not (enclose_jacobian(system, trial) and choose_columns(system)):
         return False
     precondition_jacobian(system)
     precondition_residual(system, solution)
@@ -304,7 +258,7 @@ def _prove_exists(prover: Prover, box: Box, pin_borders: bool) -> bool:
         system.freedom[i] = _freedom(prover, i, box[i], pin_borders)
         if system.freedom[i] == 0.0:
             prover.trial[i] = prover.solution[i]
-    if not (select_equations(system, prover.trial) and enclose_root(prover)):
+    if not (select_equations(system, prover.trial, True) and enclose_root(prover)):
         return False
     if not is_within(prover.solution, box):
         tighten_root(prover)
@@ -330,7 +284,7 @@ def _pin_zeros(prover: Prover, box: Box) -> bool:
 @compiled
 def _is_square_around(prover: Prover, box: Box) -> bool:
     _inflate(prover, box, 1.0, prover.trial)
-    return select_equations(prover.system, prover.trial) and free_every_real(prover.system)
+    return select_equations(prover.system, prover.trial, True) and free_every_real(prover.system)
 
 
 @compiled
@@ -359,6 +313,13 @@ def _search_proof(prover: Prover, box: Box, point: Floats) -> int:
     return Proof.EXISTS.value if exact and is_within(prover.solution, box) else Proof.NONE.value
 
 
+@compiled
+def _centred(prover: Prover, proof: int, point: Floats) -> int:
+    if proof != Proof.NONE:
+        centre(prover.solution, point)
+    return proof
+
+
 @entry
 def prove(prover: Prover, box: Box, point: Floats) -> int:
     """Prove a solution near `point`, and move `point` to it.
@@ -367,8 +328,10 @@ def prove(prover: Prover, box: Box, point: Floats) -> int:
     UNIQUE is said of `solution`, which may stick out of `box` or miss it.
     """
     prover.isolated = False
-    proof = _search_proof(prover, box, point)
-    if proof != Proof.NONE:
-        for i in range(len(box)):
-            point[i] = midpoint(prover.solution[i])
-    return proof
+    return _centred(prover, _search_proof(prover, box, point), point)
+
+
+@entry
+def prove_singular(prover: Prover, box: Box, point: Floats) -> int:
+    """As `prove`, at a point that seems to be a solution and where that has failed."""
+    return _centred(prover, prover.singular.prove(box, point, prover.solution), point)
