@@ -6,7 +6,7 @@ import pytest
 
 from parbp.errors import ModelError, OptionError, ParbpWarning
 from parbp.formats import load, loads
-from parbp.formats.realpaver.printer import dumps
+from tests.formats.realpaver.printer import dumps
 from tests.formats.samples import BY_FORMAT, MINIBEX, REALPAVER
 
 WITH_OBJECTIVE = "variables x in [0, 9]; minimize x^2;"

@@ -13,10 +13,10 @@ import pytest
 from parbp.errors import ModelError, ParbpError
 from parbp.formats import loads
 from parbp.formats.model_record import from_record, to_record
-from parbp.formats.realpaver.printer import dumps
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Constraint, Model, Operation, Variable, apply, as_expression, walk
 from parbp.model import functions as f
+from tests.formats.realpaver.printer import dumps
 from tests.formats.samples import BY_FORMAT, MINIBEX
 
 NUMBERS = [0, 1, -2, 0.1, -1e-320, 1e300, Decimal("0.1"), Fraction(-1, 3), f.pi]

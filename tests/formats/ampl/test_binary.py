@@ -4,9 +4,9 @@ import pytest
 
 from parbp.errors import ModelError
 from parbp.formats import load, loads
-from parbp.formats.realpaver.printer import dumps
 from parbp.model import as_expression
 from tests.formats.ampl.binary_writer import FORMS, to_binary
+from tests.formats.realpaver.printer import dumps
 from tests.formats.samples import NL, nl_text
 
 HINTS = "x1\n0 0.5\nd1\n0 1\nS0 2 sosno\n0 1\n1 1\nS4 2 ref\n0 2.5\n1 1\n"
