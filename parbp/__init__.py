@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from parbp import pyomo_plugin
 from parbp.errors import ModelError, OptionError, ParbpError, ParbpWarning
+from parbp.float_state import standard_floats
 from parbp.version import __version__
 
 if TYPE_CHECKING:
@@ -72,6 +73,7 @@ pyomo_plugin.register()
 
 if not TYPE_CHECKING:  # a type checker would accept every misspelt name
 
+    @standard_floats  # modules compute constants as they are imported
     def __getattr__(name: str) -> object:
         if name not in __all__ and (name.startswith("_") or name not in _declared()):
             raise AttributeError(f"module 'parbp' has no attribute {name!r}")

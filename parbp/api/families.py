@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 
 from parbp.findings.boxes import Findings
 from parbp.findings.families.sorting import FamilySorter
+from parbp.float_state import standard_floats_throughout
 from parbp.runtime.interruption import Interruption
 from parbp.runtime.limits import Limits
 
 DEFAULT_SECONDS = 4.0
 
 
+@standard_floats_throughout
 class Families:
     """A result's designs, sorted by the connected part of the solutions that they lie in.
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from parbp.api.result import Optimum, Result
 from parbp.api.solver import Solver
+from parbp.float_state import call_users
 from parbp.jit import Box
 from parbp.model import Model
 from parbp.runtime.coordinator import Progress
@@ -46,7 +47,9 @@ class LargestBox:
         self.log_volume, self.log_bound, self.nodes = -math.inf, math.inf, 0
         self._ending: str | None = None  # that a search has reported
         self._interruption, self._start = Interruption(), time.perf_counter()
-        self._report = PeriodicTask(lambda: progress and progress(self._progress()), 0.1)
+        self._report = PeriodicTask(
+            lambda: progress and call_users(progress, self._progress()), 0.1
+        )
         self._goals: set[str] = set()
 
     @property

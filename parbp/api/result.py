@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from parbp.errors import OptionError
 from parbp.findings.boxes import Findings
 from parbp.findings.designs import BestDesign, FrontDesigns
+from parbp.float_state import standard_floats_throughout
 from parbp.formats import run_file
 from parbp.formats.files import AnyPath, check_output
 from parbp.model import Expression
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from parbp.api.families import Families
 
 
+@standard_floats_throughout
 class Result(Findings):
     """The boxes found so far, and those still pending. Together they hold every solution.
 
@@ -30,6 +32,7 @@ class Result(Findings):
         super().__init__(search, status, default_limits)
         self._search: Search | None = search  # a run file holds its state too
         self._moment = _moment(search)
+        self._stamps: set[run_file.Stamp] = set()  # of the files that hold a state of that search
 
     def save(self, path: AnyPath) -> None:
         """Write a .csv or .json table, an .html page, a .png, .svg or .pdf figure, or a run file.
@@ -38,15 +41,14 @@ class Result(Findings):
         """
         from parbp.report import saving
 
-        check_output(path, [*saving.DATA, ".npz", *saving.PLOTS])
+        check_output(path, [*saving.DATA, ".npz", *saving.PLOTS], self.model.files)
         if not str(path).lower().endswith(".npz"):
-            return saving.save(self, path)
+            saving.save(self, path)
+            return
         if self._search is None or _moment(self._search) != self._moment:
             cause = "this result is a copy" if self._search is None else "the solver has gone on"
             raise OptionError(f"cannot write {path}: {cause}; save the solver's latest result")
-        state = self._search.snapshot()
-        run = run_file.Run(self.model, self.options, self.status, self.default_limits, state)
-        return run_file.write(path, run)
+        self._stamps.add(write_run(path, self._search, self.status, self.default_limits))
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_search": None}
@@ -123,6 +125,16 @@ def _moment(search: Search) -> tuple[int, int]:
     return search.nodes, search.count
 
 
-def result_of(search: Search, status: str, default_limits: bool) -> Result:
+def result_of(
+    search: Search, status: str, default_limits: bool, stamps: set[run_file.Stamp]
+) -> Result:
+    """The result adds to `stamps` each run file that it writes."""
     kind = {"all": Result, "best": Optimum, "front": Front}[search.options.goal]
-    return kind(search, status, default_limits)
+    result = kind(search, status, default_limits)
+    result._stamps = stamps
+    return result
+
+
+def write_run(path: AnyPath, search: Search, status: str, default_limits: bool) -> run_file.Stamp:
+    run = run_file.Run(search.model, search.options, status, default_limits, search.snapshot())
+    return run_file.write(path, run)

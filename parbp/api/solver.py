@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.api.near_optimal import find_optimum, options_for_the_optimum
-from parbp.api.result import Result, result_of
+from parbp.api.result import Result, result_of, write_run
 from parbp.api.settings import (
     Eps,
     Names,
@@ -21,8 +21,10 @@ from parbp.api.settings import (
     options_in,
 )
 from parbp.errors import OptionError, ParbpError, ParbpWarning, notify
+from parbp.float_state import call_users, standard_floats, standard_floats_throughout
 from parbp.formats import run_file
-from parbp.formats.files import AnyPath, check_output
+from parbp.formats.checkpoints import Checkpoint
+from parbp.formats.files import AnyPath
 from parbp.formats.loading import as_model
 from parbp.formats.options_record import name_of
 from parbp.model import Model
@@ -40,12 +42,14 @@ from parbp.search.strategies import Strategy
 _INTERVAL = 0.1  # seconds between two reports of progress
 
 
+@standard_floats
 def load_result(path: AnyPath) -> Result:
     """The result in a run file."""
     run = run_file.read(path)
-    return result_of(_restore(path, run), run.status, run.default_limits)
+    return result_of(_restore(path, run), run.status, run.default_limits, {run.stamp})
 
 
+@standard_floats_throughout
 class Solver:
     """A search that goes on with each call to `run`, and with each box taken from it in a loop.
 
@@ -108,6 +112,7 @@ class Solver:
         )
         solver = cls.__new__(cls)
         solver._take_up(_restore(path, run), provisioner, run.status, run.default_limits)
+        solver._stamps.add(run.stamp)
         return solver
 
     def _take_up(
@@ -119,11 +124,13 @@ class Solver:
         self._given = search.model
         self._region: dict[str, Any] = {}
         self._seen = search.count  # the boxes that the caller has been given
+        self._stamps: set[run_file.Stamp] = set()  # of the files that hold a state of this search
+        self.last_checkpoint: Checkpoint | None = None
 
     @property
     def result(self) -> Result:
         """All that has been found so far."""
-        return result_of(self._search, self._status, self._default_limits)
+        return result_of(self._search, self._status, self._default_limits, self._stamps)
 
     @checks_keywords
     def run(
@@ -142,17 +149,20 @@ class Solver:
         """Go on until a limit, as in `solve`, is reached. Limits count from this call.
 
         `progress` is called ten times a second, and at the end. The run file `checkpoint` is
-        written every `checkpoint_interval` seconds, and at the end.
+        written every `checkpoint_interval` seconds, and at the end. Another run that is there is
+        kept beside it. If the last checkpoint fails, a warning says where the run went instead.
         """
         given = self._for_the_goal(limits_in(locals()))
         self._mind_the_model()
-        tasks = self._periodic_tasks(progress, checkpoint, checkpoint_interval)
+        saving, reporting = self._saving(checkpoint, checkpoint_interval), self._reporting(progress)
         left = self._after_the_optimum(given, progress)
         self._default_limits = given.none_given
         with Interruption() as interruption:
             if left is not None:
-                self._search_until(left, interruption, tasks)
-            for task in tasks:
+                self._search_until(left, interruption, saving + reporting)
+            if self.last_checkpoint is not None:
+                self.last_checkpoint.write_last()
+            for task in reporting:
                 task.run()
             return self.result
 
@@ -221,11 +231,7 @@ class Solver:
 
     def save(self, path: AnyPath) -> None:
         """Write a run file, for `Solver.load`, `load_result` and `parbp resume`."""
-        if str(path).lower().endswith((".csv", ".json")):
-            raise OptionError(f"{path}: save writes an .npz run file; for a table, use result.save")
-        options, arrays = self._search.options, self._search.snapshot()
-        run = run_file.Run(self._search.model, options, self._status, self._default_limits, arrays)
-        run_file.write(path, run)
+        self._stamps.add(write_run(path, self._search, self._status, self._default_limits))
 
     def start(self) -> None:
         """Bring up the workers that were asked for now, and not at the next run."""
@@ -260,27 +266,19 @@ class Solver:
             message = "the model has grown since this Solver was made: make a new one to search it"
             notify(message)
 
-    def _periodic_tasks(
-        self,
-        progress: Observer | None,
-        checkpoint: AnyPath | None,
-        interval: float,
-    ) -> list[PeriodicTask]:
-        tasks = []
-        interval = positive_number("checkpoint_interval", interval)
-        if checkpoint is not None:
-            check_output(checkpoint)
-            tasks.append(PeriodicTask(lambda: self._save_or_warn(checkpoint), interval))
-        check_progress(progress)
-        if progress is not None:
-            tasks.append(PeriodicTask(lambda: progress(self._coordinator.progress()), _INTERVAL))
-        return tasks
+    def _saving(self, path: AnyPath | None, interval: float) -> list[PeriodicTask]:
+        interval, self.last_checkpoint = positive_number("checkpoint_interval", interval), None
+        if path is None:
+            return []
+        run_file.check_path(path)
+        self.last_checkpoint = Checkpoint(path, self.save, self._stamps)
+        return [PeriodicTask(self.last_checkpoint.write, interval)]
 
-    def _save_or_warn(self, path: AnyPath) -> None:
-        try:
-            self.save(path)
-        except (ParbpError, MemoryError) as error:  # a full disk must not cost the run too
-            warnings.warn(f"no checkpoint: {error}", ParbpWarning, stacklevel=2)
+    def _reporting(self, progress: Observer | None) -> list[PeriodicTask]:
+        check_progress(progress)
+        if progress is None:
+            return []
+        return [PeriodicTask(lambda: call_users(progress, self._coordinator.progress()), _INTERVAL)]
 
     def _find_more(self) -> bool:
         """Search until there is a new box. Workers keep their leases while the caller uses it."""

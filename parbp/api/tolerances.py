@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from parbp.api.settings import Observer, check_progress, checks_keywords, limits_in
 from parbp.errors import OptionError
 from parbp.findings.tolerance_box import ToleranceBox
+from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats import tolerance_file
 from parbp.formats.files import AnyPath
 from parbp.formats.loading import as_model
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from parbp.search.tolerances.request import Request
 
 
+@standard_floats_throughout
 class Tolerances(ToleranceBox):
     """What `tolerances` returns. `box` has the shape (n, 2), or is None if no design was found.
 
@@ -47,6 +49,7 @@ class Tolerances(ToleranceBox):
 
 
 @checks_keywords
+@standard_floats
 def tolerances(
     model: Model,
     point: "Mapping[Any, Any] | ArrayLike | Findings | None" = None,

@@ -26,6 +26,7 @@ from parbp.cli import (
 )
 from parbp.cli.messages import Status, complain, show_warning
 from parbp.errors import ParbpError
+from parbp.float_state import standard_floats
 from parbp.version import __version__
 
 app = typer.Typer(
@@ -68,6 +69,7 @@ def _parbp(
     """
 
 
+@standard_floats
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command, and exit with its status."""
     if arguments is None:  # the process is ours

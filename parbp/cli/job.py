@@ -1,9 +1,7 @@
 """What the searching commands share: check the request, run, then save, print and draw."""
 
-import contextlib
 import json
 import sys
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,13 +69,20 @@ class Job:
         if any(self.axes) and not self._files(saving.PLOTS):
             raise OptionError("--plot-x and --plot-y need --plot FILE")
 
-    def check_axes(self, model: Model) -> None:
+    def check_model(self, model: Model) -> None:
+        """Check the axes, and that no output replaces a file that it must not."""
+        from parbp.formats import run_file
+
+        for path in (*self.outputs, *self.plots):
+            check_output(path, inputs=model.files)
+        for path in filter(None, [*self._files([_RUN]), self.checkpoint]):
+            run_file.check_path(path)
         named_axes(plottable_names(model), *self.axes)
 
     def run(self, open_solver: Callable[[], "Solver"]) -> None:
         """Run the solver that `open_solver` makes, deliver its result, and exit."""
         with Signals() as signals, open_solver() as solver:
-            self.check_axes(solver.result.model)
+            self.check_model(solver.result.model)
             with ProgressLine() as progress:
                 result = solver.run(**self.limits, **self._checkpointing(), progress=progress)
             signals.hold()
@@ -96,12 +101,14 @@ class Job:
     def _deliver(self, solver: "Solver", result: "Result") -> bool:
         # Data goes first: a scheduler's SIGKILL may be near, and printing may meet a closed pipe.
         written = [self._write(path, solver, result) for path in self._files([_RUN, *saving.DATA])]
+        if checkpoint := solver.last_checkpoint:
+            written.append(checkpoint.is_current)
         try:
             print(json.dumps(results.outline(result)) if self.as_json else summary(result))
             sys.stdout.flush()
         finally:
             written += [self._write(path, solver, result) for path in self._files(saving.PLOTS)]
-            if not all(written):
+            if not all(written) and not (checkpoint and checkpoint.rescued):
                 self._rescue(solver, result)
         return all(written)
 
@@ -118,9 +125,9 @@ class Job:
         return True
 
     def _rescue(self, solver: "Solver", result: "Result") -> None:
-        with contextlib.suppress(Exception):
-            path = Path(tempfile.mkdtemp(prefix="parbp-")) / "run.npz"
-            solver.save(path)
+        from parbp.formats.checkpoints import rescue
+
+        if path := rescue(solver.save):
             say(f"The run is kept in {path}. Write it out with: parbp report {path} -o FILE")
             return
         say("No file could be written, so here are the boxes as CSV.")

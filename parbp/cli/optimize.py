@@ -74,7 +74,7 @@ def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
 
     job = Job.from_flags(flags)
     model = load(flags["source"], format=flags["format"])
-    job.check_axes(model)
+    job.check_model(model)
     settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
 
     from parbp.api.solver import Solver

@@ -38,7 +38,7 @@ def report(
     from parbp.report.axes import named_axes, plottable_names
 
     for path in output or []:
-        check_output(path, saving.PLOTS + saving.DATA)
+        check_output(path, saving.PLOTS + saving.DATA, [run])
     result = parbp.load_result(run)
     named_axes(plottable_names(result.model), plot_x, plot_y)
     paths = output or [run.with_suffix(".html")]

@@ -104,7 +104,7 @@ def solve(
         format=format,
     )
     make_periodic(model, periodic)
-    job.check_axes(model)
+    job.check_model(model)
     for variable in _variables("--log", log, model):
         variable.scale = "log"
     settings = given(

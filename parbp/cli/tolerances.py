@@ -54,9 +54,9 @@ def tolerances(
     from parbp.formats import load, tolerance_file
     from parbp.formats.files import check_output
 
-    for path in output or []:
-        check_output(path, tolerance_file.SUFFIXES)
     model = load(source, format=format)
+    for path in output or []:
+        check_output(path, tolerance_file.SUFFIXES, model.files)
     settings = given(
         point=parse_values("--point", point),
         vary=parse_names(vary or [], model) or None,

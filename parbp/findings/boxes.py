@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from parbp.contract.diagnosis import first_contraction
 from parbp.findings.columns import Columns
 from parbp.findings.slacks import slacks
+from parbp.float_state import standard_floats_throughout
 from parbp.model import Constraint, TableConstraint
 from parbp.provers.prover import Proof
 from parbp.search.measures.indicators import Indicators, gap_share, history
@@ -29,6 +30,7 @@ def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
     return array
 
 
+@standard_floats_throughout
 class Findings:
     """It does not change when its search goes on."""
 

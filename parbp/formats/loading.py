@@ -9,6 +9,7 @@ from typing import Any
 from parbp import problems
 from parbp.collector import collector_paused
 from parbp.errors import ModelError, OptionError, suggestion
+from parbp.float_state import standard_floats
 from parbp.formats.ampl.binary import BinarySource, binary_source
 from parbp.formats.reading.draft import Draft, Outline
 from parbp.formats.reading.sniffing import EXTENSIONS, FORMATS, sniff
@@ -21,6 +22,7 @@ _PACKAGES = {"minibex": "minibex", "realpaver": "realpaver", "nl": "ampl"}
 _LOOKALIKE = {"minibex": "realpaver", "realpaver": "minibex"}
 
 
+@standard_floats
 def load(
     source: str | os.PathLike[str] | PyomoModel,
     *,
@@ -46,9 +48,12 @@ def load(
         )
     draft = Draft(_source(read_bytes(path), str(path), path), path.stem)
     _read(draft, format or EXTENSIONS.get(path.suffix.lower()))
-    return draft.finish(objective_at_most, objective_at_least)
+    model = draft.finish(objective_at_most, objective_at_least)
+    model.note_file(path)
+    return model
 
 
+@standard_floats
 def loads(
     text: str | bytes,
     *,

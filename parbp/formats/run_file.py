@@ -25,13 +25,15 @@ from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError
 from parbp.formats import model_record, options_record, outdated_runs, run_v1, run_v2
-from parbp.formats.files import AnyPath, atomically
+from parbp.formats.files import AnyPath, atomically, check_output, real_path
 from parbp.model import Model
 from parbp.search.options import Options
 from parbp.version import __version__
 
 FORMAT = "parbp run"
 VERSION = 3
+
+Stamp = tuple[int, ...]  # the checksums of a run file's members, which tell it from any other
 
 
 class Run(NamedTuple):
@@ -40,9 +42,33 @@ class Run(NamedTuple):
     status: str
     default_limits: bool
     arrays: dict[str, NDArray[Any]]
+    stamp: Stamp = ()  # of the file that it was read from
 
 
-def write(path: AnyPath, run: Run) -> None:
+def check_path(path: AnyPath) -> None:
+    """Raise OptionError unless a run file can go to `path`, and replaces no other kind of file."""
+    check_output(path)
+    if str(path).lower().endswith((".csv", ".json")):
+        raise OptionError(f"{path}: save writes an .npz run file; for a table, use result.save")
+    file = real_path(path)
+    if file.exists() and file.stat().st_size and stamp(file) is None:
+        raise OptionError(
+            f"cannot write {path}: it exists and is not a run file. Remove it, or use another name"
+        )
+
+
+def stamp(path: AnyPath) -> Stamp | None:
+    """None if there is no run file at `path`. Only the header is read."""
+    try:
+        with zipfile.ZipFile(real_path(path)) as archive:
+            is_run = _header(_array(archive, "header")).get("format") == FORMAT
+            return _stamp(archive) if is_run else None
+    except Exception:  # zipfile and numpy have a dozen ways to refuse a file
+        return None
+
+
+def write(path: AnyPath, run: Run) -> Stamp:
+    check_path(path)
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -56,6 +82,8 @@ def write(path: AnyPath, run: Run) -> None:
     members.update(run.arrays)
     with atomically(path) as file:
         np.savez(file, **members)
+        with zipfile.ZipFile(file) as archive:
+            return _stamp(archive)
 
 
 def read(path: AnyPath) -> Run:
@@ -98,7 +126,11 @@ def _run(archive: zipfile.ZipFile) -> Run:
     if version <= 2:
         arrays = run_v2.upgrade(arrays)
     options = options_record.from_record(header["options"])
-    return Run(model, options, status, bool(header["default_limits"]), arrays)
+    return Run(model, options, status, bool(header["default_limits"]), arrays, _stamp(archive))
+
+
+def _stamp(archive: zipfile.ZipFile) -> Stamp:
+    return tuple(member.CRC for member in archive.infolist())
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

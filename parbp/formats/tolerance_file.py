@@ -46,7 +46,7 @@ def outline(found: ToleranceBox) -> dict[str, Any]:
 
 
 def write(path: AnyPath, found: ToleranceBox) -> None:
-    check_output(path, SUFFIXES)
+    check_output(path, SUFFIXES, found.model.files)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
         text = "".join(map(csv_line, _rows(found)))

@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from parbp.errors import ModelError
+from parbp.float_state import standard_floats
 from parbp.interval.opcodes import Op
 from parbp.model import rationals
 from parbp.model.constraint import Constraint, Relation
@@ -145,6 +146,7 @@ class Constant(Expression):
 
     __slots__ = ("enclosure", "exact")
 
+    @standard_floats
     def __init__(self, value: Fraction | Bounds) -> None:
         if isinstance(value, tuple) and value[0] == value[1]:
             value = Fraction(value[0])
@@ -255,6 +257,7 @@ def pyinterval_bounds(value: object) -> Bounds | None:
     return float(value[0][0]), float(value[0][1])
 
 
+@standard_floats
 def _coerce(value: Any) -> Expression | None:
     if isinstance(value, Expression):
         return value

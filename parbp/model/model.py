@@ -7,9 +7,11 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from parbp.errors import ModelError, UnknownNameError, blaming, suggestion
+from parbp.float_state import standard_floats_throughout
 from parbp.model.alignment import labels_of, shared_labels
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Expression, as_expression, walk
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 _LINES_SHOWN = 20
 
 
+@standard_floats_throughout
 class Model:
     """A system of equations and inequalities over real, integer and catalogue variables."""
 
@@ -43,6 +46,7 @@ class Model:
         self._yielding: set[str] = set()  # the outputs that give up their name to a new variable
         self._constraints: list[Constraint | TableConstraint] = []
         self._checked: set[Expression] = set()  # nodes known to use only this model's variables
+        self.files: tuple[Path, ...] = ()  # what it was read from, which no output may replace
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -185,6 +189,7 @@ class Model:
         """
         table = new_table(variables, rows, label, decimal, sheet)
         self.add(table)
+        self.note_file(rows)
         return table
 
     def catalogue(
@@ -203,6 +208,7 @@ class Model:
         `result[name]` is the part's name, from the column `names` or else the likeliest one.
         """
         self._check_name(name, "a catalogue")
+        self.note_file(source)
         with self._all_or_nothing():
             return declare_part(self, name, read_sheet(source, decimal, sheet), columns, names)
 
@@ -284,6 +290,11 @@ class Model:
             self.__setstate__(self.__getstate__())
             raise
 
+    def note_file(self, source: object) -> None:
+        """Add `source` to `files`, if it is a path."""
+        if isinstance(source, str | os.PathLike):
+            self.files += (Path(os.path.expanduser(source)).absolute(),)  # noqa: PTH111
+
     def let_outputs_yield(self) -> None:
         """Let later variables take the names of the outputs so far, which a reader chose."""
         self._yielding = set(self._outputs)
@@ -319,10 +330,10 @@ class Model:
 
     def __getstate__(self) -> tuple[Any, ...]:
         named = self._outputs, self._objectives, self._yielding
-        return self.name, list(self._variables), self._constraints, *named
+        return self.name, list(self._variables), self._constraints, *named, self.files
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.name, variables, constraints, outputs, objectives, self._yielding = state
+        self.name, variables, constraints, outputs, objectives, self._yielding, self.files = state
         self._variables, self._constraints = IdentityList(variables), list(constraints)
         self._outputs, self._objectives = dict(outputs), list(objectives)
         self._named = {variable.name: variable for variable in variables} | self._outputs

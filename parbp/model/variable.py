@@ -71,7 +71,7 @@ class Variable(Expression):
     @property
     def scale(self) -> str:
         """With "log", designs are spread by ratio in this variable, and its eps is relative."""
-        return getattr(self, "_scale", "linear")  # an older pickle has none
+        return self._scale
 
     @scale.setter
     def scale(self, scale: str) -> None:

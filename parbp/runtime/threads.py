@@ -10,6 +10,7 @@ import time
 import weakref
 from typing import Any
 
+from parbp.float_state import standard_floats
 from parbp.runtime.cluster import messages
 from parbp.runtime.cluster.messages import Command, Event
 from parbp.search.worker import Setup, Worker
@@ -43,6 +44,7 @@ class _Thread:
         if self._thread.is_alive() and threading.current_thread() is not self._thread:
             self._thread.join()
 
+    @standard_floats
     def _serve(self, number: int, setup: Setup, events: "queue.SimpleQueue[Event]") -> None:
         try:
             self._worker = worker = Worker(setup)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError
 from parbp.findings.tolerance_box import ToleranceBox
+from parbp.float_state import call_users, standard_floats
 from parbp.model import Model
 from parbp.verify.findings import Finding, Verdict
 
@@ -124,6 +125,7 @@ class Report:
             yield f"  ... and {len(boxes) - _BOXES_SHOWN:,} more, which --json lists"
 
 
+@standard_floats
 def verify(
     result: Claims | ToleranceBox,
     *,
@@ -153,7 +155,7 @@ def verify(
         for box in chosen:
             report.findings[box] = checker.check(box)
             if progress is not None:
-                progress(len(report.findings), len(chosen))
+                call_users(progress, len(report.findings), len(chosen))
     except KeyboardInterrupt:
         report.interrupted = True
     return report

@@ -74,7 +74,8 @@ def test_the_file_holds_the_model_that_was_searched(tmp_path):
     assert len(parbp.load_result(tmp_path / "run.npz").model.variables) == 2
 
 
-def test_a_checkpoint_that_fails_does_not_stop_the_run(tmp_path):
+def test_a_checkpoint_that_fails_does_not_stop_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     path = tmp_path / "run.npz"
 
     def block(_progress):
@@ -82,7 +83,7 @@ def test_a_checkpoint_that_fails_does_not_stop_the_run(tmp_path):
             path.unlink()
             path.mkdir()
 
-    with pytest.warns(parbp.ParbpWarning, match="no checkpoint"):
+    with pytest.warns(parbp.ParbpWarning, match="no checkpoint|last checkpoint failed"):
         result = ring_solver(eps=1e-9).run(
             time_limit=0.3, checkpoint=path, checkpoint_interval=0.01, progress=block
         )

@@ -11,6 +11,7 @@ from parbp.api.explaining.conflict import Conflict
 from parbp.api.explaining.trials import LimitReached, Trials
 from parbp.api.settings import Observer, checks_keywords, limits_in
 from parbp.findings.rounding import misses_by_rounding
+from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
 from parbp.formats.results import finite_or_none
 from parbp.model import Model
@@ -22,6 +23,7 @@ _PATIENCE = 16
 
 
 @checks_keywords
+@standard_floats
 def explain(
     model: Model,
     *,
@@ -46,6 +48,7 @@ def explain(
     return Explanation(model, trials, limits.none_given)
 
 
+@standard_floats_throughout
 class Explanation:
     """`status` is `infeasible`, `feasible`, or why that is undecided.
 

@@ -9,6 +9,7 @@ from typing import Any
 from parbp.api.result import Result
 from parbp.api.settings import check_progress
 from parbp.api.solver import Solver
+from parbp.float_state import call_users
 from parbp.model import Model
 from parbp.runtime.coordinator import Progress
 from parbp.runtime.interruption import Interruption
@@ -78,7 +79,7 @@ class Trials:
         if self._progress and (latest is None or self.elapsed >= self._reported + _INTERVAL):
             now, self._reported = latest or Progress(0.0, 0, 0, 0, 0, 0), self.elapsed
             totals = self.elapsed, 0, 0, now.pending, self.nodes + now.nodes, now.workers
-            self._progress(Progress(*totals))
+            call_users(self._progress, Progress(*totals))
 
     def _run(
         self, model: Model, effort: int, options: dict[str, Any], nodes: int, count: int | None

@@ -31,6 +31,12 @@ class ParbpWorker:
         return socket.gethostname(), installed()
 
     def prepare(self, spec: bytes) -> None:
+        from parbp.float_state import standard_floats
+
+        standard_floats(self._prepare)(spec)
+        self._serve = standard_floats(self.worker.serve)
+
+    def _prepare(self, spec: bytes) -> None:
         from parbp.interval.hard_cases import require_accurate_library
         from parbp.jit import load_entries
         from parbp.search.worker import Worker
@@ -43,5 +49,5 @@ class ParbpWorker:
         from parbp.runtime.cluster.parcels import pack, unpack
 
         start = time.perf_counter()
-        reply = pack(self.worker.serve(unpack(lease)))
+        reply = pack(self._serve(unpack(lease)))
         return time.perf_counter() - start, reply

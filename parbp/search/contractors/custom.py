@@ -4,6 +4,7 @@ import numpy as np
 
 from parbp.contract.discrete import snap
 from parbp.errors import OptionError
+from parbp.float_state import call_users
 from parbp.interval.sets import intersect, is_empty
 from parbp.jit import Box, method
 from parbp.jit.callbacks import Callback, call_back
@@ -45,7 +46,8 @@ class Custom(Contractor):
 
     def _call(self) -> bool:
         try:
-            self.narrowed[:] = _checked(self._function(self.narrowed[None].copy()), self.narrowed)
+            answer = call_users(self._function, self.narrowed[None].copy())
+            self.narrowed[:] = _checked(answer, self.narrowed)
         except BaseException as error:
             self._errors[:] = [error]
         return not self._errors

@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.float_state import standard_floats_throughout
 from parbp.jit import Box, Boxes, Floats, FloatTable, Ints
 from parbp.provers.prover import Proof
 from parbp.search.features import reported_metric
@@ -33,6 +34,7 @@ _HISTORY = np.dtype(
 )
 
 
+@standard_floats_throughout
 class Indicators:
     """The quality of a result. What is undefined is NaN. docs/reference.md defines each field."""
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.errors import OptionError
+from parbp.float_state import call_users
 from parbp.jit import Boxes, FloatTable, entry, method
 from parbp.search.archives.archive import Archive
 from parbp.search.options import Options
@@ -79,7 +80,7 @@ def _scores(
     strategy: Strategy, boxes: Boxes, depths: NDArray[np.int64], found: Boxes
 ) -> NDArray[np.float64]:
     assert callable(strategy.score)
-    answer = strategy.score(boxes, depths, found)
+    answer = call_users(strategy.score, boxes, depths, found)
     try:
         scores = np.asarray(answer, np.float64)
     except (TypeError, ValueError):
