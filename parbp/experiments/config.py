@@ -42,7 +42,7 @@ _OPTIONS_OF = {
     "best": ["rel_gap", "abs_gap", "relaxation", "workers", "address"],
     "front": ["relaxation", "workers", "address"],
 }
-# Strategies compare only on equal terms, and stored runs are known by these.
+# The defaults of these options depend on the strategy, and strategies must compare on equal terms.
 _EQUAL_TERMS = {"eps": 1e-3, "scale": "raw"}
 _BUDGET_KEYS = [each.name for each in fields(Budget)]
 _OUTPUTS = ("table", "profiles", "times", "scaling")

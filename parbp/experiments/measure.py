@@ -14,7 +14,7 @@ from parbp.experiments import machine
 from parbp.experiments.plan import Run, method_of
 from parbp.report.convergence import closing_history
 from parbp.report.wording import aim
-from parbp.search.options import DEFAULT_EPS
+from parbp.search.options import DEFAULT_EPS, Options
 
 Row = dict[str, Any]
 History = NDArray[Any]
@@ -28,6 +28,11 @@ _INDICATORS = (
 _OUTCOME = (
     "status", "capped", "elapsed", "nodes", *_INDICATORS,
     "cpu_time", "peak_memory", "other_load", "error",
+)  # fmt: skip
+# The options that a row of `solve` always has. Any other has a column only where it is set.
+_MAIN_OPTIONS = (
+    "strategy", "eps", "seed", "dead_ends", "bisector", "newton", "shaving", "prove",
+    "proven_only", "keep_inner", "scale",
 )  # fmt: skip
 _BOUNDS = ("lower", "upper", "absolute_gap", "relative_gap")
 _LIMITS = ("max_solutions", "max_nodes", "time_limit", "memory_limit")
@@ -72,12 +77,20 @@ def _settings(run: Run) -> Row:
         "variables": len(model.variables),
         "constraints": len(model.constraints),
         **(_objectives(run) if variant.options.goal != "all" else {}),
-        **run.options,
+        **_option_columns(run),
         **({"spread_over": "+".join(names)} if (names := variant.options.spread_over) else {}),
         "strategy": method_of(variant.options),
         "workers": variant.workers,
         "address": variant.address,
         **vars(run.budget),
+    }
+
+
+def _option_columns(run: Run) -> Row:
+    main = _MAIN_OPTIONS if run.variant.options.goal == "all" else ("seed",)
+    options = run.options.items()
+    return {
+        name: value for name, value in options if name in main or value != getattr(Options, name)
     }
 
 

@@ -5,23 +5,16 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from functools import cached_property, partial
-from types import CodeType
+from functools import cached_property
 from typing import Any
 
+from parbp.experiments.behaviour import behaviour
 from parbp.formats.model_record import system_record
 from parbp.model import Constant, Constraint, Model
 from parbp.search.options import Options
-from parbp.search.strategies import Strategy
 
 # What an experiment may ask, by the goal of the search that answers it.
 QUESTIONS = {"all": "solve", "best": "optimize", "front": "pareto"}
-
-# Any other option is named only where it is set, so that stored runs keep their identities.
-_ALWAYS_NAMED = (
-    "strategy", "eps", "seed", "dead_ends", "bisector", "newton", "shaving", "prove",
-    "proven_only", "keep_inner", "scale",
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -53,6 +46,15 @@ class Variant:
     options: Options
     workers: int = 0
     address: str | None = None
+
+    @cached_property
+    def strategy_identity(self) -> object:
+        """Taken once, before any run: a user's score may change its own data as it is called."""
+        strategy = self.options.strategy
+        if isinstance(strategy, str):
+            return strategy
+        manner = strategy.dynamic, strategy.diving, strategy.dead_ends
+        return strategy.name, manner, behaviour(strategy.score)
 
 
 def method_of(options: Options) -> str:
@@ -92,18 +94,12 @@ class Run:
     @property
     def options(self) -> dict[str, Any]:
         options = replace(self.variant.options, seed=self.seed)
-        values = {each: getattr(options, each.name) for each in fields(options)}
-        named = _ALWAYS_NAMED if options.goal == "all" else ("seed",)
-        return {
-            each.name: value
-            for each, value in values.items()
-            if each.name in named or value != each.default
-        }
+        return {each.name: getattr(options, each.name) for each in fields(options)}
 
     @cached_property
     def id(self) -> str:
         """The same for as long as nothing changes that bears on the result."""
-        options = self.options | {"strategy": _identity(self.variant.options.strategy)}
+        options = self.options | {"strategy": self.variant.strategy_identity}
         place = self.variant.workers, self.variant.address
         quantities = self.problem.quantities_used(self.variant.options)
         problem = self.problem.name, self.problem.fingerprint, *quantities
@@ -137,27 +133,3 @@ class Experiment:
 
 def _digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:12]
-
-
-def _identity(strategy: str | Strategy) -> object:
-    if isinstance(strategy, str):
-        return strategy
-    manner = strategy.dynamic, strategy.diving, strategy.dead_ends
-    return strategy.name, manner, _behaviour(strategy.score)
-
-
-def _behaviour(score: object) -> object:
-    """A function's own code and plain parameters. What it calls or reads is not followed."""
-    if score is None or isinstance(score, int | float | str):
-        return repr(score)
-    if isinstance(score, tuple):
-        return [_behaviour(item) for item in score]
-    if isinstance(score, CodeType):
-        return score.co_code.hex(), score.co_names, _behaviour(score.co_consts)
-    if isinstance(score, partial):
-        return _behaviour((score.func, score.args, tuple(score.keywords.items())))
-    if function := getattr(score, "__code__", None):
-        closure = tuple(cell.cell_contents for cell in getattr(score, "__closure__", None) or ())
-        plain = tuple(value for value in closure if not callable(value))
-        return _behaviour((function, getattr(score, "__defaults__", None), plain))
-    return type(score).__name__

@@ -14,6 +14,7 @@ from parbp.experiments.measure import FAILED, Row, measure
 from parbp.experiments.outputs import write_outputs
 from parbp.experiments.plan import Experiment
 from parbp.experiments.plateau import time_limits
+from parbp.float_state import call_users, standard_floats
 from parbp.formats.files import AnyPath
 from parbp.report.wording import counted
 
@@ -32,6 +33,7 @@ class Step:
     file: Path | None = None
 
 
+@standard_floats
 def run_experiment(
     config: Config | Sequence[Config],
     output: AnyPath,
@@ -49,7 +51,7 @@ def run_experiment(
         for experiment in experiments:
             for step in _conduct(experiment, folder):
                 if progress is not None:
-                    progress(step)
+                    call_users(progress, step)
         return [row for experiment in experiments for row in folder.rows(experiment.name)]
 
 

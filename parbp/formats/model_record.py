@@ -64,7 +64,7 @@ def to_record(model: Model) -> dict[str, Any]:
 
 
 def system_record(model: Model) -> dict[str, Any]:
-    """The variables and constraints alone. Experiment folders know a model by this: keep it so."""
+    """The variables and constraints alone, by which an experiment knows a model."""
     return _system_record(model, _places(model, ()))
 
 

@@ -120,9 +120,13 @@ def test_a_mistake_is_named(changes, words):
         read(OPTIMIZE | changes)
 
 
-def test_a_folder_of_the_first_release_resumes_with_nothing_to_do(tmp_path):
+def test_the_runs_of_an_earlier_release_are_made_again_and_kept(tmp_path):
     folder, steps = shutil.copytree(RELEASED / "results", tmp_path / "results"), []
-    run_experiment(RELEASED / "study.toml", folder, progress=steps.append)
-    assert (steps[0].done, steps[0].total) == (6, 6)
-    for name in ("experiments.json", "runs.csv", "study.csv", "study.md"):
-        assert (folder / name).read_text() == (RELEASED / "results" / name).read_text()
+    with pytest.warns(parbp.ParbpWarning) as warned:
+        run_experiment(RELEASED / "study.toml", folder, progress=steps.append)
+    assert "leaves out 6 runs made before" in str(warned[0].message)
+    assert (steps[0].done, steps[-1].done) == (0, 6)
+    for file in (RELEASED / "results" / "runs").iterdir():
+        assert (folder / "runs" / file.name).read_bytes() == file.read_bytes()
+    old, new = ((each / "runs.csv").read_text() for each in (RELEASED / "results", folder))
+    assert new.splitlines()[0] == old.splitlines()[0]
