@@ -1,4 +1,10 @@
-"""The thin layer over numba that all compiled code is written in."""
+"""A small compiler, built on numba's private interfaces, in which all compiled code is written.
+
+numba infers the types and lowers Python to LLVM. The rest is done here: the pipeline of passes,
+the layout of arrays and structs, calls between functions, linking, and the cache of machine code.
+That makes compiling and loading much quicker than with `numba.njit`. The price is that any release
+of numba may break this package, so pyproject.toml allows only the minor version that was tested.
+"""
 
 from parbp.jit.arrays import (
     Box,

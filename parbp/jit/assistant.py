@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from parbp.jit import cache
+from parbp import cache_folder
 
 _PROGRAM = "import sys; from parbp.jit.functions import assist; assist(sys.argv[1:])"
 
@@ -34,13 +34,13 @@ def spare_cores() -> int:
 
 def _start(modules: list[str]) -> subprocess.Popen[bytes] | None:
     has_python = Path(sys.executable or "").name.lower().startswith("python")  # not if embedded
-    if spare_cores() < 1 or not has_python or (folder := cache.directory()) is None:
+    if spare_cores() < 1 or not has_python or (folder := cache_folder.directory()) is None:
         return None
     paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
     try:
         return subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM, *modules],
-            env=os.environ | {"PYTHONPATH": paths, "PARBP_CACHE_DIR": str(folder)},
+            env=os.environ | {"PYTHONPATH": paths} | cache_folder.environment(folder),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -6,9 +6,9 @@ numba's own cache looks only at the function's file, so it serves stale code onc
 import contextlib
 import functools
 import hashlib
+import json
 import os
 import pickle
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -19,48 +19,93 @@ from numba.core import serialize
 from numba.core.registry import cpu_target
 
 from parbp.cache_folder import directory as directory
+from parbp.cache_folder import readable
+from parbp.jit import imports
 from parbp.jit.machine_code import MachineCode, parts_of
 
 _ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(rb"\nfrom (parbp[\w.]*) import (\([^)]*\)|.*)")  # ^ is much slower to find
+_INSTALLED = {"site-packages", "dist-packages"}
+
+
+def _file(module: str) -> Path | None:
+    """One of parbp's modules is found even before it is imported."""
+    loaded = _attributes(module).get("__file__")
+    return _located(module, loaded) if loaded or _is_ours(module) else None
 
 
 @functools.cache
-def _is_package(module: str) -> bool:
-    return _ROOT.joinpath(*module.split(".")).is_dir()
-
-
-@functools.cache
-def _read(module: str) -> tuple[bytes, list[str]]:
-    """A module's digest, and the names it imports from parbp that may be modules.
-
-    A module that imports others in some other way lists them in its `IMPORTED_BY_NAME`.
-    """
+def _located(module: str, loaded: str | None) -> Path | None:
     base = _ROOT.joinpath(*module.split("."))
-    loaded = getattr(sys.modules.get(module), "__dict__", {})
-    for path in filter(
-        None, (loaded.get("__file__"), base.with_suffix(".py"), base / "__init__.py")
-    ):
-        with contextlib.suppress(OSError):
-            source = Path(path).read_bytes()
-            imported = [name.encode() for name in loaded.get("IMPORTED_BY_NAME", ())]
-            for parent, names in _IMPORT.findall(b"\n" + source):
-                imported.append(parent)
-                if _is_package(parent.decode()):
-                    imported += [parent + b"." + name for name in re.findall(rb"\w+", names)]
-            return hashlib.sha256(source).digest(), [name.decode() for name in imported]
-    return b"", []
+    files = [Path(loaded)] if loaded else [base.with_suffix(".py"), base / "__init__.py"]
+    return next(filter(Path.is_file, files), None)
+
+
+def _dependencies(module: str) -> tuple[bytes, list[str]]:
+    """A module's digest, and the modules that its compiled code may depend on.
+
+    A module that imports others without an import statement lists them in `IMPORTED_BY_NAME`.
+    """
+    if (file := _file(module)) is None:
+        return b"", []
+    digest, imported = _read(module, file)
+    return digest, [*imported, *_attributes(module).get("IMPORTED_BY_NAME", ())]
+
+
+@functools.cache
+def _read(module: str, file: Path) -> tuple[bytes, list[str]]:
+    content, imported = file.read_bytes(), []
+    digest = hashlib.sha256(content).digest()
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    for parent, names in _imports(content, digest, package).items() if file.suffix == ".py" else ():
+        if _is_ours(parent) or (not _is_ours(module) and _is_users(parent, package)):
+            imported.append(parent)
+            if (found := _file(parent)) and found.stem == "__init__":  # names may be its modules
+                imported += [child for name in names if _file(child := f"{parent}.{name}")]
+    return digest, imported
+
+
+def _imports(content: bytes, digest: bytes, package: str) -> dict[str, list[str]]:
+    """Parsing every module would slow each start by a third of a second, so this is cached too."""
+    key = "imports-" + hashlib.sha256(_parser() + digest + package.encode()).hexdigest()[:20]
+    if (stored := _fetch(key)) is not None:
+        return dict(json.loads(stored))
+    imported = imports.imports_in(content, package)
+    _store(key, json.dumps(imported).encode())
+    return imported
+
+
+@functools.cache
+def _parser() -> bytes:
+    return hashlib.sha256(Path(imports.__file__).read_bytes()).digest()
+
+
+def _attributes(module: str) -> dict[str, Any]:
+    return getattr(sys.modules.get(module), "__dict__", {})
+
+
+def _is_ours(module: str) -> bool:
+    return module.partition(".")[0] == "parbp"
+
+
+def _is_users(module: str, package: str) -> bool:
+    """Whether a module belongs with a user's `package`, or is a loaded one that is no library."""
+    if module.partition(".")[0] == package.partition(".")[0]:
+        return True
+    file = _attributes(module).get("__file__")
+    is_pythons = module.partition(".")[0] in sys.stdlib_module_names
+    return bool(file and not is_pythons and _INSTALLED.isdisjoint(Path(file).parts))
 
 
 @functools.cache
 def fingerprint(module: str) -> str:
-    """A digest of a module, of all that it imports from parbp, and of the compiler and the CPU."""
-    seen, waiting = {module}, [module]
+    """A digest of a module, of its dependencies, and of the compiler and the CPU."""
+    digests: dict[str, bytes] = {}
+    waiting = {module}
     while waiting:
-        fresh = set(_read(waiting.pop())[1]) - seen
-        seen |= fresh
-        waiting += fresh
-    sources = b"".join(_read(name)[0] for name in sorted(seen))
+        name = waiting.pop()
+        digests[name], imported = _dependencies(name)
+        waiting.update(each for each in imported if each not in digests)
+    sources = b"".join(digests[name] for name in sorted(digests))
     return hashlib.sha256(_compiler() + sources).hexdigest()[:20]
 
 
@@ -71,27 +116,32 @@ def _compiler() -> bytes:
 
 
 def has(key: str) -> bool:
-    return (folder := directory()) is not None and os.access(folder / key, os.R_OK)
+    return any(os.access(folder / key, os.R_OK) for folder in readable())
 
 
 def load(key: str) -> MachineCode | None:
     """The compiled function filed under `key`, unless it is missing or damaged."""
-    if (folder := directory()) is None:
-        return None
-    try:
-        content = (folder / key).read_bytes()
-    except OSError:
-        return None
-    checksum, payload = content[:32], content[32:]
-    if hashlib.sha256(payload).digest() != checksum:
-        return None
-    return MachineCode.link(*pickle.loads(payload))
+    payload = _fetch(key)
+    return None if payload is None else MachineCode.link(*pickle.loads(payload))
 
 
 def save(key: str, result: Any) -> None:
+    _store(key, serialize.dumps(parts_of(result)))
+
+
+def _fetch(key: str) -> bytes | None:
+    for folder in readable():
+        with contextlib.suppress(OSError):
+            content = (folder / key).read_bytes()
+            checksum, payload = content[:32], content[32:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return payload
+    return None
+
+
+def _store(key: str, payload: bytes) -> None:
     if (folder := directory()) is None:
         return
-    payload = serialize.dumps(parts_of(result))
     # A full disk only costs the next run its compilation. Windows also refuses to replace the same
     # code while another process reads it.
     with contextlib.suppress(OSError):

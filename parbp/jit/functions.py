@@ -25,6 +25,7 @@ from numba.core.typing.templates import builtin_registry, make_concrete_template
 from numba.extending import lower_builtin
 
 from parbp.collector import collector_paused
+from parbp.float_state import standard_floats
 from parbp.jit import cache
 from parbp.jit.assistant import assistant
 from parbp.jit.interrupts import interrupts_deferred
@@ -37,6 +38,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _WORTH_SHARING = 20  # entries to compile; fewer are done before an assistant has warmed up
 
+_entries: list["_Entry"] = []
 _unloaded: list["_Entry"] = []
 _undeclared: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
 
@@ -154,9 +156,11 @@ def call_through(context: Any, builder: Any, signature: Any, slot: Any, args: An
 def entry(function: F) -> F:
     """A function compiled once, cached on disk, and callable from Python and from compiled code."""
     unit = _Entry(function)
+    _entries.append(unit)
     _unloaded.append(unit)
 
     @functools.wraps(function)
+    @standard_floats
     def call(*args: Any) -> Any:
         if _unloaded:
             load_entries()
@@ -168,6 +172,7 @@ def entry(function: F) -> F:
     return cast(F, call)
 
 
+@standard_floats
 def load_entries() -> None:
     """Load or compile every entry defined so far: any one of them may call any other."""
     with global_compiler_lock, contextlib.ExitStack() as assisted:
@@ -181,11 +186,19 @@ def load_entries() -> None:
 
 @functools.cache  # so that it speaks once
 def _explain_the_wait() -> None:
+    if any(cache.has(unit.key) for unit in _entries):
+        notice = "Compiling the parts of parbp that no earlier run needed."
+    else:
+        notice = "Compiling parbp for this machine, which can take half a minute."
+    if cache.directory() is None:
+        notice += " No cache folder can be written, so each run does this: set PARBP_CACHE_DIR."
+    else:
+        notice += " The code is kept for later runs."
     with contextlib.suppress(OSError):
-        notice = "Compiling parbp for this machine. This happens once, and takes half a minute."
         print(notice, file=sys.stderr, flush=True)
 
 
+@standard_floats
 def assist(modules: list[str]) -> None:
     """The assistant's side: fill the cache with these modules' entries, the last one first."""
     for module in modules:

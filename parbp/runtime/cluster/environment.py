@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import parbp
-from parbp.jit import cache
+from parbp import cache_folder
 from parbp.runtime.cluster.address import Address
 
 _LONGEST_FOLDER = 36  # a socket's path has at most 103 bytes, and Ray adds 67 to the folder's
@@ -39,7 +39,7 @@ def private(folder: Path) -> dict[str, str]:
     """For a Ray of our own: on loopback, with a new token, and deaf to the user's Ray settings."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
     home = {"HOME": str(folder), "USERPROFILE": str(folder), "PYTHONUSERBASE": site.getuserbase()}
-    compiled = {"PARBP_CACHE_DIR": str(cache.directory() or folder)}
+    compiled = cache_folder.environment(folder)
     return inherited | home | compiled | _import_path() | _DISCREET | _LOOPBACK | _BRISK
 
 
