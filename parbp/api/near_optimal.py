@@ -11,15 +11,23 @@ from parbp.search.options import Options
 
 _SECONDS = 10.0  # for closing the gap, where there is no time limit to take half of
 _SHARE = 0.01  # of `within`: a gap so small takes nothing to speak of from the designs
-_FINEST = 1e-7  # a proof's margin
+_FINEST = 1e-7  # a proof's margin, as a share of the value
 
 
 def options_for_the_optimum(options: Options) -> dict[str, Any]:
-    gaps = {"rel_gap": options.within, "abs_gap": options.within_abs}
-    return {"goal": "best", "seed": options.seed, "relaxation": options.relaxation} | {
-        name: min(getattr(options, name), max(_SHARE * (amount or math.inf), _FINEST))
-        for name, amount in gaps.items()
-    }
+    rel_gap = min(options.rel_gap, max(_SHARE * (options.within or math.inf), _FINEST))
+    abs_gap = options.abs_gap and min(options.abs_gap, _SHARE * (options.within_abs or math.inf))
+    shared = {"seed": options.seed, "relaxation": options.relaxation}
+    return {"goal": "best", "rel_gap": rel_gap, "abs_gap": abs_gap, **shared}
+
+
+def measured_from(best: Optimum, options: Options) -> Options:
+    """The options of the second stage. They record the gap at which an optimum of 0 was closed."""
+    lower, upper = best.bounds
+    is_zero = options.abs_gap is None and best.status == "optimal"
+    if is_zero and not options.closes(*best.bounds[:: best.model.objectives[0].sign]):
+        options = replace(options, abs_gap=upper - lower)
+    return replace(options, optimum=best.bounds)
 
 
 def find_optimum(run: Callable[..., Any], given: Limits) -> tuple[Optimum, Limits | None]:

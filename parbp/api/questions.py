@@ -42,7 +42,7 @@ def solve(
     contractor: Narrowing | None = None,
     goal: str = "all",
     rel_gap: float = 1e-4,
-    abs_gap: float = 1e-6,
+    abs_gap: float | None = None,
     front_size: int | None = 100,
     workers: int | str = "auto",
     address: str | None = None,
@@ -97,7 +97,7 @@ def solve(
 def optimize(
     model: Model,
     rel_gap: float = 1e-4,
-    abs_gap: float = 1e-6,
+    abs_gap: float | None = None,
     *,
     time_limit: float | None = None,
     max_nodes: int | None = None,
@@ -114,8 +114,8 @@ def optimize(
     """The best design of a model with one objective, and bounds that enclose the global optimum.
 
     It is `optimal` once the bounds are within max(`abs_gap`, `rel_gap` * |its value|) of each
-    other. With no limit, it stops at 60 s. Ctrl-C stops it too. The other keywords are those of
-    `solve`.
+    other. Without `abs_gap`, an optimum of 0 closes on the model's own scale. With no limit, it
+    stops at 60 s. Ctrl-C stops it too. The other keywords are those of `solve`.
     """
     return cast(Optimum, _run(**locals(), goal="best"))
 

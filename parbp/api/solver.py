@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.api.near_optimal import find_optimum, options_for_the_optimum
+from parbp.api.near_optimal import find_optimum, measured_from, options_for_the_optimum
 from parbp.api.result import Result, result_of, write_run
 from parbp.api.settings import (
     Eps,
@@ -82,7 +82,7 @@ class Solver:
         contractor: Narrowing | None = None,
         goal: str = "all",
         rel_gap: float = 1e-4,
-        abs_gap: float = 1e-6,
+        abs_gap: float | None = None,
         front_size: int | None = 100,
         workers: int | str = "auto",
         address: str | None = None,
@@ -200,7 +200,7 @@ class Solver:
         if left is None:
             self._status = best.status
             return None
-        anchored = Search(search.model, replace(options, optimum=best.bounds), best.point)
+        anchored = Search(search.model, measured_from(best, options), best.point)
         anchored.count_in(best.elapsed, best.nodes)
         anchored.focus(self._region)
         self._search, self._coordinator = anchored, Coordinator(anchored, self._provisioner.pool)

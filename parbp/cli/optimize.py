@@ -8,7 +8,7 @@ from parbp.cli.options import flag, given
 RelGap = Annotated[
     float | None, flag("Optimal within this share of the value.  [default: 0.0001]", "SHARE")
 ]
-AbsGap = Annotated[float | None, flag("Or within this much.  [default: 1e-06]", "NUMBER")]
+AbsGap = Annotated[float | None, flag("Or within this much, in the objective's units.", "NUMBER")]
 FrontSize = Annotated[int | None, flag("Return this many designs at most.  [default: 100]", "N")]
 FrontGap = Annotated[float | None, flag("Stop once the front's gap is at most this.", "SHARE")]
 

@@ -83,6 +83,15 @@ class FrontDesigns(Designs):
         return evenly_spaced(costs, self.options.front_size)
 
     @cached_property
+    def gap_units(self) -> NDArray[np.float64]:
+        """By objective, what `front_gap` is a share of. NaN while there is no design."""
+        from parbp.search.measures.front import gap_units
+
+        if not len(self._returned):
+            return np.full(len(self.model.objectives), math.nan)
+        return gap_units(self._archived, self._returned, self._undecided.space)
+
+    @cached_property
     def _front_gap(self) -> float:
         from parbp.search.measures.front import front_gap
 

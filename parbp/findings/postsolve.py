@@ -30,7 +30,7 @@ def in_user_variables(search: Search, found: Found, rows: Ints) -> tuple[FoundVi
     _define(search.problem, boxes, points)
     boxes, points = boxes[:, :count].copy(), points[:, :count].copy()
     if any(getattr(each, "relation", "") == "==" for each in search.model.constraints):
-        boxes = _widened(space, boxes)
+        boxes = _widened(search.setup.space, boxes)
     designs = new_found(count).replace(boxes=boxes, points=points, proofs=found.proofs[rows])
     designs.count = designs.proven = len(rows)
     designs.milestones[0] = search.elapsed, len(rows), search.nodes
@@ -54,15 +54,15 @@ def _define(problem: Problem, boxes: Boxes, points: FloatTable) -> None:
 
 
 def _definitions(problem: Problem, boxes: Boxes) -> Iterator[tuple[Variable, Box]]:
-    """With their enclosures. Most such variables are objectives, which the boxes enclose."""
-    others, objectives = dict(problem.definitions), problem.model.objectives
-    for column, (_, expression, sense) in enumerate(objectives, start=-len(objectives)):
-        if isinstance(expression, Variable) and others.pop(expression, None) is not None:
-            yield expression, boxes[:, column] if sense == "minimize" else -boxes[:, column, ::-1]
-    if others:
-        tape, _ = lower(problem.model, list(others.values()))
+    """With their enclosures.
+
+    A box's objectives will not do, since they also cover the designs that it stands for.
+    """
+    definitions = problem.definitions
+    if definitions:
+        tape, _ = lower(problem.model, list(definitions.values()))
         work = new_workspace(tape, problem.eps)
-        for row, variable in enumerate(others, start=len(tape.form) - len(others)):
+        for row, variable in enumerate(definitions, start=len(tape.form) - len(definitions)):
             yield variable, np.array([_enclosure(work, row, box) for box in boxes])
 
 
@@ -72,11 +72,8 @@ def _enclosure(work: Workspace, row: int, box: Box) -> Interval:
 
 
 def _widened(space: Space, boxes: Boxes) -> Boxes:
-    count = len(space.eps)
+    count = boxes.shape[1]
     outer, is_real = space.tape.outer[:count], space.tape.kind[:count] == Kind.REAL
-    margins = _MARGIN * is_real * np.nan_to_num(np.abs(boxes).max(axis=2) + 1e-3 * _size(outer))
+    sizes = np.minimum(outer[:, 1] / 2 - outer[:, 0] / 2, space.units[:count])
+    margins = _MARGIN * is_real * np.nan_to_num(np.abs(boxes).max(axis=2) + 1e-3 * sizes)
     return np.clip(boxes + margins[:, :, None] * [-1, 1], outer[:, :1], outer[:, 1:])
-
-
-def _size(domains: Boxes) -> FloatTable:
-    return np.minimum(domains[:, 1] / 2 - domains[:, 0] / 2, 1.0)

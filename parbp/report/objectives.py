@@ -105,7 +105,8 @@ def near_optimal(result: "Findings") -> str:
     lines = [f"each design has {printable(objective.name)} at {side} {limit}"]
     lines.append(_bounds(objective, bounds))
     if not result.options.closes(*bounds[:: objective.sign]):
-        lines.append("that gap is not closed, so within measures from the best proven design")
+        anchor = "either end" if (result.options.within or 0) > 1 else "the best proven design"
+        lines.append(f"that gap is not closed, so within measures from {anchor}")
     if result.options.within_abs is None and bounds[0] <= 0 <= bounds[1]:
         lines.append("a share of an optimum near 0 is next to nothing: try within_abs")
     return "\n".join(lines)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from parbp.errors import ParbpError
 from parbp.model import Model
 from parbp.search import snapshot
+from parbp.search.measures.resolution import ROUNDING, Resolution
 from parbp.search.options import Options
 from parbp.search.search import Search
 from parbp.search.worker import Reply
@@ -18,6 +19,9 @@ _MOST_RECORDS = 1000  # of the bounds; then every second one is dropped
 _CANDIDATES = 4  # designs for each one that is returned, so that those can be evenly spaced
 # With k checks, a search goes on for at most 2 / k more nodes than it needs.
 _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
+# Bounds around 0 are closed once moving the design by a share of its size would span them. That
+# share grows with each node, so that the bounds first get the chance to tell the optimum from 0.
+_SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
 def _next_check(nodes: int, checks: int) -> int:
@@ -31,10 +35,12 @@ class Optimization(Search):
 
     _archive: Any
     _policy: Any
+    _is_at_a_check = True
 
     def _open(self, model: Model, options: Options, saved: snapshot.Arrays | None = None) -> None:
         super()._open(model, options, saved)
         self.records: list[tuple[float, float, float, float]] = []
+        self._resolution = Resolution(self.setup.space)
 
     @classmethod
     def restore(cls, model: Model, options: Options, arrays: snapshot.Arrays) -> Self:
@@ -52,9 +58,31 @@ class Optimization(Search):
 
     @property
     def outcome(self) -> str | None:
-        if self.count and self._lower_bound() >= self._archive.cutoff:
+        ended = super().outcome
+        if self._is_within_the_gaps():
             return "optimal"
-        return super().outcome
+        if self.count and self.options.abs_gap is None and (ended or self._is_at_a_check):
+            share = _WIDEST_SHARE if ended else min(_SHARE_BY_NODE * self.nodes, _WIDEST_SHARE)
+            return "optimal" if self._is_resolved(share) else ended
+        return ended
+
+    def _is_within_the_gaps(self) -> bool:
+        return bool(self.count) and self._lower_bound() >= self._archive.cutoff
+
+    def _is_resolved(self, share: float) -> bool:
+        """Whether the bounds are as close as the model's scale allows, and `rel_gap` is no use.
+
+        That is so if they hold 0, but for rounding, or if `rel_gap` is finer than any proof.
+        """
+        lower, upper, design = (
+            self._lower_bound(),
+            self._archive.value,
+            self._paving.found.points[0],
+        )
+        if upper - lower > self._resolution.at(design, share):
+            return False
+        is_zero = max(lower, -upper) <= self._resolution.at(design, ROUNDING)
+        return bool(is_zero) or self.options.rel_gap < _SHARE_BY_NODE
 
     def standing(self) -> dict[str, Any]:
         return {"bounds": self.bounds}
@@ -66,14 +94,17 @@ class Optimization(Search):
         return float(max(min(loose, self._archive.cutoff), earlier))
 
     def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
-        until_nodes = min(until_nodes, _next_check(self.nodes, _OPTIMUM_CHECKS))
+        check = _next_check(self.nodes, _OPTIMUM_CHECKS)
+        until_nodes = min(until_nodes, check)
         super().advance(seconds, until_count, until_nodes)
-        if self.nodes < until_nodes and self.outcome == "optimal":  # the cut refutes those left
+        if self.nodes < until_nodes and self._is_within_the_gaps():  # the cut refutes those left
             super().advance(math.inf, until_count, until_nodes)
+        self._is_at_a_check = self.nodes >= check
         self._record()
 
     def accept(self, reply: Reply, until_count: float) -> bool:
         accepted = super().accept(reply, until_count)
+        self._is_at_a_check = True
         self._record()
         return accepted
 
@@ -123,7 +154,10 @@ class FrontSearch(Search):
 
     @property
     def outcome(self) -> str | None:
-        if (ended := super().outcome) or not self._is_at_a_check:
+        ended = super().outcome
+        if ended == "complete" and not self._archive.is_sharp:
+            return "exhausted"
+        if ended or not self._is_at_a_check:
             return ended
         size, gap = self.options.front_size, self._gap()
         if size and not self._to_the_end and self.count >= _CANDIDATES * size:

@@ -49,7 +49,7 @@ class Options:
     relaxation: bool | None = None
     goal: str = "all"
     rel_gap: float = 1e-4
-    abs_gap: float = 1e-6
+    abs_gap: float | None = None
     within: float | None = None
     within_abs: float | None = None
     optimum: tuple[float, float] | None = None  # what `within` measures from
@@ -98,7 +98,7 @@ class Options:
     def _checked_for_objectives(self) -> dict[str, Any]:
         check_choice("goal", self.goal, GOALS)
         amounts = ("rel_gap", "abs_gap", "within", "within_abs")
-        given = [name for name in amounts if getattr(self, name) is not None or "gap" in name]
+        given = [name for name in amounts if getattr(self, name) is not None or name == "rel_gap"]
         plain: dict[str, Any] = {name: _amount(name, getattr(self, name)) for name in given}
         if plain["rel_gap"] >= 1:
             raise OptionError(f"rel_gap is a share below 1, such as 0.01, not {self.rel_gap!r}")
@@ -124,7 +124,7 @@ class Options:
 
     def closes(self, bound: float, best: float) -> bool:
         """Whether a design's value and a bound are within the gaps of each other."""
-        return abs(best - bound) <= max(self.abs_gap, self.rel_gap * abs(best)) < math.inf
+        return abs(best - bound) <= max(self.abs_gap or 0.0, self.rel_gap * abs(best)) < math.inf
 
     @property
     def chosen_strategy(self) -> Strategy:

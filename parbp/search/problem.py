@@ -19,7 +19,7 @@ from parbp.model.tape import Tape
 from parbp.search.options import Options
 
 MOST_OBJECTIVES = 5  # beyond that, nearly every design is on the front
-_FINEST = 1e-10  # of a domain, or of 1 if that is less: the eps of a search with objectives
+FINEST = 1e-10  # of a domain, or of its unit if that is less: the eps of a search with objectives
 
 
 class Problem(NamedTuple):
@@ -55,13 +55,16 @@ def problem_for(model: Model, options: Options) -> Problem:
     searched = presolve(searched)
     tape, _ = lower(searched)
     with np.errstate(over="ignore"):
-        eps = _FINEST * np.clip(np.ptp(tape.outer, axis=1), 1e-280, 1.0)
+        eps = FINEST * np.clip(np.ptp(tape.outer, axis=1), 1e-280, 1.0)
     eps[len(model.variables) :] = eps[np.diff(tape.watching) == 0] = math.inf
     return Problem(searched, tape, eps, definitions)
 
 
 def threshold(objective: Objective, options: Options) -> float:
-    """The worst value that is nearly optimal: from the bound if it is close, else the design."""
+    """The worst value that is nearly optimal: from the bound if it is close, else the design.
+
+    While the gap is open, no design is left out that may be near the optimum.
+    """
     assert options.optimum is not None
     sign = objective.sign
     bound, best = sorted(sign * each for each in options.optimum)
@@ -72,15 +75,22 @@ def threshold(objective: Objective, options: Options) -> float:
         share = Fraction(options.within or 0) * abs(Fraction(value))
         return Fraction(value) + max(share, Fraction(options.within_abs or 0))
 
-    is_closed = options.closes(bound, best)
-    anchors = [best, bound, min(max(0.0, bound), best)] if is_closed else [best]
-    worst = Constant(min(map(from_, anchors))).enclosure[0]
-    return sign * max(worst, best)
+    if options.closes(bound, best):
+        worst = min(map(from_, [best, bound, min(max(0.0, bound), best)]))
+    elif (options.within or 0) <= 1:
+        worst = from_(best)
+    elif bound > -math.inf:  # so large a share of a lower, negative optimum reaches higher
+        worst = max(from_(best), from_(bound))
+    else:
+        return sign * math.inf
+    return sign * max(Constant(worst).enclosure[0], best)
 
 
 def _near_optimal(model: Model, options: Options) -> Model:
     objective, bounded = model.objectives[0], copy.copy(model)
     worst = threshold(objective, options)
+    if objective.sign * worst == math.inf:  # any value may be nearly optimal
+        return bounded
     if math.isinf(worst):  # there is no solution
         bounded.add(Constant(Fraction(1)) <= 0, label=f"{objective.name} has an optimum")
     elif objective.sense == "minimize":

@@ -10,18 +10,18 @@ from parbp.contract.consequences import consequences, growth
 from parbp.contract.discrete import snap
 from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.contract.workspace import Workspace, new_workspace
-from parbp.jit import Box, FloatTable, Interval
+from parbp.jit import Box, Floats, FloatTable, Interval
 from parbp.model import Model, Variable
 from parbp.model.lowering import lower
 from parbp.model.tape import Kind
 from parbp.search.certify import is_square
 from parbp.search.features import Features, new_features, weigh_variables
 from parbp.search.options import Options, fitted
-from parbp.search.problem import Problem
+from parbp.search.problem import FINEST, Problem
 from parbp.search.space import Selection, Space, horizons, new_space, visible
 from parbp.search.tolerances.names import check_deviating
 from parbp.search.tolerances.radii import new_radii
-from parbp.search.units import natural_units
+from parbp.search.units import natural_units, typical_magnitudes, working_units
 
 _ALL_BUT_FIXED = 1e-7  # a relative width that is more likely a residue of contraction than a range
 _RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need not be sharp
@@ -31,8 +31,15 @@ def space_for(problem: Problem, options: Options, gauges: FloatTable | None) -> 
     """Also whether the first contraction refutes the problem. `gauges` are a saved run's."""
     model, tape, root = problem.model, problem.tape, problem.tape.outer.copy()
     refuted = not propagate(new_workspace(tape, problem.eps), root, EVERY_VARIABLE, PAPER_RATIO)
-    eps, logs, units = (_new_gauges(problem, options, root) if gauges is None else gauges).T.copy()
+    magnitudes = None
+    if options.goal != "all":
+        magnitudes = typical_magnitudes(tape, root, len(root) - len(model.objectives))
+    if gauges is None:
+        gauges = _new_gauges(problem, options, root, magnitudes)
+    eps, logs, units = gauges.T.copy()
     space = new_space(tape, root, eps, options.chosen_scale, logarithmic=logs > 0, units=units)
+    if magnitudes is not None:
+        space.magnitudes = magnitudes
     derive = consequences if options.is_spread else growth if options.goal == "best" else None
     if derive and not refuted and (implied := derive(model, root)) is not None:
         space.consequences, space.has_consequences = implied, True
@@ -54,11 +61,18 @@ def gauges_of(space: Space) -> FloatTable:
     return np.column_stack([np.where(logs, space.ratios, space.eps), logs, space.units])
 
 
-def _new_gauges(problem: Problem, options: Options, root: Box) -> FloatTable:
+def _new_gauges(
+    problem: Problem, options: Options, root: Box, magnitudes: Floats | None
+) -> FloatTable:
     model, tape, eps = problem.model, problem.tape, problem.eps.copy()
     logs, units = np.zeros(len(eps)), np.ones(len(eps))
-    if options.goal == "all":
+    if magnitudes is None:
         logs = np.array([v.scale == "log" for v in model.variables]) & (tape.kind == Kind.REAL)
+    else:
+        # A large value brings its own scale, and a large unit would blur the proofs of small ones.
+        units, first = working_units(magnitudes), len(eps) - len(model.objectives)
+        units[:first] = units[:first].clip(max=1.0)
+        eps = np.where(eps < np.inf, np.minimum(eps, FINEST * units), eps)
     # The contraction of a square system closes in on its roots, and so sets no scale.
     if options.chosen_scale == "domain" and options.goal == "all" and not is_square(tape):
         units = natural_units(tape, root)

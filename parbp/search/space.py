@@ -31,6 +31,7 @@ class Space(Struct):
     # On a log scale, eps as a share of the lower bound, and `eps` is then its least value. Else 0.
     ratios: Floats
     units: Floats  # a typical magnitude, for where the domain gives none
+    magnitudes: Floats  # in a search with objectives, a typical one for every variable
     by_domain: bool  # lengths are shares of the root's
     weights: Floats  # of the lengths, which on a log scale are those of the logarithm
     # For an unbounded variable, the magnitude beyond which values grow ever less interesting.
@@ -68,6 +69,7 @@ def new_space(
         eps=eps,
         ratios=ratios,
         units=units,
+        magnitudes=units,
         by_domain=scale == "domain",
         weights=weights if scale == "domain" else np.ones(len(eps)),
         horizon=horizon,

@@ -1,6 +1,7 @@
 """What a result says of its objectives. A cost is an objective with the sign that minimises it."""
 
 import math
+import sys
 from fractions import Fraction
 from typing import Any
 
@@ -70,7 +71,10 @@ def _threshold(bound: float, best: float, options: Any) -> Fraction | None:
     """The greatest cost that is nearly optimal. The best design always is."""
     if not math.isfinite(best):
         return None
-    is_closed = best - bound <= max(options.abs_gap, options.rel_gap * abs(best)) < math.inf
-    anchor = Fraction(bound if is_closed else best)
-    allowance = max(Fraction(options.within or 0) * abs(anchor), Fraction(options.within_abs or 0))
-    return max(anchor + allowance, Fraction(best))
+    is_closed = best - bound <= max(options.abs_gap or 0, options.rel_gap * abs(best)) < math.inf
+    share, amount = Fraction(options.within or 0), Fraction(options.within_abs or 0)
+    anchors = [Fraction(bound if is_closed else best)]
+    if share > 1 and not is_closed:  # so large a share of a lower, negative optimum reaches higher
+        anchors.append(Fraction(max(bound, -sys.float_info.max)))
+    worst = max(anchor + max(share * abs(anchor), amount) for anchor in anchors)
+    return min(max(worst, Fraction(best)), Fraction(sys.float_info.max))

@@ -55,7 +55,10 @@ def _check_gap(front, costs):
     if gap < np.inf:
         values = front.values * [objective.sign for objective in front.model.objectives]
         exact = [list(map(Fraction, column)) for column in values.T]
-        reach = [Fraction(gap) * (max(column) - min(column) or 1) for column in exact]
+        reach = [
+            Fraction(gap) * (max(column) - min(column) or Fraction(unit))
+            for column, unit in zip(exact, front.gap_units, strict=True)
+        ]
         assert any(
             all(
                 value - cost <= most for value, cost, most in zip(design, costs, reach, strict=True)

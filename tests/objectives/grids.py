@@ -68,6 +68,6 @@ def check_front(front, costs):
     dominates = (mine[:, None] <= mine).all(axis=2)
     assert dominates.sum() == len(mine) and set(front.proofs) <= {"exists"}
     if len(mine):
-        ranges = np.where(np.ptp(mine, axis=0) > 0, np.ptp(mine, axis=0), 1)
+        ranges = np.where(np.ptp(mine, axis=0) > 0, np.ptp(mine, axis=0), front.gap_units)
         leads = np.min([((design - costs) / ranges).max(axis=1) for design in mine], axis=0)
         assert leads.max() <= front.indicators.front_gap + 1e-12

@@ -28,9 +28,10 @@ _WHOLE = 1e-5  # of the gap between two values
 
 
 @entry
-def redraw(local: LocalSearch, x: Interval, t: float) -> float:
-    """A random value of `x`: any, or for a wide `x` one of the order of `t`."""
-    share, reach = uniform(local.random), scale_of(x, t) * 30.0 ** uniform(local.random)
+def redraw(local: LocalSearch, i: int, x: Interval, t: float) -> float:
+    """A random value in `x` for variable `i`: any, or for a wide `x` one of the order of `t`."""
+    scale = scale_of(x, t, local.program.units[i])
+    share, reach = uniform(local.random), scale * 30.0 ** uniform(local.random)
     lo, hi = max(x.lo, t - reach), min(x.hi, t + reach)
     return clamp(lo + share * (hi - lo), x)
 
@@ -48,9 +49,10 @@ def _enter_domain(local: LocalSearch, box: Box, point: Floats) -> bool:
             if program.column[i] < 0:
                 continue
             if attempt % 4 == 3:
-                point[i] = clamp(0.1 * abs(point[i]) / (1.0 + 0.1 * abs(point[i])), box[i])
+                tenth = 0.1 * abs(point[i])
+                point[i] = clamp(tenth / (1.0 + tenth / program.units[i]), box[i])
             elif point[i] == box[i].lo or uniform(local.random) < 0.5:
-                point[i] = redraw(local, box[i], point[i])
+                point[i] = redraw(local, i, box[i], point[i])
     return False
 
 

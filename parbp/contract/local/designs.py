@@ -10,7 +10,7 @@ from parbp.contract.local.descent import FINE, descend_within, dive
 from parbp.contract.local.diving import propagate_all, start_dive
 from parbp.contract.local.large import prove_by_projection
 from parbp.contract.local.neighbourhood import visit_neighbour
-from parbp.contract.local.program import cost_of
+from parbp.contract.local.program import cost_of, cost_unit
 from parbp.contract.local.proof import prove_near
 from parbp.contract.local.sampling import sweep_reals
 from parbp.contract.local.state import LocalSearch
@@ -108,7 +108,7 @@ def improve_design(local: LocalSearch, box: Box, costs: Floats, point: Floats) -
         copy(local.root, diver.box)
         copy(local.current, candidate)
         best = cost_of(costs, point)
-        margin = _BETTER * (abs(best) + 1e-2)
+        margin = _BETTER * (abs(best) + 1e-2 * cost_unit(local.program, costs))
         if not visit_neighbour(local, candidate) or cost_of(costs, candidate) > best + margin:
             continue
         if cost_of(costs, candidate) >= best - margin:

@@ -131,7 +131,7 @@ def _distance_to_cells(diver: Diver, table: int, cells: int, point: Floats) -> f
         x = intersect(diver.box[i], tape.inner_cells[cells + column])
         if is_empty(x):
             return math.inf
-        total += abs(clamp(point[i], x) - point[i]) / (abs(point[i]) + 1.0)
+        total += abs(clamp(point[i], x) - point[i]) / (abs(point[i]) + diver.program.units[i])
     return total
 
 

@@ -34,7 +34,7 @@ def descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: i
         copy(point, trial)
         for k in range(len(program.objectives)):
             z = program.objectives[k]
-            trial[z] -= share * (abs(point[z]) + 1.0) if costs[z] > 0.0 else 0.0
+            trial[z] -= share * (abs(point[z]) + program.units[z]) if costs[z] > 0.0 else 0.0
             local.below[z] = Interval(trial[z], trial[z]) if costs[z] > 0.0 else box[z]
         landed = _project(local, local.below, trial) and evaluate_lines(program, trial) < 0
         if landed and cost_of(costs, trial) < cost_of(costs, point):

@@ -55,7 +55,7 @@ def _shift(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
         if narrow(diver, i, Interval(t + gap, math.inf) if up else Interval(-math.inf, t - gap)):
             t = clamp(t, diver.box[i])
             leaps = uniform(local.random) < _LEAPS
-            return pin(diver, i, redraw(local, diver.box[i], t) if leaps else t)
+            return pin(diver, i, redraw(local, i, diver.box[i], t) if leaps else t)
     return False
 
 
@@ -68,7 +68,7 @@ def _kick_around(local: LocalSearch, point: Floats, i: int) -> None:
         for item in range(tape.scopes[row], tape.scopes[row + 1]):
             j = tape.scope[item]
             if not (is_discrete(tape, j) or local.program.is_loose[row]):
-                point[j] = redraw(local, box[j], clamp(point[j], box[j]))
+                point[j] = redraw(local, j, box[j], clamp(point[j], box[j]))
 
 
 @compiled
@@ -78,7 +78,7 @@ def _kick(local: LocalSearch, point: Floats, first: int) -> None:
     for i in range(len(box)):
         is_real = not is_discrete(local.tape, i) and is_unknown(local.program, box, i)
         if i == first or (is_real and uniform(local.random) < share):
-            point[i] = redraw(local, box[i], clamp(point[i], box[i]))
+            point[i] = redraw(local, i, box[i], clamp(point[i], box[i]))
 
 
 @entry

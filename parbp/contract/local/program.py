@@ -34,8 +34,10 @@ class Program(Struct):
     # By variable.
     objective_of: Indices  # its place in `objectives`, or -1
     fragile: Flags  # in a row that may be undefined, or infinitely steep, at its bound
+    units: Floats  # its size near 0
     column: Indices  # its place in `free`, or -1
     # By constraint.
+    row_units: Floats
     is_objective: Flags
     is_loose: Flags  # settled only to spare its propagation
     # By free variable.
@@ -72,6 +74,8 @@ def new_program(work: Workspace, objectives: list[int]) -> Program:
         objective_rows=rows,
         objective_of=objective_of,
         fragile=fragile,
+        units=np.ones(variables),
+        row_units=np.ones(len(lengths)),
         is_loose=np.zeros(len(lengths), bool),
         is_objective=np.isin(range(len(lengths)), rows),
         column=np.zeros(variables, np.int32),
@@ -145,7 +149,7 @@ def evaluate_lines(program: Program, point: Floats) -> int:
         i, x = program.free[j], program.limits[j]
         program.value[j] = point[i]
         if program.fragile[i]:
-            nudge = _NUDGE * min(x.hi - x.lo, 1.0)
+            nudge = _NUDGE * min(x.hi - x.lo, program.units[i])
             values[i] = clamp(point[i], Interval(x.lo + nudge, x.hi - nudge))
     for line in range(program.size, program.lines):
         k = line - program.size
@@ -178,9 +182,9 @@ def _load_row(program: Program, line: int) -> None:
 
 
 @entry
-def scale_of(x: Interval, t: float) -> float:
+def scale_of(x: Interval, t: float, unit: float) -> float:
     """A long step for a variable at `t`: between its magnitude and its width."""
-    width, size = x.hi - x.lo, abs(t) + 1.0
+    width, size = x.hi - x.lo, abs(t) + unit
     return math.sqrt(min(width, size) * width) if width < 1e4 * size else size
 
 
@@ -189,7 +193,8 @@ def linearise(program: Program) -> None:
     """Fill the scales and the Jacobian at the point last evaluated."""
     program.effort += 10 + 2 * program.sweep
     for j in range(program.size):
-        program.scale[j] = program.norm[j] = scale_of(program.limits[j], program.value[j])
+        unit = program.units[program.free[j]]
+        program.scale[j] = program.norm[j] = scale_of(program.limits[j], program.value[j], unit)
         program.columns[j], program.slopes[j], program.starts[j + 1] = j, 1.0, j + 1
     for line in range(program.size, program.lines):
         _load_row(program, line)
@@ -237,11 +242,26 @@ def excess_of(program: Program, line: int, change: float) -> float:
     return max(limits.lo - value, value - limits.hi, 0.0)
 
 
+@inlined
+def least_norm(program: Program, line: int) -> float:
+    """What a row's excess is measured against where the row has no slope."""
+    return 1e-9 * program.row_units[program.row[line]]
+
+
+@inlined
+def cost_unit(program: Program, costs: Floats) -> float:
+    """The size of the cost near 0."""
+    total = 0.0
+    for i in range(len(costs)):
+        total = max(total, abs(costs[i]) * program.units[i])
+    return total if total > 0.0 else 1.0
+
+
 @entry
 def infeasibility(program: Program) -> float:
     """The greatest distance to a linearised row, in units of `scale`."""
     worst = 0.0
     for line in range(program.size, program.lines):
-        unit = program.norm[line] + 1e-5 * abs(program.value[line]) + 1e-9
+        unit = program.norm[line] + 1e-5 * abs(program.value[line]) + least_norm(program, line)
         worst = max(worst, excess_of(program, line, 0.0) / unit)
     return worst

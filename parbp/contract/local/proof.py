@@ -106,7 +106,7 @@ def hold_variables(design: Design, point: Floats, nearness: float) -> bool:
     for i in range(len(point)):
         x = domain_of(prover.tape, i, design.moves_bounds)
         t = prover.point[i] = clamp(point[i] if abs(point[i]) < math.inf else midpoint(x), x)
-        prover.scale[i] = scale_of(x, t)
+        prover.scale[i] = scale_of(x, t, design.program.units[i])
         prover.bounds[i] = _held_range(design, i, x, nearness)
         if is_empty(x) or is_empty(prover.bounds[i]):
             return False

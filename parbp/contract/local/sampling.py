@@ -5,7 +5,14 @@ import math
 from parbp.contract.boxes import clamp
 from parbp.contract.discrete import is_discrete
 from parbp.contract.local.descent import enter_box, redraw
-from parbp.contract.local.program import cost_of, evaluate_lines, excess_of, linearise
+from parbp.contract.local.program import (
+    cost_of,
+    cost_unit,
+    evaluate_lines,
+    excess_of,
+    least_norm,
+    linearise,
+)
 from parbp.contract.local.state import LocalSearch
 from parbp.jit import Floats, Interval, entry
 from parbp.jit.random import below, uniform
@@ -22,7 +29,7 @@ def _merit(local: LocalSearch, point: Floats, weight: float) -> float:
         return math.inf
     total = weight * cost_of(local.sqp.costs, point)
     for line in range(program.size, program.lines):
-        total += excess_of(program, line, 0.0) / (program.norm[line] + 1e-9)
+        total += excess_of(program, line, 0.0) / (program.norm[line] + least_norm(program, line))
     return total
 
 
@@ -33,7 +40,8 @@ def sweep_reals(local: LocalSearch, point: Floats) -> None:
     if not enter_box(local, box, point) or program.size == 0:
         return
     linearise(program)
-    weight = 10.0 ** (3.0 * uniform(random) - 2.0) / (abs(cost_of(local.sqp.costs, point)) + 1e-3)
+    size = abs(cost_of(local.sqp.costs, point)) + 1e-3 * cost_unit(program, local.sqp.costs)
+    weight = 10.0 ** (3.0 * uniform(random) - 2.0) / size
     best, first = _merit(local, point, weight), below(random, program.size)
     deadline = program.effort + _SWEEP_EFFORT
     for turn in range(program.size):
@@ -45,7 +53,7 @@ def sweep_reals(local: LocalSearch, point: Floats) -> None:
         for sample in range(_SAMPLES):
             reach = 0.1 * program.scale[j] if 3 * sample >= 2 * _SAMPLES else math.inf
             near = Interval(clamp(kept - reach, box[i]), clamp(kept + reach, box[i]))
-            point[i] = redraw(local, near, kept)
+            point[i] = redraw(local, i, near, kept)
             merit = _merit(local, point, weight)
             if merit < best:
                 best, kept = merit, point[i]

@@ -12,6 +12,7 @@ from parbp.contract.local.program import (
     add_gradient,
     change_of,
     cost_of,
+    cost_unit,
     evaluate_lines,
     excess_of,
     infeasibility,
@@ -85,11 +86,16 @@ def _linearise(sqp: Sqp) -> float:
     return math.sqrt(squares)
 
 
+@compiled
+def _flat_slope(sqp: Sqp) -> float:
+    return cost_unit(sqp.program, sqp.costs) if sqp.weight > 0.0 else 1.0
+
+
 @entry
 def _restart(sqp: Sqp, point: Floats) -> None:
     evaluate_lines(sqp.program, point)
     slope = max(_linearise(sqp), 1e-4 * sqp.weight * abs(cost_of(sqp.costs, point)))
-    sqp.slope = slope if 1e-100 < slope < math.inf else 1.0
+    sqp.slope = slope if 1e-100 < slope < math.inf else _flat_slope(sqp)
     sqp.penalty, sqp.radius, sqp.updates = sqp.first_penalty, _WIDEST_RADIUS, 0
     reset_curvature(sqp.qp, sqp.slope / _FIRST_STEP)
     clear(sqp.weights, sqp.program.lines)
@@ -254,13 +260,14 @@ def _iterate(sqp: Sqp, point: Floats, tolerance: float, deadline: int) -> bool:
     program, stalls, least = sqp.program, 0, math.inf
     _restart(sqp, point)
     first_slope = sqp.slope
+    least_cost = 1e-6 * min(first_slope, cost_unit(program, sqp.costs))
     while program.effort < deadline and sqp.updates < 60 + 4 * program.size:
         error = infeasibility(program)
         if error <= 1e-9 and sqp.weight == 0.0:
             return True
         left = _plan(sqp)
         gain, cost = _reweigh(sqp), abs(cost_of(sqp.costs, point))
-        if gain <= tolerance * (cost + 1e-6 * min(first_slope, 1.0)) and error <= 0.1 * FEASIBLE:
+        if gain <= tolerance * (cost + least_cost) and error <= 0.1 * FEASIBLE:
             return sqp.slope > 1e-4 * first_slope and gain > -1e-6 * cost
         stalls = stalls + 1 if left > 0.1 and error > 0.95 * least else 0
         least = min(least, error) if left > 0.1 else math.inf

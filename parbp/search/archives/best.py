@@ -22,7 +22,7 @@ class Best(Designs):
 
     @classmethod
     def create(cls, paving: Paving, options: Options) -> Self:
-        return cls(paving=paving, rel_gap=options.rel_gap, abs_gap=options.abs_gap)
+        return cls(paving=paving, rel_gap=options.rel_gap, abs_gap=options.abs_gap or 0.0)
 
     @method
     def keep(self, box: Box, point: Floats, proof: int) -> None:

@@ -9,13 +9,15 @@ from parbp.jit import Box, Boxes, Floats, FloatTable, Interval, compiled, entry,
 from parbp.model.tape import Kind
 from parbp.search.archives.designs import Designs, add_design
 from parbp.search.options import Options
+from parbp.search.space import Space
 from parbp.search.state import Paving
 from parbp.search.storage.found import drop
 from parbp.search.storage.nodes import Node
+from parbp.search.units import working_units
 
-# Values count as equal within these shares: of their size, which is rounding; and, with real
-# variables, of the front's range, which is the margin of a proof.
-_ROUNDING, _MARGIN = 1e-13, 1e-6
+_ROUNDING = 1e-11  # of their size: values so close count as equal, if their enclosures overlap
+_MARGIN = 1e-6  # of the front's range: with real variables, so do these, as a proof needs room
+_LEAST_SCALE, _LEAST_SCALE_AT_ZERO = 1e-4, 1e-6  # of the values, and of their typical magnitude
 
 
 class Front(Designs):
@@ -29,17 +31,20 @@ class Front(Designs):
     extent: Box  # of the designs' values
     scale: Floats  # the width of that, or a stand-in where it has none
     slack: Floats
+    magnitudes: Floats  # typical ones, for values near 0
 
     @classmethod
     def create(cls, paving: Paving, options: Options) -> Self:
         space = paving.space
         count = len(space.eps) - space.first_objective
         is_real = (space.tape.kind == Kind.REAL) & (np.diff(space.tape.watching) > 0)
+        magnitudes = objective_magnitudes(space)
         return cls(
             paving=paving,
             margin=_MARGIN if is_real[: space.first_objective].any() else 0.0,
             extent=np.zeros((count, 2)),
-            scale=np.ones(count),
+            scale=magnitudes.copy(),
+            magnitudes=magnitudes,
             slack=np.zeros(count),
         )
 
@@ -50,7 +55,7 @@ class Front(Designs):
             if not abs(box[first + k].hi) < math.inf:
                 return
             width = self.extent[k].hi - self.extent[k].lo
-            self.slack[k] = _ROUNDING * abs(box[first + k].hi) + min(self.margin * width, 1e300)
+            self.slack[k] = min(self.margin * width, 1e300)
         for row in range(found.count):
             if _absorbs(self, found.boxes[row], box):
                 return
@@ -81,10 +86,25 @@ class Front(Designs):
     def restored(self) -> None:
         _measure(self)
 
+    @property
+    def is_sharp(self) -> bool:
+        """Whether each design's values are known, but for ties. At a jump they may not be."""
+        found = self.paving.found
+        values = found.boxes[: found.count, self.paving.space.first_objective :]
+        rounding = 2 * _ROUNDING * (np.abs(values[:, :, 1]) + self.magnitudes)
+        ties = rounding + (_LEAST_SCALE * self.scale if self.margin else 0.0)
+        return bool((values[:, :, 1] - values[:, :, 0] <= ties).all())
+
     def gap(self, boxes: Boxes) -> float:
         """By how much a solution in these boxes can beat every design."""
         found = self.paving.found
         return largest_gap(found.points[: found.count], self.scale, boxes, 0.0)
+
+
+def objective_magnitudes(space: Space) -> Floats:
+    """What an objective's values near 0 are measured against."""
+    magnitudes = space.magnitudes[space.first_objective :]
+    return np.minimum(magnitudes, working_units(magnitudes))
 
 
 @inlined
@@ -92,7 +112,10 @@ def _absorbs(front: Front, design: Box, other: Box) -> bool:
     """Whether a design is as good as another, for which it then stands."""
     first = len(design) - len(front.slack)
     for i in range(first, len(design)):
-        if design[i].hi > other[i].hi + front.slack[i - first]:
+        mine, theirs, slack = design[i], other[i].hi, front.slack[i - first]
+        if mine.lo <= theirs:
+            slack += _ROUNDING * (abs(theirs) + front.magnitudes[i - first])
+        if mine.hi > theirs + slack:
             return False
     for i in range(first, len(design)):
         design[i] = Interval(min(design[i].lo, other[i].lo), design[i].hi)
@@ -107,7 +130,8 @@ def _measure(front: Front) -> None:
         for row in range(found.count):
             lo, hi = min(lo, found.points[row, first + k]), max(hi, found.points[row, first + k])
         front.extent[k] = Interval(lo, hi)
-        front.scale[k] = min(max(hi - lo, 1e-4 * abs(hi), 1e-6), 1e300)
+        least = max(_LEAST_SCALE * abs(hi), _LEAST_SCALE_AT_ZERO * front.magnitudes[k])
+        front.scale[k] = min(max(hi - lo, least), 1e300)
 
 
 @compiled

@@ -5,9 +5,10 @@ from functools import reduce
 
 import numpy as np
 
-from parbp.jit import FloatTable, Ints
-from parbp.search.archives.front import largest_gap
+from parbp.jit import Floats, FloatTable, Ints
+from parbp.search.archives.front import largest_gap, objective_magnitudes
 from parbp.search.measures.pending import Pending, box_batches
+from parbp.search.space import Space
 from parbp.search.storage.found import Found
 
 _MOST_DISTANCES = 10_000_000  # that evening out may compute: some 50 ms
@@ -30,17 +31,27 @@ def front_gap(found: Found, returned: Ints, pending: Pending) -> float:
     if len(returned) == 0:
         return math.inf
     designs = found.points[returned]
-    scale = 2 * _half_ranges(designs[:, pending.space.first_objective :]).clip(max=8e307)
+    scale = gap_units(found, returned, pending.space)
     gap = largest_gap(designs, scale, found.boxes[: found.count], 0.0)
     for batch in box_batches(pending):
         gap = largest_gap(designs, scale, batch, gap)
     return gap * (1 + 1e-15)
 
 
-def _half_ranges(values: FloatTable) -> FloatTable:
-    """Halves cannot overflow. An objective with no range is measured in its own units."""
+def gap_units(found: Found, returned: Ints, space: Space) -> Floats:
+    """By objective, what the gap is a share of: the range of the returned designs.
+
+    Where they have none, it is that of all the designs, or else the size of their one value.
+    """
+    values = found.points[: found.count, space.first_objective :]
+    sizes = np.maximum(np.abs(values[0]), objective_magnitudes(space))
+    return 2 * _half_ranges(values[returned], _half_ranges(values, sizes / 2)).clip(max=8e307)
+
+
+def _half_ranges(values: FloatTable, otherwise: Floats | float = 1.0) -> Floats:
+    """Halves cannot overflow."""
     halves = np.ptp(values / 2, axis=0)
-    return np.where(halves > 0, halves, 0.5)
+    return np.where(halves > 0, halves, otherwise)
 
 
 def _squared_distances(unit: FloatTable, row: int) -> FloatTable:

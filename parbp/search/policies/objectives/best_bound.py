@@ -79,7 +79,8 @@ class Learning(Contractor):
     def contract(self, node: Node) -> bool:
         objective = len(node.box) - 1
         before = node.box[objective].lo
-        gap = self.best.cutoff - before if self.best.cutoff < math.inf else 1.0 + abs(before)
+        size = self.brancher.space.units[objective] + abs(before)
+        gap = self.best.cutoff - before if self.best.cutoff < math.inf else size
         feasible = self.inner.contract(node)
         if node.split >= 0 and 0.0 < gap < math.inf:
             gain = min((node.box[objective].lo - before) / gap, 1.0) if feasible else 1.0

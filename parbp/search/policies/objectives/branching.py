@@ -88,8 +88,8 @@ def _most_violated(brancher: ByViolation, box: Box) -> int:
         x, root = box[i], space.root[i]
         if not is_wide(space, i, x):
             continue
-        width = x.hi - x.lo
-        share = width / min(root.hi - root.lo, max(width, _LOOSE)) if width < math.inf else 1.0
+        width, loose = x.hi - x.lo, _LOOSE * space.units[i]
+        share = width / min(root.hi - root.lo, max(width, loose)) if width < math.inf else 1.0
         blame = bounding.violations[i] / largest
         score = blame * share
         if is_discrete(space.tape, i):
@@ -105,13 +105,13 @@ def _most_violated(brancher: ByViolation, box: Box) -> int:
 def _near(space: Space, box: Box, variable: int, t: float) -> Cut:
     """A cut that separates the relaxation's solution, at `t`, and still shrinks both halves."""
     x = box[variable]
-    width, size, plane = x.hi - x.lo, 1.0 + abs(t), t
+    width, size, plane = x.hi - x.lo, space.units[variable] + abs(t), t
     if not (is_discrete(space.tape, variable) and fractionality(space, variable, x, t) > 0.0):
         is_loose = width > _LOOSE * size
         inset = size if is_loose else _BORDER * width
         plane = t if is_loose else 0.25 * t + 0.75 * midpoint(x)
         plane = clamp(plane, Interval(x.lo + inset, x.hi - inset))
-    if next_up(x.lo) < plane < next_down(x.hi) and abs(plane) < 1e15:
+    if next_up(x.lo) < plane < next_down(x.hi) and abs(plane) < 1e15 * space.units[variable]:
         return Cut(variable, plane)
     return bisection(space, box, variable)
 

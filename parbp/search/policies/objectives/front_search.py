@@ -83,7 +83,7 @@ def _kick(primal: Primal) -> None:
     chosen, share = below(random, count), uniform(random) ** 4
     for i in range(count):
         if i == chosen or uniform(random) < share:
-            primal.point[i] = redraw(primal.local, primal.box[i], primal.point[i])
+            primal.point[i] = redraw(primal.local, i, primal.box[i], primal.point[i])
 
 
 @compiled
@@ -133,7 +133,8 @@ def _move(guide: AlongTheFront, node: Node) -> None:
     minimised, luck = first + below(random, len(front.scale)), uniform(random)
     for k in range(len(front.scale)):
         weight = 1.0 if first + k == minimised else _TIE_BREAK * (0.5 + uniform(random))
-        primal.costs[first + k] = weight / front.scale[k] if found.count > 1 else weight
+        unit = front.scale[k] if found.count > 1 else guide.space.units[first + k]
+        primal.costs[first + k] = weight / unit
     search_in(primal, guide.space.root)
     if luck < _FROM_NODES:
         start_in(primal, guide.bounding, node)

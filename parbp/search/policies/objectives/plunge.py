@@ -30,6 +30,7 @@ from parbp.search.policies.targets import any_target, draw_point
 from parbp.search.space import Space
 from parbp.search.state import Dive, Saved, give_up
 from parbp.search.storage.nodes import MARK, Node, State, push, push_leaf
+from parbp.search.units import row_magnitudes, working_units
 
 LEASED_SHARE = 8  # one node in so many: most must be searched in any case, in any order
 LOWER_HALF, UPPER_HALF = 0, 1  # marks, for the pseudo-costs
@@ -162,6 +163,8 @@ def plunging_engine(
     bounding = new_bounding(dive.work, archive, options.relaxation is not False)
     objectives = list(range(space.first_objective, variables))
     local = new_local_search(space.tape, objectives, dive.random)
+    local.program.units = space.units
+    local.program.row_units = working_units(row_magnitudes(space.tape, space.magnitudes))
     primal = Primal(
         space=space,
         archive=archive,

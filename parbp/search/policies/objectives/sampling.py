@@ -41,6 +41,7 @@ def _excess(sampler: Sampler, row: int) -> float:
     sampler.local.effort += 2 + tape.steps[row + 1] - tape.steps[row]
     value = value_of(sampler.at, row)
     excess = abs(value - clamp(value, tape.allowed[row]))
+    excess /= sampler.local.program.row_units[row]
     return math.log1p(excess) if excess < math.inf else 1e3
 
 
@@ -57,7 +58,7 @@ def sample_towards_feasibility(sampler: Sampler, box: Box, point: Floats) -> Non
         if total < 1e-9 or local.effort > deadline:
             break
         i, change = below(local.random, sampler.first_objective), 0.0
-        values[i] = redraw(local, box[i], point[i])
+        values[i] = redraw(local, i, box[i], point[i])
         for item in range(tape.watching[i], tape.watching[i + 1]):
             row = tape.watchers[item]
             sampler.trial[row] = _excess(sampler, row)

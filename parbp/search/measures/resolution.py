@@ -1,0 +1,64 @@
+"""How finely an objective can be told from 0, which no share of its value can say."""
+
+import numpy as np
+
+from parbp.contract.evaluation import evaluate, regularity_of
+from parbp.contract.workspace import Workspace, new_workspace
+from parbp.interval.derivatives import CONTINUOUS
+from parbp.jit import Box, Floats, entry
+from parbp.model.tape import Kind
+from parbp.search.space import Space
+from parbp.search.units import working_units
+
+ROUNDING = 1e-12  # a share of a variable's size by which rounded data can move it
+
+
+class Resolution:
+    """It is measured at a design, since the objective's range on a wide domain says nothing."""
+
+    def __init__(self, space: Space) -> None:
+        tape, z = space.tape, space.first_objective
+        self._row = int(tape.watchers[tape.watching[z]])
+        self._work = new_workspace(tape, space.eps)
+        self._root, self._is_real = space.root, tape.kind == Kind.REAL
+        magnitudes = np.minimum(space.magnitudes, working_units(space.magnitudes))
+        can_be_zero = (tape.outer[:, 0] <= 0) & (tape.outer[:, 1] >= 0)
+        self._sizes_at_zero = np.where(can_be_zero & (tape.kind != Kind.CHOICE), magnitudes, 0.0)
+
+    def at(self, design: Floats, share: float) -> float:
+        """How much the objective changes if each real moves by this share of its size."""
+        shares = np.where(self._is_real, share, min(share, ROUNDING))
+        radii = shares * (np.abs(design) + self._sizes_at_zero)
+        point = np.column_stack([design, design])
+        around = point + radii[:, None] * [-1, 1]
+        around[self._is_real] = np.clip(around, self._root[:, :1], self._root[:, 1:])[self._is_real]
+        point[-1] = around[-1] = 0.0  # the row is f - z
+        return _variation(self._work, self._row, point, around)
+
+
+@entry
+def _width(work: Workspace, row: int) -> float:
+    """That of the row's enclosure, or -1 near a jump or a pole, where it gives no scale."""
+    value = evaluate(work, row)
+    is_smooth = regularity_of(work, row) == CONTINUOUS and value.hi - value.lo < np.inf
+    return value.hi - value.lo if is_smooth else -1.0
+
+
+@entry
+def _variation(work: Workspace, row: int, point: Box, around: Box) -> float:
+    for i in range(len(point)):
+        work.values[i] = around[i]
+    width = _width(work, row)
+    if width >= 0.0:
+        return width
+    for i in range(len(point)):
+        work.values[i] = point[i]
+    width, tape = 0.0, work.tape
+    for item in range(tape.scopes[row], tape.scopes[row + 1]):  # leave out those that meet a jump
+        i = tape.scope[item]
+        work.values[i] = around[i]
+        wider = _width(work, row)
+        width = max(width, wider)
+        if wider < 0.0:
+            work.values[i] = point[i]
+    return width
