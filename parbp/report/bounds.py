@@ -10,7 +10,8 @@ from parbp.formats.escaping import as_plain_label
 from parbp.report.convergence import closing_history, value_frame
 from parbp.report.layers import Floats
 from parbp.report.style import PENDING, PROVEN, UNPROVEN, caption, logarithmic
-from parbp.report.wording import aim, rounded_down, rounded_up
+from parbp.report.summary import why_empty
+from parbp.report.wording import aim, digits_for, number, rounded_down, rounded_up
 
 if TYPE_CHECKING:
     from parbp.findings.designs import BestDesign
@@ -32,7 +33,7 @@ def draw(result: "BestDesign", ax: Axes) -> Axes:
     _scale_time(ax, times)
     if result.status == "infeasible":
         ax.set_yticks([])
-        caption(ax, result, [], "The model has no solution")
+        caption(ax, result, [], why_empty(result, "design"))
         return ax
 
     # Well outside the frame, so that an open side is seen to run off it.
@@ -43,8 +44,8 @@ def draw(result: "BestDesign", ax: Axes) -> Axes:
     bound, best = sides[:: objective.sign]
     side, outward = ("lower", rounded_down) if objective.sign > 0 else ("upper", rounded_up)
     curves = [
-        (best, "best design", f"{best[-1]:.{_DIGITS}g}", _DESIGN),
-        (bound, f"{side} bound", outward(bound[-1], _DIGITS), _BOUND),
+        (best, "best design", number(best[-1], _DIGITS), _DESIGN),
+        (bound, f"{side} bound", outward(bound[-1], max(_DIGITS, digits_for(bound[-1]))), _BOUND),
     ]
     entries = []
     for values, name, final, look in curves:

@@ -13,6 +13,7 @@ from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.layers import Floats, draw_markers
 from parbp.report.style import PENDING, PROVEN, caption, label_axis, legend_entry, marker_size
+from parbp.report.summary import why_empty
 from parbp.report.wording import aim
 
 if TYPE_CHECKING:
@@ -29,8 +30,7 @@ def draw(result: "FrontDesigns", ax: Axes) -> Axes:
     label_axis(ax, "y", second, name=aim(objectives[1]))
     if not len(values):
         ax.set(xticks=[], yticks=[])
-        note = "The model has no solution" if result.status == "infeasible" else "No design found"
-        caption(ax, result, [], note)
+        caption(ax, result, [], why_empty(result, "design"))
         return ax
     draw_markers(ax, values, PROVEN, marker_size(len(values)))
     entries = [legend_entry(PROVEN, len(values))]

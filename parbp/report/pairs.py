@@ -14,8 +14,15 @@ from parbp.report.axes import coordinates, plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.layers import Floats, draw_markers
 from parbp.report.parts import design_names, part_variables
-from parbp.report.style import INNER, LABELS_TICKED, kinds, label_axis, legend_entry, marker_size
-from parbp.report.summary import headline
+from parbp.report.style import (
+    INNER,
+    LABELS_TICKED,
+    kinds,
+    label_axis,
+    legend_entry,
+    marker_size,
+    title,
+)
 from parbp.report.wording import short
 
 if TYPE_CHECKING:
@@ -84,7 +91,7 @@ def draw_grid(
                 draw_markers(ax, points[chosen][:, [column, row]], look, size)
         ax.tick_params(labelsize="small")
         ax.label_outer()
-    as_plain_label(figure.suptitle(short(headline(result), 64) + note))
+    as_plain_label(figure.suptitle(title(result) + note))
     if entries := [legend_entry(look, int(chosen.sum())) for look, chosen in looks.items()]:
         figure.legend(
             handles=entries[::-1], loc="upper right", bbox_to_anchor=(1, 0.9), frameon=False

@@ -12,6 +12,7 @@ from parbp.report.axes import Axis, choose_axes, coordinates, plottable
 from parbp.report.frame import frame
 from parbp.report.layers import Floats, are_large, draw_found, draw_pending
 from parbp.report.style import PENDING, caption, kinds, label_axis, legend_entry, marker_size
+from parbp.report.summary import why_empty
 
 if TYPE_CHECKING:
     from parbp.findings.boxes import Findings
@@ -57,8 +58,7 @@ def draw(
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     else:
         label_axis(ax, "y", variables[1])
-    note = "The model has no solution" if result.status == "infeasible" else "No box found"
-    caption(ax, result, entries, "" if len(boxes) else note)
+    caption(ax, result, entries, "" if len(boxes) else why_empty(result, "box"))
     return ax
 
 

@@ -1,5 +1,6 @@
 """How figures look. Kinds of box differ in lightness and in shape, and not in hue alone."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -56,9 +57,14 @@ def marker_size(count: int) -> float:
     return min(6.0, max(1.2, 19 * max(count, 1) ** -0.25))
 
 
+def title(result: "Findings") -> str:
+    """The headline, on two lines if it is long, so that what it claims is not cut out."""
+    return textwrap.fill(short(headline(result), 120), 64)
+
+
 def caption(ax: Axes, result: "Findings", entries: Sequence[Artist], note: str = "") -> None:
     """The headline above, the legend below, and a note in the middle."""
-    as_plain_label(ax.set_title(short(headline(result), 64)))
+    as_plain_label(ax.set_title(title(result)))
     if entries:
         ax.legend(
             handles=entries,

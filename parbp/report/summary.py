@@ -49,10 +49,6 @@ _DEFAULT_ENDINGS = {
     "max_solutions": "stopped at the default limit of 1,000 boxes",
     "time_limit": "stopped at the default limit of 60 s",
 }
-ROUNDING = (
-    "the miss is within the rounding of floats: in Python, 0.1 means the nearest float\n"
-    'for the number itself, write Decimal("0.1") or Fraction(1, 10)'
-)
 _TOLERANCE_ENDINGS = {
     "complete": "the search is finished, and the found boxes hold every design that bears it",
     "infeasible": "that is proven; tolerances finds how much a design may vary",
@@ -96,6 +92,14 @@ def what_is_refuted(result: "Findings") -> str:
     return _NO_SOLUTION
 
 
+def why_empty(result: "Findings", noun: str) -> str:
+    """The note in a figure that has nothing to show."""
+    if result.status != "infeasible":
+        return f"No {noun} found"
+    is_whole_model = what_is_refuted(result) == _NO_SOLUTION
+    return "The model has no solution" if is_whole_model else "There is no such design"
+
+
 def facts(result: "Findings") -> list[tuple[str, str]]:
     """A label and a text of one or more lines, for each thing that there is to say."""
     strategy, is_paving = result.options.strategy, result.options.goal == "all"
@@ -103,7 +107,7 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
     texts = {
         "status": _status(result),
         "conflict": conflict_text([constraint.label for constraint in result.conflict]),
-        **_why_infeasible(result),
+        "why": _why_infeasible(result),
         **(_of_a_paving(result) if is_paving else pursuit.facts(result)),
         "search": (
             f"{counted(result.nodes, 'node')} in {result.elapsed:.3g} s{means}, "
@@ -137,15 +141,10 @@ def conflict_text(labels: list[str]) -> str:
     return _listing(f"within the domains, {subject}:", labels)
 
 
-def _why_infeasible(result: "Findings") -> dict[str, str]:
+def _why_infeasible(result: "Findings") -> str:
     if result.status != "infeasible" or what_is_refuted(result) != _NO_SOLUTION:
-        return {}
-    from parbp.findings.rounding import misses_by_rounding  # loads the compiler
-
-    return {
-        "rounding": ROUNDING * misses_by_rounding(result.model),
-        "why": "explain finds a minimal conflict, and how far each constraint in it must give",
-    }
+        return ""
+    return "explain finds a minimal conflict, and how far each constraint in it must give"
 
 
 def _listing(heading: str, labels: list[str]) -> str:

@@ -74,7 +74,7 @@ def _with_room(design: Range, domain: Range, radius: Fraction, side: Range) -> R
     if domain.lo == -math.inf or domain.hi == math.inf:
         return design
     least, most = Fraction(domain.lo) + radius, Fraction(domain.hi) - radius
-    is_next = abs(least - design.lo) < math.ulp(design.lo) and least in side
+    is_next = abs(least - Fraction(design.lo)) < math.ulp(design.lo) and least in side
     return Range.point(least) if is_next and not least <= design.lo <= most else design
 
 

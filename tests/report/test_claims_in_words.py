@@ -93,6 +93,7 @@ def test_an_undefined_objective_does_not_make_the_model_infeasible(ask):
     result = ask(model, **RUN)
     assert headline(result) == "model: no solution at which root is defined"
     assert "the model has no solution" not in str(result)
+    assert [text.get_text() for text in result.plot().texts] == ["There is no such design"]
 
 
 def test_explain_moves_a_bound_that_is_no_rational():
