@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from parbp.model import Constant, Model, TableConstraint, Variable
+from parbp.model.expression import Rounded
 from parbp.verify.conditions import Cell
 from parbp.verify.ranges import Bound, Range
 
@@ -87,7 +88,9 @@ def axis_of(variable: Variable, model: Model) -> Real:
         return Integer(variable.name)
     if variable.kind == "choice":
         return Choice(variable.name, _points([(value, value) for value in variable.values]))
-    return Real(variable.name, next(_listings(variable, model), ()))
+    listed = next(_listings(variable, model), ())
+    may_move = len(listed) == 1 and any(isinstance(bound, Rounded) for bound in variable.domain)
+    return Real(variable.name, () if may_move else listed)
 
 
 def values_of(variable: Variable, model: Model) -> list[Fraction]:

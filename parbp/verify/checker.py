@@ -1,5 +1,6 @@
 """All that a result says of one of its boxes: the proof, tolerance, values and outputs."""
 
+from functools import cached_property
 from typing import Any
 
 from parbp.verify.claims import check, check_as_searched
@@ -15,9 +16,7 @@ class Checker:
         model, objectives = result.model, ObjectiveClaims(result)
         self._result, self._objectives = result, objectives
         self._tolerance = getattr(getattr(result, "options", None), "tolerance", None)
-        self._system = System(model, with_objectives=objectives.exist)
-        if objectives.threshold is not None:
-            self._system = self._system.costing_at_most([objectives.threshold])
+        self._system = self._new_system(moved=False)
         outputs = result.columns.outputs if hasattr(result, "columns") else {}
         self._outputs = Figures(model, model.outputs, outputs) if outputs else None
         self._values = None
@@ -39,12 +38,16 @@ class Checker:
         proof, costs = str(self._result.proofs[row]), self._objectives.costs_of(row)
         if fault := self._objectives.fault_in_values(row):
             return fault
-        if costs is None:
+        if proof == "rounded":
+            finding = check(self._moved, proof, bounds, point, costs)
+        elif costs is None:
             finding = check_as_searched(self._system, proof, bounds, point)
         else:
             finding = check(self._system, proof, bounds, point, costs)
         if self._tolerance and finding.verdict != Verdict.REFUTED:
             borne = check_design(self._system, proof, bounds, point, self._tolerance)
+            if proof == "rounded" and borne.verdict == Verdict.REFUTED:
+                borne = Finding(Verdict.UNDECIDED, f"with the numbers as written, {borne.reason}")
             finding = finding if borne.verdict == Verdict.CONFIRMED else borne
         if finding.verdict == Verdict.REFUTED:
             return finding
@@ -53,3 +56,12 @@ class Checker:
             or (self._outputs and self._outputs.fault(row, [(x, x) for x in point]))
             or finding
         )
+
+    @cached_property
+    def _moved(self) -> System:
+        return self._new_system(moved=True)
+
+    def _new_system(self, *, moved: bool) -> System:
+        system = System(self._result.model, with_objectives=self._objectives.exist, moved=moved)
+        threshold = self._objectives.threshold
+        return system if threshold is None else system.within(threshold)

@@ -1,4 +1,4 @@
-"""Check what one box is said to hold: `inner`, `exists` or `unique`."""
+"""Check what one box is said to hold: `inner`, `exists`, `unique` or `rounded`."""
 
 import contextlib
 import itertools
@@ -14,6 +14,7 @@ from parbp.verify.subdivision import find_obstacle, is_empty
 from parbp.verify.system import System
 
 _CONFIRMED = Finding(Verdict.CONFIRMED)
+_NEXT_TO = 1e-14  # of a coordinate or of its side: so near to a point, a root is rounded to it
 
 
 def check(
@@ -23,7 +24,10 @@ def check(
     point: Sequence[float],
     costs: Sequence[float] | None = None,
 ) -> Finding:
-    """With `costs` it is a design, whose box holds a solution that costs no more."""
+    """With `costs` it is a design, whose box holds a solution that costs no more.
+
+    For the proof `rounded`, the system must be a moved one.
+    """
     sides = zip(bounds, point, strict=True)
     if not all(lo <= value <= hi and math.isfinite(value) for (lo, hi), value in sides):
         return Finding(Verdict.REFUTED, "its point is not in the box")
@@ -39,10 +43,15 @@ def check(
         witness[axis] = system.domains[axis]
         if not witness[axis].within(box[axis]):
             return Finding(Verdict.UNDECIDED, f"it may miss the value of {system.axes[axis].name}")
-    if costs is None:
-        finding = _check_existence(system, box, witness)
-    else:
+    for axis in system.fixed - system.elusive:  # a search widens a value that is rounded data
+        if system.domains[axis].within(box[axis]):
+            box[axis] = witness[axis] = system.domains[axis]
+    if costs is not None:
         finding = _check_values(system, box, witness, costs)
+    elif system.equations or proof == "rounded":
+        finding = _check_somewhere(system, box, witness)
+    else:
+        finding = _check_point(system, box, witness)
     return (
         _check_uniqueness(system, box) if proof == "unique" and finding == _CONFIRMED else finding
     )
@@ -76,10 +85,20 @@ def _check_throughout(system: System, box: Box, subject: str) -> Finding:
     return Finding(Verdict.REFUTED, f"{subject} violates {label} at {where}")
 
 
-def _check_existence(system: System, box: Box, witness: Box) -> Finding:
-    if not system.equations:
-        return _check_throughout(system, witness, "its point")
-    return _check_somewhere(system, box, witness)
+def _check_point(system: System, box: Box, witness: Box) -> Finding:
+    """Where inequalities leave no inside, the point stands for a solution that is no float."""
+    finding = _check_throughout(system, witness, "its point")
+    if finding == _CONFIRMED:
+        return finding
+    near = list(witness)
+    for axis in system.reals:
+        x, point = box[axis], witness[axis]
+        radius = _NEXT_TO * max(abs(point.centre), float(x.hi - x.lo) if x.is_bounded else 0.0)
+        near[axis] = x & (point + Range(-radius, radius))
+    with contextlib.suppress(NotShown):
+        enclose_solution(system, near, witness)
+        return _CONFIRMED
+    return finding
 
 
 def _check_values(system: System, box: Box, witness: Box, costs: Sequence[float]) -> Finding:

@@ -88,15 +88,14 @@ def violated(conditions: Iterable[Condition], box: Box) -> Condition | None:
     return next((each for each, truth in truths(conditions, box) if truth is False), None)
 
 
-def is_elusive(variable: Variable) -> bool:
-    """Whether no known number is certainly in its domain, as in [pi, pi]."""
-    certain = Cell.between(*variable.domain).certain
-    return variable.kind == "real" and certain.lo > certain.hi
+def is_elusive(variable: Variable, domain: Cell) -> bool:
+    """Whether no known number is certainly in its domain, though one may be, as in [pi, pi]."""
+    certain, possible = domain.certain, domain.possible
+    return variable.kind == "real" and certain.lo > certain.hi and possible.lo <= possible.hi
 
 
-def domain_of(variable: Variable) -> Membership:
-    cell = Cell.between(*variable.domain)
-    if is_elusive(variable):  # a witness then ranges over all that the domain may be
+def domain_of(variable: Variable, cell: Cell) -> Membership:
+    if is_elusive(variable, cell):  # a witness then ranges over all that the domain may be
         cell = Cell(cell.possible, cell.possible)
     return Membership([variable.index], [[cell]], f"the domain of {variable.name}")
 
@@ -135,7 +134,7 @@ def _comparison(constraint: Constraint, graph: Graph) -> tuple[Comparison, tuple
 
 
 def _identity(side: Node) -> object:
-    if not side.scope:
+    if not side.scope and all(node.datum is None for node in side.program):
         value, regularity = Evaluation([], exact=True).value(side)
         if value.is_point and regularity >= Regularity.DEFINED:
             return value.lo

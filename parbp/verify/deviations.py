@@ -39,7 +39,7 @@ def check_box(
         return Finding(Verdict.REFUTED, "a discrete variable has a value that it cannot take")
     varying = {axis for axis, each in enumerate(system.variables) if each.name in vary}
     unknowns = {axis for axis in _adjustable(system) - varying if not box[axis].is_point}
-    for axis in system.elusive:
+    for axis in system.fixed - varying:
         if system.domains[axis].within(box[axis]):
             box[axis] = system.domains[axis]
     return _check_pieces(system, box, varying, unknowns, point)
@@ -57,7 +57,7 @@ def check_design(
     assert box is not None
     radii = _radii_by_axis(system, tolerance)
     unknowns = _adjustable(system) - radii.keys()
-    for axis in unknowns | system.elusive:
+    for axis in unknowns | system.fixed:
         box[axis] = system.domains[axis]
     for axis, radius in radii.items():
         design = box[axis].exact()
@@ -120,7 +120,7 @@ def _radii_by_axis(system: System, amounts: Mapping[str, float]) -> dict[int, Fr
 def _adjustable(system: System) -> set[int]:
     nodes = (node for equation in system.equations for node in equation.difference.program)
     axes = {node.axis for node in nodes if node.unit is None}
-    return {axis for axis in system.reals if axis in axes}
+    return {axis for axis in system.reals if axis in axes and axis not in system.fixed}
 
 
 class _Check:

@@ -1,6 +1,6 @@
 """A model's expressions with equal parts shared, and their values and slopes over a box."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,6 +8,7 @@ from functools import cached_property
 from parbp.errors import ParbpError
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Expression, Operation, Variable, walk
+from parbp.model.expression import Rounded
 from parbp.verify import derivatives, operations
 from parbp.verify.multiples import Unit, is_whole, unit_of
 from parbp.verify.operations import Regularity, Value
@@ -32,6 +33,7 @@ class Node:
     constant: Range = ZERO
     is_constant: bool = False
     unit: Unit = None  # its values are whole multiples of this
+    datum: Rounded | None = None  # if it is rounded data, of which `constant` is the written value
 
     @cached_property
     def program(self) -> list["Node"]:
@@ -98,6 +100,11 @@ class Graph:
             node = Node(rank, axis=expression.index, unit=self._units[expression.index])
             return self._shared(("variable", expression.index), node)
         assert isinstance(expression, Constant)
+        if isinstance(expression, Rounded):
+            exact = expression.exact
+            node = Node(rank, constant=enclosure(expression), is_constant=True, datum=expression)
+            key = id(expression) if exact is None else (exact, expression.span)
+            return self._shared(("rounded", key), node)
         if expression.exact is not None:
             node = Node(
                 rank, constant=enclosure(expression), is_constant=True, unit=abs(expression.exact)
@@ -128,8 +135,14 @@ class Evaluation:
 
     def __init__(self, box: Box, *, exact: bool = False) -> None:
         self.box = box
-        self._convert = Range.exact if exact else Range.rounded
+        self._is_exact, self._convert = exact, Range.exact if exact else Range.rounded
         self._values: dict[Node, Value] = {}
+
+    def given(self, leaves: Mapping[Node, Range]) -> "Evaluation":
+        """Another one over the same box, in which these leaves have other values."""
+        other = Evaluation(self.box, exact=self._is_exact)
+        other._values = {node: Value(self._convert(x)) for node, x in leaves.items()}
+        return other
 
     def value(self, root: Node) -> Value:
         values = self._values
@@ -145,11 +158,18 @@ class Evaluation:
 
     def gradient(self, root: Node, axes: Collection[int]) -> dict[int, Range] | None:
         """The slopes along those of `axes` that `root` depends on. None unless it is continuous."""
+        adjoints = self.adjoints(root, [node for node in root.program if node.axis in axes])
+        if adjoints is None:
+            return None
+        return {node.axis: slope for node, slope in adjoints.items() if node.axis is not None}
+
+    def adjoints(self, root: Node, leaves: Collection[Node]) -> dict[Node, Range] | None:
+        """The slopes of `root` along these leaves, and along the nodes that depend on them."""
         if self.value(root).regularity != Regularity.CONTINUOUS:
             return None
-        moving: set[Node] = set()
+        moving = set(leaves)
         for node in root.program:
-            if node.axis in axes or not moving.isdisjoint(node.operands):
+            if not moving.isdisjoint(node.operands):
                 moving.add(node)
         adjoints = {root: ONE} if root in moving else {}
         for node in reversed(root.program):
@@ -161,4 +181,4 @@ class Evaluation:
                 if operand in moving and slope != ZERO:
                     term = adjoints[node] if slope is ONE else adjoints[node] * slope
                     adjoints[operand] = adjoints[operand] + term if operand in adjoints else term
-        return {node.axis: slope for node, slope in adjoints.items() if node.axis is not None}
+        return adjoints

@@ -18,6 +18,7 @@ CLAIMS = {
     "inner": "every point of the box is a solution",
     "unique": "the box holds exactly one solution",
     "exists": "the box holds a solution",
+    "rounded": "the box holds a solution once rounded data move by 1e-13 of their size",
     "tolerances": "the box holds a solution for every value of what varies",
 }
 NEVER_CHECKED = (

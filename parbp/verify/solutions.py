@@ -11,6 +11,7 @@ from parbp.verify.graph import Box, Evaluation
 from parbp.verify.krawczyk import enclose_root
 from parbp.verify.operations import Regularity
 from parbp.verify.ranges import Bound, Range
+from parbp.verify.rounding import Movable
 from parbp.verify.system import System
 
 Bounds = dict[int, Range]  # of the variables that may move
@@ -54,12 +55,13 @@ class _Attempt:
     """The variables in `bounds` move, to make each of `targets` 0. The others stay at `point`.
 
     A variable whose root sticks out is held, and an inequality that is in doubt at the root becomes
-    a target. Then the rest try again.
+    a target, as does an equation that moving its rounded data does not satisfy. Then the rest try
+    again.
     """
 
     def __init__(self, system: System, bounds: Bounds, start: Box) -> None:
         self.system, self.bounds, self.point = system, dict(bounds), list(start)
-        self.targets = list(system.equations)
+        self.targets = [each for each in system.equations if not isinstance(each, Movable)]
         self.failure = "Krawczyk's test finds no regular root near its point"
 
     def solve(self) -> Box:
@@ -102,7 +104,7 @@ class _Attempt:
 
     def _aim_at(self, doubtful: Sequence[Condition]) -> None:
         closed = [each for each in doubtful if isinstance(each, Comparison)]
-        closed = [each for each in closed if each.relation == "<=" and each not in self.targets]
+        closed = [each for each in closed if each.relation != "<" and each not in self.targets]
         if not closed:
             raise NotShown(self.failure)
         self.targets += closed

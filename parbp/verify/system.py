@@ -8,11 +8,19 @@ from functools import cached_property
 from parbp.interval.opcodes import Op
 from parbp.model import Constraint, Model, Operation, Variable
 from parbp.verify.axes import Parameter, Real, axis_of, values_of
-from parbp.verify.conditions import Cell, Comparison, constraints_of, domain_of, is_elusive
+from parbp.verify.conditions import (
+    Cell,
+    Comparison,
+    Condition,
+    constraints_of,
+    domain_of,
+    is_elusive,
+)
 from parbp.verify.dependence import Span
 from parbp.verify.graph import Box, Graph
 from parbp.verify.multiples import common_unit
 from parbp.verify.ranges import Bound, Range
+from parbp.verify.rounding import listed_leeways, movable, widest_domain
 
 _AXES_SHOWN = 8
 
@@ -42,16 +50,27 @@ def _whole(model: Model) -> set[int]:
     return found
 
 
-class System:
-    """`axes` are the variables, then the interval constants. `conditions` include the domains."""
+def _domain(variable: Variable, moved: bool) -> Cell:
+    if moved and (widest := widest_domain(variable)).certain.lo <= widest.certain.hi:
+        return widest
+    return Cell.between(*variable.domain)
 
-    def __init__(self, model: Model, *, with_objectives: bool = False) -> None:
-        self._model = model
+
+class System:
+    """`axes` are the variables, then the interval constants. `conditions` include the domains.
+
+    If it is `moved`, a solution may move the model's rounded data, as the proof `rounded` does.
+    """
+
+    def __init__(self, model: Model, *, with_objectives: bool = False, moved: bool = False) -> None:
+        self._model, self._is_moved = model, moved
         self._limits: Sequence[Bound] = ()
         self.variables = [axis_of(variable, model) for variable in model.variables]
         graph = graph_of(model)
-        domains = [domain_of(variable) for variable in model.variables]
-        self.conditions = [*domains, *constraints_of(model, graph)]
+        cells = [_domain(variable, moved) for variable in model.variables]
+        domains = list(map(domain_of, model.variables, cells))
+        self._listed = listed_leeways(model) if moved else {}
+        self.conditions = [*domains, *map(self._as_meant, constraints_of(model, graph))]
         self.equations = [
             condition
             for condition in self.conditions
@@ -65,10 +84,11 @@ class System:
         self.axes: list[Real] = [*self.variables, *constants]
         self.domains = [domain.rows[0][0].certain for domain in domains]
         self.circles = {v.index: domains[v.index].rows[0][0] for v in model.variables if v.periodic}
-        self.elusive = {v.index for v in model.variables if is_elusive(v)}
+        self.elusive = {v.index for v in model.variables if is_elusive(v, cells[v.index])}
         self.reals = [
             v.index for v in model.variables if v.kind == "real" and v.index not in self.elusive
         ]
+        self.fixed = self.elusive | {axis for axis in self.reals if self.domains[axis].is_point}
 
     @cached_property
     def presolved(self) -> "System | None":
@@ -87,8 +107,14 @@ class System:
         dependent = [each for each in self.equations if not span.add(each.difference)]
         return {each for each in dependent if span.value(each.difference) == 0}
 
+    def within(self, cost: Bound) -> "System":
+        """The same, with a limit on the objective that is a constraint like any other."""
+        bounded = self.costing_at_most([cost])
+        bounded.conditions[-1] = self._as_meant(bounded.conditions[-1])
+        return bounded
+
     def costing_at_most(self, costs: Sequence[Bound]) -> "System":
-        """The same, with a limit on each objective. A cost is a value times its sign."""
+        """The same, with a limit on each objective as written. A cost is a value times its sign."""
         bounded = copy.copy(self)
         vars(bounded).pop("presolved", None)  # it would lack the limits
         bounded.conditions, bounded._limits = list(self.conditions), costs
@@ -108,3 +134,6 @@ class System:
     def describe(self, point: Box, axes: Sequence[int]) -> str:
         shown = [f"{self.axes[i].name} = {point[i].centre!r}" for i in axes[:_AXES_SHOWN]]
         return ", ".join(shown + ["..."] * (len(axes) > _AXES_SHOWN)) or "every point"
+
+    def _as_meant(self, condition: Condition) -> Condition:
+        return movable(condition, self._listed) if self._is_moved else condition
