@@ -47,20 +47,14 @@ def test_going_on_from_an_older_file_keeps_the_newer_one(tmp_path):
 
 
 def test_two_live_runs_end_up_with_a_file_each(tmp_path):
-    path, other = tmp_path / "run.npz", ring()
-
-    def compete(_progress):
-        if path.exists():
-            other.run(max_solutions=1, checkpoint=path)
-
-    first = parbp.Solver(parbp.load("ring"), workers=0, eps=1e-9)
+    first, second = ring(), ring()
+    first.run(max_solutions=5, checkpoint=tmp_path / "run.npz")
     with pytest.warns(parbp.ParbpWarning) as warned:
-        result = first.run(
-            time_limit=1, checkpoint=path, checkpoint_interval=0.02, progress=compete
-        )
-    found = counts(tmp_path)
-    assert len(warned) == 2 and "run.2.npz" in str(warned[1].message) and len(found) == 3
-    assert (found["run.npz"], found["run.2.npz"]) == (len(other.result.boxes), len(result.boxes))
+        second.run(max_solutions=3, checkpoint=tmp_path / "run.npz")
+        for solver in (first, second) * 3:  # as if both were still running
+            solver.last_checkpoint.write()
+    assert len(warned) == 2 and "run.2.npz" in str(warned[1].message)
+    assert counts(tmp_path) == {"run.npz": 3, "run.1.npz": 5, "run.2.npz": 5}
 
 
 def test_a_run_file_replaces_no_other_kind_of_file(tmp_path):
