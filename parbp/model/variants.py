@@ -1,18 +1,14 @@
 """Models made from part of another, or with something loosened. They have no objectives."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from parbp.model.constraint import Constraint, Relation, TableConstraint
-from parbp.model.expression import Constant, Expression, Operation, exactly, walk
+from parbp.model.expression import Expression, Operation, exactly, walk
 from parbp.model.model import Model
 from parbp.model.variable import Variable
 
 Constraints = Sequence[Constraint | TableConstraint]
-
-_BLUR = 2.0**-49  # some ulps: a float may be the result of a few operations
-_LONG = 2**40  # a float with a longer numerator than this has been rounded
 
 
 class Bound(NamedTuple):
@@ -71,45 +67,13 @@ def loosened(model: Model, loose: Constraints | Bound, unit: float, *, free: boo
     return copy.add([each for each in model.constraints if each not in plain])
 
 
-def blurred(model: Model) -> Model | None:
-    """With each float that looks rounded taken as uncertain by some ulps. None if it has none."""
-    rounded: set[Expression] = set()
-    for constraint in model.constraints:
-        if isinstance(constraint, TableConstraint):
-            columns = zip(constraint.variables, *constraint.rows, strict=True)
-            rounded |= {v for v, *cells in columns if any(map(_any_rounded, cells))}
-    for node in walk(root for constraint in model.constraints for root in constraint.expressions):
-        if _any_rounded([*node.domain, *node.values] if isinstance(node, Variable) else [node]):
-            rounded.add(node)
-    if not rounded:
-        return None
-    blur = Constant((1 - _BLUR, 1 + _BLUR))
-    variables = variables_of(model, model.constraints)
-    copy = _Copy(model, variables, leaf=lambda old, new: new * blur if old in rounded else new)
-    return copy.add(model.constraints)
-
-
-def _any_rounded(nodes: Iterable[Expression | None]) -> bool:
-    values = (node.exact for node in nodes if isinstance(node, Constant))
-    return any(_is_rounded(value) for value in values if value is not None)
-
-
-def _is_rounded(value: Fraction) -> bool:
-    is_binary = value.denominator > 1 and value.denominator.bit_count() == 1
-    return is_binary and abs(value.numerator) > _LONG
-
-
 class _Copy:
-    """A new model, with these variables, less the bounds in `lifted`. `leaf` may alter a leaf."""
+    """A new model, with these variables, less the bounds in `lifted`."""
 
     def __init__(
-        self,
-        model: Model,
-        variables: Sequence[Variable],
-        lifted: Collection[Bound] = (),
-        leaf: Callable[[Expression, Expression], Expression] = lambda _old, new: new,
+        self, model: Model, variables: Sequence[Variable], lifted: Collection[Bound] = ()
     ) -> None:
-        self.model, self._leaf = Model(model.name), leaf
+        self.model = Model(model.name)
         needed = variables or model.variables[:1]  # a search needs one
         self._variables = {each: self._declare(each, set(lifted)) for each in needed}
         self._images: dict[Expression, Expression] = {}
@@ -129,9 +93,7 @@ class _Copy:
             if isinstance(node, Operation):
                 new: Expression = Operation(node.op, tuple(self._images[x] for x in node.operands))
             else:
-                new = self._leaf(
-                    node, self._variables[node] if isinstance(node, Variable) else node
-                )
+                new = self._variables[node] if isinstance(node, Variable) else node
             self._images[node] = new
         return self._images[root]
 

@@ -9,6 +9,7 @@ from parbp.formats.escaping import printable
 from parbp.model.variants import Bound, bounds_of
 from parbp.report.objectives import design_text
 from parbp.report.ranges import aligned
+from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.summary import ending
 from parbp.report.wording import counted, paragraph, rounded_down, rounded_up, short
 
@@ -18,10 +19,6 @@ if TYPE_CHECKING:
 _SHOWN = 20
 _LABEL_LENGTH = 72
 _CLOSE = 1.01  # an amount's two ends read as one below this ratio
-_ROUNDING = (
-    "it seems to turn on the last digits of floats that were computed, such as 0.1 * 3\n"
-    'for an exact number, compute with Decimal("0.1") or Fraction(1, 10)'
-)
 
 
 def explanation_summary(found: "Explanation") -> str:
@@ -31,7 +28,7 @@ def explanation_summary(found: "Explanation") -> str:
         "conflict": _conflict(found),
         "bounds": _bounds(found),
         "hint": _hint(found),
-        "rounding": _ROUNDING * found.at_rounding_level,
+        "rounded": meaning_of_rounded("this design") if found.at_rounding_level else "",
         "search": (
             f"{counted(found.nodes, 'node')} of {counted(found.searches, 'search')} "
             f"in {found.elapsed:.3g} s"
@@ -41,6 +38,8 @@ def explanation_summary(found: "Explanation") -> str:
 
 
 def _headline(found: "Explanation") -> str:
+    if found.at_rounding_level:
+        return f"there is a solution {IF_MOVED}, and so no conflict"
     if found.status == "feasible":
         return "there is a solution, and so no conflict"
     if found.status != "infeasible":

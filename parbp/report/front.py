@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from parbp.report import pairs
 from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.layers import Floats, draw_markers
-from parbp.report.style import PENDING, PROVEN, caption, label_axis, legend_entry, marker_size
+from parbp.report.style import PENDING, caption, kinds, label_axis, legend_entry, marker_size
 from parbp.report.summary import why_empty
 from parbp.report.wording import aim
 
@@ -32,8 +33,10 @@ def draw(result: "FrontDesigns", ax: Axes) -> Axes:
         ax.set(xticks=[], yticks=[])
         caption(ax, result, [], why_empty(result, "design"))
         return ax
-    draw_markers(ax, values, PROVEN, marker_size(len(values)))
-    entries = [legend_entry(PROVEN, len(values))]
+    entries: list[Artist] = []
+    for look, chosen in kinds(result.proofs).items():
+        draw_markers(ax, values[chosen], look, marker_size(len(values)))
+        entries.insert(0, legend_entry(look, int(chosen.sum())))
     if len(objectives) == 2:
         worst = [
             limits[each.sign > 0] for limits, each in zip((across, up), objectives, strict=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from parbp.formats.escaping import printable
 from parbp.model import Model, Objective, Variable
+from parbp.report.rounded import IF_MOVED
 from parbp.report.wording import (
     counted,
     decimal_text,
@@ -44,6 +45,10 @@ ENDINGS = {
 def headline(result: Any) -> str:
     if len(result.boxes) == 0:
         return "no design found"
+    return _claim(result) + (f" {IF_MOVED}" if "rounded" in result.proofs else "")
+
+
+def _claim(result: Any) -> str:
     if result.options.goal == "front":
         return f"{counted(len(result.boxes), 'non-dominated design')}, proven feasible"
     value = f"{printable(result.model.objectives[0].name)} = {number(result.value, _DIGITS)}"

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _ROOTS_SHOWN = 10
 _ROWS_SHOWN, _COLUMNS_SHOWN = 10, 6  # variables
 _DIGITS = 4
+_REMARKS = {"none": "(unproven)", "rounded": "(rounded)"}
 
 
 def whereabouts(result: "Findings") -> dict[str, str]:
@@ -48,7 +49,7 @@ def _roots(result: "Findings") -> str:
             f"{short(each.name)} = {_value(result, each, k, decimal)}"
             for each, decimal in zip(shown, decimals, strict=True)
         ]
-        rows.append([*cells, "" if is_proven else "(unproven)"])
+        rows.append([*cells, _REMARKS.get(result.proofs[k], "")])
     return aligned(rows) + _more(len(result.names) - len(shown))
 
 

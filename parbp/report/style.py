@@ -28,11 +28,12 @@ class Look(NamedTuple):
     label: str
     colour: str
     fill: str
-    marker: Literal["o", "x", "s"]
+    marker: Literal["o", "x", "s", "D"]
 
 
 INNER = Look("inner", "#0b3c78", "#4a80c4", "s")  # set apart only where boxes show as areas
 PROVEN = Look("proven", "#0b3c78", "#b3cdee", "o")
+ROUNDED = Look("proven with rounded data", "#008a66", "#b5e6d6", "D")
 UNPROVEN = Look("unproven", "#e07000", "#ffd9a8", "x")
 PENDING = Look("pending", "#adadad", "#ececec", "s")
 
@@ -40,8 +41,10 @@ PENDING = Look("pending", "#adadad", "#ececec", "s")
 def kinds(proofs: NDArray[np.str_], inner_apart: bool = False) -> dict[Look, NDArray[np.bool_]]:
     """Which boxes get each look, in the order of drawing. Looks that no box has are left out."""
     inner, unproven = (proofs == "inner") & inner_apart, proofs == "none"
+    rounded = proofs == "rounded"
     proven = PROVEN._replace(label="other proven") if inner.any() else PROVEN
-    chosen = {UNPROVEN: unproven, proven: ~inner & ~unproven, INNER: inner}
+    others = ~(inner | unproven | rounded)
+    chosen = {UNPROVEN: unproven, ROUNDED: rounded, proven: others, INNER: inner}
     return {look: mask for look, mask in chosen.items() if mask.any()}
 
 
@@ -58,8 +61,8 @@ def marker_size(count: int) -> float:
 
 
 def title(result: "Findings") -> str:
-    """The headline, on two lines if it is long, so that what it claims is not cut out."""
-    return textwrap.fill(short(headline(result), 120), 64)
+    """The headline, on several lines if it is long, so that what it claims is not cut out."""
+    return textwrap.fill(short(headline(result), 180), 64)
 
 
 def caption(ax: Axes, result: "Findings", entries: Sequence[Artist], note: str = "") -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from parbp.formats.escaping import printable
 from parbp.report import objectives as pursuit
 from parbp.report.ranges import wanted, whereabouts
+from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.wording import (
     counted,
     decimal_text,
@@ -31,7 +32,7 @@ PROOFS = {
     "inner": "every point is a solution",
     "unique": "exactly one solution",
     "exists": "at least one solution",
-    "rounded": "a solution once rounded data move in their last digits",
+    "rounded": f"a solution {IF_MOVED}",
     "none": "may hold no solution",
 }
 _ENDINGS = {
@@ -109,6 +110,7 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
         "conflict": conflict_text([constraint.label for constraint in result.conflict]),
         "why": _why_infeasible(result),
         **(_of_a_paving(result) if is_paving else pursuit.facts(result)),
+        "rounded": _rounded(result),
         "search": (
             f"{counted(result.nodes, 'node')} in {result.elapsed:.3g} s{means}, "
             f"{counted(result.pending_count, 'box')} pending"
@@ -213,6 +215,14 @@ def _proofs(result: "Findings") -> str:
         for proof, count in counts.items()
         if count
     )
+
+
+def _rounded(result: "Findings") -> str:
+    count, goal = int(np.count_nonzero(result.proofs == "rounded")), result.options.goal
+    if not count:
+        return ""
+    noun = "box" if goal == "all" else "design"
+    return meaning_of_rounded("this design" if goal == "best" else counted(count, noun))
 
 
 def _unproven(result: "Findings") -> dict[str, str]:

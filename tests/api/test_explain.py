@@ -164,22 +164,23 @@ def test_a_feasible_model_gives_a_design():
 
 
 @pytest.mark.parametrize(
-    ("constraint", "status"),
+    ("constraint", "status", "is_rounded"),
     [
-        (lambda n, d: 0.2 * n == 0.6, "feasible"),
-        (lambda n, d: 0.1 * n == 0.1 * 3, "exhausted"),
-        (lambda n, d: 10 * d == 3, "feasible"),
-        (lambda n, d: 0.2 * n == 0.7, "infeasible"),
-        (lambda n, d: 0.2 * n == 0.600000001, "infeasible"),
-        (lambda n, d: Decimal("0.2") * n == Decimal("0.7"), "infeasible"),
+        (lambda n, d: 0.2 * n == 0.6, "feasible", False),
+        (lambda n, d: 0.1 * n == 0.1 * 3, "feasible", True),
+        (lambda n, d: math.pi * n >= 1, "feasible", False),
+        (lambda n, d: 10 * d == 3, "feasible", False),
+        (lambda n, d: 0.2 * n == 0.7, "infeasible", False),
+        (lambda n, d: 0.2 * n == 0.600000001, "infeasible", False),
+        (lambda n, d: Decimal("0.2") * n == Decimal("0.7"), "infeasible", False),
     ],
 )
-def test_a_miss_at_rounding_level_is_called_one(constraint, status):
+def test_a_miss_at_rounding_level_is_called_one(constraint, status, is_rounded):
     model = parbp.Model()
     model.add(constraint(model.integer("n", 0, 10), model.choice("d", [0.1, 0.3])))
     found = explain(model)
-    assert (found.status, found.at_rounding_level) == (status, status == "exhausted")
-    assert ("Decimal" in repr(found)) == found.at_rounding_level
+    assert (found.status, found.at_rounding_level) == (status, is_rounded)
+    assert (found.as_dict()["proof"] == "rounded") == ("Decimal" in repr(found)) == is_rounded
 
 
 def test_what_only_touches_is_undecided():

@@ -146,20 +146,34 @@ def from_pyomo(rule, folder):
 
 
 @pytest.mark.parametrize(
-    ("rule", "roots"),
+    ("rule", "roots", "rounded"),
     [
-        (lambda k: k / 3 == 1, [3]),
-        (lambda k: k / 3 * 5 == 10, [6]),
-        (lambda k: k / 7 + 1 / 7 >= 9 / 7, [8, 9]),
-        (lambda k: pyo.floor((k + 0.5) / 3) == 1, [3, 4, 5]),
-        (lambda k: k >= math.nextafter(8, 9), [8, 9]),
-        (lambda k: pyo.Expr_if(k <= 0.3 / 0.1, k, 0) >= 2, [2, 3]),
+        (lambda k: k / 3 == 1, [3], [3]),
+        (lambda k: k / 3 * 5 == 10, [6], [6]),
+        (lambda k: k / 7 + 1 / 7 >= 9 / 7, [8, 9], [8]),
+        (lambda k: pyo.floor(k / 3) == 1, [3, 4, 5, 6], [3, 6]),
+        (lambda k: pyo.floor((k + 0.5) / 3) == 1, [3, 4, 5], []),
+        (lambda k: k >= math.nextafter(8, 9), [8, 9], [8]),
+        (lambda k: pyo.Expr_if(k <= 0.3 / 0.1, k, 0) >= 2, [2, 3], [3]),
     ],
 )
-def test_a_number_that_pyomo_rounded_loses_no_root(rule, roots, tmp_path):
+def test_a_number_that_pyomo_rounded_loses_no_root(rule, roots, rounded, tmp_path):
     result = parbp.solve(from_pyomo(rule, tmp_path), workers=0, complete=True)
     assert result.status == "complete"
     assert sorted(result["k"]) == roots
+    assert "none" not in result.proofs
+    assert sorted(result["k"][result.proofs == "rounded"]) == rounded
+    assert len(verify(result).confirmed) == len(roots)
+
+
+def test_pyomo_is_given_a_design_that_rests_on_rounded_data():
+    model = pyo.ConcreteModel()
+    model.k = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
+    model.rule = pyo.Constraint(expr=model.k / 3 == 1)
+    solver = pyo.SolverFactory("parbp")
+    results = solver.solve(model, options={"workers": 0})
+    assert pyo.check_optimal_termination(results) and model.k.value == 3
+    assert solver.result.proof == "rounded" and "once rounded data move" in results.solver.message
 
 
 @pytest.mark.filterwarnings("error::parbp.ParbpWarning")

@@ -40,6 +40,19 @@ def mixed():
     return solved(model)
 
 
+def thirds():
+    """Of its two solutions, the one with n = 3 needs the float 1 / 3 to be moved."""
+    model = parbp.Model("thirds")
+    n, k = model.integer("n", 0, 5), model.integer("k", 0, 1)
+    model.add(1 / 3 * n == k)
+    return model
+
+
+@pytest.fixture(scope="session")
+def partly_rounded():
+    return solved(thirds())
+
+
 @pytest.fixture(scope="session")
 def nothing_yet():
     return solved(parbp.load("ring"), strategy="bfs", max_nodes=20)

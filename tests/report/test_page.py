@@ -263,6 +263,20 @@ def test_an_unproven_box_puts_no_proven_design_out(show, mixed):
     assert mixed["x"].argmin() not in proven
 
 
+def test_the_proof_rounded_has_a_colour_of_its_own(show, partly_rounded):
+    page = show(partly_rounded)
+    expect(page.locator("header")).to_contain_text("1 rounded")
+    swatches = page.locator(".swatch")
+    assert swatches.all_inner_texts() == ["proven", "proven with rounded data"]
+    colours = swatches.evaluate_all(
+        "all => all.map(swatch => getComputedStyle(swatch, '::before').backgroundColor)"
+    )
+    assert len(set(colours)) == 2
+    for point, colour in zip([(0, 0), (3, 1)], colours, strict=True):
+        assert channels(painted(page, *point)) == pytest.approx(channels(colour), abs=2)
+    assert [row.count("rounded") for row in sorted(downloaded(page)[1:])] == [0, 1]
+
+
 def test_colours_follow_the_family_or_any_column(show):
     result = parbp.solve(parbp.load("cuspidal"), workers=0, max_solutions=40)
     families = result.families(time_limit=120)

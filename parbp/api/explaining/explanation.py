@@ -10,7 +10,6 @@ from parbp.api.explaining.amounts import Amount, Amounts
 from parbp.api.explaining.conflict import Conflict
 from parbp.api.explaining.trials import LimitReached, Trials
 from parbp.api.settings import Observer, checks_keywords, limits_in
-from parbp.findings.rounding import misses_by_rounding
 from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
 from parbp.formats.results import finite_or_none
@@ -60,7 +59,7 @@ class Explanation:
     def __init__(self, model: Model, trials: Trials, default_limits: bool) -> None:
         self.model, self.default_limits = model, default_limits
         self.names = [variable.name for variable in model.variables]
-        self.status, self.at_rounding_level = "", False
+        self.status = ""
         self.stopped: str | None = None
         self.point: NDArray[np.float64] | None = None
         self.box: NDArray[np.float64] | None = None
@@ -80,6 +79,11 @@ class Explanation:
             trials.report()
         self.nodes, self.searches, self.elapsed = trials.nodes, trials.count, trials.elapsed
 
+    @property
+    def at_rounding_level(self) -> bool:
+        """Whether its design is proven to be a solution only with rounded data moved."""
+        return self.proof == "rounded"
+
     def _decide(self, trials: Trials) -> int:
         """It returns the effort that that took."""
         model, effort = whole(self.model), _FIRST_EFFORT
@@ -89,7 +93,7 @@ class Explanation:
                 self.status, self.proof = "feasible", str(result.proofs[0])
                 self.point, self.box = result.points[0], result.boxes[0]
             elif result.status in ("infeasible", "exhausted"):
-                self.status, self.at_rounding_level = result.status, misses_by_rounding(model)
+                self.status = result.status
             if self.status:
                 return effort
             effort *= _GROWTH

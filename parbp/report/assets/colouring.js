@@ -5,11 +5,13 @@ const CATEGORIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b
 const GRADIENT = [[68, 1, 84], [62, 74, 137], [38, 130, 142], [53, 183, 121], [180, 222, 44]];
 const SHADES = 64;
 const NO_VALUE = "#888888";
+const PROOF_CODES = { rounded: 1, none: 2 }; // every other proof has the code 0
 
-function colouringBy(column, isProven) {
+function colouringBy(column) {
   if (column.role === "proof") {
-    const codes = Array.from(column.values, (_, design) => Number(!isProven(design)));
-    return byCategory(codes, ["proven", "unproven"], [COLOURS.proven, COLOURS.unproven]);
+    const codes = Array.from(column.values, (proof) => PROOF_CODES[column.texts[proof]] ?? 0);
+    const texts = ["proven", "proven with rounded data", "unproven"];
+    return byCategory(codes, texts, [COLOURS.proven, COLOURS.rounded, COLOURS.unproven]);
   }
   return column.texts ? byCategory(column.values, column.texts, CATEGORIES) : byGradient(column);
 }

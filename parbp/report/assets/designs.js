@@ -32,14 +32,14 @@ class Designs {
     this.parallel = new ParallelAxes(byId("parallel"), this.brushes, on("selection"));
     this.scatter = new ScatterPlot(byId("scatter"), byId("tip"), this.isProven, on("scatter"), mark);
     this.table = new DesignTable(byId("designs"), this.order, on("table"), mark);
-    this.chooseAtFirst(data.scatter, unproven >= 0);
+    this.chooseAtFirst(data.scatter, unproven >= 0 || this.proof.texts.includes("rounded"));
     buildChooser(byId("chooser"), this.choosable, on("columns"));
     this.listen(data, on);
     this.refresh("columns");
   }
 
   // As many columns as fit, and none that is the same for all designs while others wait.
-  chooseAtFirst(named, hasUnproven) {
+  chooseAtFirst(named, proofsMatter) {
     const candidates = this.columns.filter(({ role }) => SHOWN_AT_FIRST.includes(role));
     const ranked = candidates.sort((a, b) => b.varies - a.varies || a.detail - b.detail);
     const objectives = ranked.filter(({ role }) => role === "objective");
@@ -51,7 +51,7 @@ class Designs {
     const spare = ranked.filter((column) => column.role !== "family" && !given.includes(column));
     const [across, up] = given.map((column) => column ?? spare.shift() ?? this.order);
     const family = ranked.find(({ role, texts }) => role === "family" && texts.length <= CATEGORIES.length);
-    const colour = hasUnproven ? this.proof : (objectives[0] ?? family ?? this.proof);
+    const colour = proofsMatter ? this.proof : (objectives[0] ?? family ?? this.proof);
     for (const [id, chosen] of Object.entries({ across, up, colour })) {
       byId(id).append(...this.columns.map(({ name, role }, index) => {
         return new Option(shortened(role === "slack" ? `slack: ${name}` : name, 48), index);
@@ -119,7 +119,7 @@ class Designs {
     if (stale("axes")) this.showColumns();
     if (stale("selection")) this.selection = this.select();
     if (stale("colours")) {
-      this.colouring = colouringBy(this.picked("colour"), this.isProven);
+      this.colouring = colouringBy(this.picked("colour"));
       byId("legend").replaceChildren(...this.colouring.legend);
     }
     const { selection, colouring, marked, parallel, scatter, table } = this;

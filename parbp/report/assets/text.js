@@ -1,6 +1,6 @@
 // Colours, numbers and elements, for all parts of the page.
 
-const COLOURS = { proven: "#0b3c78", unproven: "#e07000", dropped: "#d4d4d4", marked: "#ffd23f" };
+const COLOURS = { proven: "#0b3c78", rounded: "#008a66", unproven: "#e07000", dropped: "#d4d4d4", marked: "#ffd23f" };
 
 const GROUPS = {
   objective: "Objectives",
