@@ -97,7 +97,7 @@ def _suggest(
             continue
         for item in range(tape.scopes[row], tape.scopes[row + 1]):
             matching[tape.scope[item]] = math.nan
-        _match(tape, row, sizes, limits[row], matching)
+        _match(tape, row, sizes, limits[row], matching, least)
         for item in range(tape.scopes[row], tape.scopes[row + 1]):
             i = tape.scope[item]
             old, new = suggested[i], matching[i]
@@ -152,7 +152,9 @@ def _size_steps(tape: Tape, row: int, sizes: Floats) -> None:
 
 
 @compiled
-def _match(tape: Tape, row: int, sizes: Floats, limit: float, matching: Floats) -> None:
+def _match(
+    tape: Tape, row: int, sizes: Floats, limit: float, matching: Floats, least: bool
+) -> None:
     """Raise each variable's `matching` size to what this constraint asks of it."""
     first, end = tape.steps[row], tape.steps[row + 1]
     _size_steps(tape, row, sizes)
@@ -166,6 +168,8 @@ def _match(tape: Tape, row: int, sizes: Floats, limit: float, matching: Floats) 
         to_left = to_right = 0.0
         if _is_adding(tape.op[step]):
             to_left = to_right = _larger(matching[out], sizes[out])
+        elif least and tape.op[step] == Op.LN:  # another unit would only add a constant
+            to_left = to_right = math.nan
         elif a:
             to_left = (matching[out] - _times(b, sizes[right])) / a
             to_right = (matching[out] - a * sizes[left]) / b if b else math.nan

@@ -100,7 +100,7 @@ def _within(design, nodes):
     if not result.indicators.proven:
         return result.status, []
     costs = result[design.model.objectives[0].name][result.proofs != "none"]
-    assert (costs <= 1.0101 * result.optimum[1]).all()
+    assert (costs - result.optimum[1] <= 0.0101 * abs(result.optimum[1])).all()
     return "proven", [result.optimum[1] / design.cost_units[0]]
 
 

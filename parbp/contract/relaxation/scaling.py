@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from parbp.contract.relaxation.lifting import CONSTANT
+from parbp.contract.relaxation.lifting import CONSTANT, SUM
 from parbp.contract.relaxation.programme import Programme
 from parbp.contract.relaxation.tableau import Simplex, add_column, add_row, clear, new_simplex
+from parbp.interval.opcodes import Op
 from parbp.interval.sets import contains
 from parbp.jit import Flags, Floats, Struct, bits_float, entry, float_bits, inlined
 
 FAR = 1e7  # where a scaled column is cut off, if its bounds lie farther
-_LARGEST_SCALE = 1e3  # times the size of a column's least value, or of 1
+_LARGEST_SCALE = 1e3  # times the size of a column's least value, or of its unit
 _NARROWEST = 1e-12  # a column is held fixed below this relative width
 _ROUNDING = 1e-15
 _EXPONENT_BITS = 0x7FF << 52
@@ -26,6 +27,7 @@ class Scaled(Struct):
     programme: Programme
     lp: Simplex
     # By column.
+    unit: Floats
     shift: Floats
     scale: Floats  # zero for a column that is left out
     # By row.
@@ -38,11 +40,31 @@ def new_scaled(programme: Programme) -> Scaled:
     return Scaled(
         programme=programme,
         lp=new_simplex(columns, programme.start, len(programme.column)),
+        unit=np.ones(columns),
         shift=np.zeros(columns),
         scale=np.zeros(columns),
         row_scale=np.zeros(rows),
         loaded=np.zeros(rows, bool),
     )
+
+
+def column_magnitudes(programme: Programme, of_variables: Floats) -> Floats:
+    """Those of the sums and products where the variables have these. Other terms get 1."""
+    sizes = [*of_variables.tolist(), *[1.0] * len(programme.op)][: len(programme.op)]
+    for column, op in enumerate(programme.op.tolist()):
+        left, right = sizes[programme.left[column]], sizes[programme.right[column]]
+        if op == SUM:
+            row = programme.own_row[column]
+            items = slice(programme.start[row], programme.end[row] - 1)
+            factors = np.abs(programme.coefficient[items]).max(axis=1).tolist()
+            terms = zip(factors, programme.column[items], strict=True)
+            sizes[column] = max((factor * sizes[k] for factor, k in terms), default=1.0)
+        elif op in (Op.MUL, Op.SQR, Op.DIV):
+            sizes[column] = (
+                left / right if op == Op.DIV else left * (left if op == Op.SQR else right)
+            )
+        sizes[column] = min(max(sizes[column], 1e-90), 1e90)
+    return np.array(sizes)
 
 
 @inlined
@@ -75,7 +97,7 @@ def load_columns(scaled: Scaled) -> None:
     for column in range(len(programme.op)):
         x = programme.bounds[column]
         shift = scaled.shift[column] = min(max(0.0, x.lo), x.hi)
-        scale = min(x.hi - x.lo, _LARGEST_SCALE * max(1.0, abs(shift)))
+        scale = min(x.hi - x.lo, _LARGEST_SCALE * max(scaled.unit[column], abs(shift)))
         varies = programme.live[column] and programme.op[column] != CONSTANT
         if varies and _NARROWEST * abs(shift) + 1e-100 < scale < 1e100:
             scaled.scale[column] = _power_of_two_below(scale)

@@ -6,6 +6,7 @@ import numpy as np
 
 from parbp.contract.propagation import EVERY_VARIABLE, propagate
 from parbp.contract.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
+from parbp.contract.relaxation.scaling import column_magnitudes
 from parbp.contract.workspace import Workspace
 from parbp.jit import Box, Floats, compiled, copy, method
 from parbp.search.archives.archive import Archive
@@ -18,6 +19,7 @@ from parbp.search.contractors.first_order import (
 )
 from parbp.search.state import Saved
 from parbp.search.storage.nodes import Node
+from parbp.search.units import working_units
 
 _RATIO = 0.1  # of propagation, which the relaxation follows up
 _PASSES = 6  # over the tape, in propagation and the gradients of one node
@@ -65,6 +67,8 @@ class Bounding(Contractor):
 
 def new_bounding(work: Workspace, archive: Archive, relaxing: bool) -> Bounding:
     relaxation, space = new_relaxation(work.tape), archive.paving.space
+    magnitudes = column_magnitudes(relaxation.scaled.programme, space.magnitudes)
+    relaxation.scaled.unit = working_units(magnitudes).clip(min=1.0)
     return Bounding(
         work=work,
         archive=archive,
