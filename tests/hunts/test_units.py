@@ -3,7 +3,8 @@ import pytest
 from parbp.search.measures.resolution import Resolution
 from tests.hunts import units
 
-SEEDS = range(3 * len(units.QUESTIONS))
+# The last two need tangents at values beyond 1e12.
+SEEDS = [*range(3 * len(units.QUESTIONS)), 429, 447]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

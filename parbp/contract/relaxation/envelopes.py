@@ -27,7 +27,7 @@ from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ONE, ZERO, hull, magnitude, midpoint
 from parbp.jit import Interval, compiled, entry, inlined
 
-_FARTHEST_ANCHOR = 1e12
+_FARTHEST_ANCHOR = 1e12  # times the unit of the operand
 _INWARD = 1e-4  # how far a tangent keeps from an infinite slope, as a share of the width
 
 
@@ -119,10 +119,10 @@ def _support(programme: Programme, term: int, t: float) -> tuple[Interval, Inter
 
 
 @compiled
-def _odd_power(x: Interval, y: Interval, t: float) -> tuple[Interval, Interval]:
+def _odd_power(x: Interval, y: Interval, t: float, farthest: float) -> tuple[Interval, Interval]:
     """A line below an odd power, on an `x` that holds zero: concave before it, convex after."""
     touching = -x.lo * (1.0 - math.log(2.0 * y.lo - 1.5) / y.lo)  # where a line from x.lo does
-    if not touching < _FARTHEST_ANCHOR:
+    if not touching < farthest:
         return ZERO, EMPTY
     t = min(max(t, touching), x.hi)
     gradient, intercept = _tangent(Op.POWN, t, y)
@@ -199,17 +199,17 @@ def _line(programme: Programme, term: int, row: int) -> tuple[Interval, Interval
     """The slope and intercept of a cut on a side that has tangents."""
     op, sign = programme.op[term], _sign_of(programme, row)
     x, y = programme.bounds[programme.left[term]], programme.bounds[programme.right[term]]
-    t = programme.anchors[row]
+    t, farthest = programme.anchors[row], _FARTHEST_ANCHOR * programme.unit[programme.left[term]]
     t = x.hi if t > x.hi else t if t > x.lo else x.lo
-    if not abs(t) < _FARTHEST_ANCHOR:
+    if not abs(t) < farthest:
         t = midpoint(x)
-    if not abs(t) < _FARTHEST_ANCHOR:
+    if not abs(t) < farthest:
         return ZERO, EMPTY
     if _curvature_of(programme, term) != UNKNOWN:
         return _support(programme, term, t)
     if op != Op.POWN:
         return _sinusoid(op, x, t, sign)
-    gradient, intercept = _odd_power(x if sign > 0.0 else neg(x), y, sign * t)
+    gradient, intercept = _odd_power(x if sign > 0.0 else neg(x), y, sign * t, farthest)
     return gradient, intercept if sign > 0.0 else neg(intercept)
 
 

@@ -42,6 +42,7 @@ class Programme(Struct):
     right: Indices
     condition: Indices
     own_row: Indices  # a sum's definition, in which it comes last; or a term's first cut
+    unit: Floats  # above 1 for a column whose values are known to be very large
     initial: Box
     bounds: Box
     evaluated: Box  # the bounds that its operands already account for
@@ -142,6 +143,7 @@ def _flatten(tape: Tape, columns: list[Column], constraints: list[Row]) -> Progr
         right=operands[:, 1].copy(),
         condition=operands[:, 2].copy(),
         own_row=own_row,
+        unit=np.ones(count),
         initial=np.array(initial, np.float64).reshape(-1, 2),
         bounds=np.zeros((count, 2)),
         evaluated=np.zeros((count, 2)),

@@ -27,7 +27,6 @@ class Scaled(Struct):
     programme: Programme
     lp: Simplex
     # By column.
-    unit: Floats
     shift: Floats
     scale: Floats  # zero for a column that is left out
     # By row.
@@ -40,7 +39,6 @@ def new_scaled(programme: Programme) -> Scaled:
     return Scaled(
         programme=programme,
         lp=new_simplex(columns, programme.start, len(programme.column)),
-        unit=np.ones(columns),
         shift=np.zeros(columns),
         scale=np.zeros(columns),
         row_scale=np.zeros(rows),
@@ -97,7 +95,7 @@ def load_columns(scaled: Scaled) -> None:
     for column in range(len(programme.op)):
         x = programme.bounds[column]
         shift = scaled.shift[column] = min(max(0.0, x.lo), x.hi)
-        scale = min(x.hi - x.lo, _LARGEST_SCALE * max(scaled.unit[column], abs(shift)))
+        scale = min(x.hi - x.lo, _LARGEST_SCALE * max(programme.unit[column], abs(shift)))
         varies = programme.live[column] and programme.op[column] != CONSTANT
         if varies and _NARROWEST * abs(shift) + 1e-100 < scale < 1e100:
             scaled.scale[column] = _power_of_two_below(scale)

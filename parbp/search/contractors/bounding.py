@@ -67,8 +67,8 @@ class Bounding(Contractor):
 
 def new_bounding(work: Workspace, archive: Archive, relaxing: bool) -> Bounding:
     relaxation, space = new_relaxation(work.tape), archive.paving.space
-    magnitudes = column_magnitudes(relaxation.scaled.programme, space.magnitudes)
-    relaxation.scaled.unit = working_units(magnitudes).clip(min=1.0)
+    programme = relaxation.scaled.programme
+    programme.unit = working_units(column_magnitudes(programme, space.magnitudes)).clip(min=1.0)
     return Bounding(
         work=work,
         archive=archive,

@@ -14,6 +14,7 @@ from parbp.search.contractors.bounding import Bounding
 from parbp.search.cuts import Cut
 from parbp.search.space import Space, is_wide
 from parbp.search.storage.nodes import Node
+from parbp.search.units import working_units
 
 _WHOLE = 1e-5  # of the step between two values: a relaxed one so near counts as that value
 _DISCRETE_FIRST = 1e6  # a factor on the score
@@ -26,6 +27,7 @@ class ByViolation(Brancher):
     bounding: Bounding
     # By variable: the gains of its lower and upper halves, and how many there were of each.
     pseudo_costs: FloatTable
+    units: Floats  # by variable, its size near 0
     smears: Floats
     scratch: Box
 
@@ -39,6 +41,7 @@ def new_by_violation(space: Space, bounding: Bounding) -> ByViolation:
         space=space,
         bounding=bounding,
         pseudo_costs=np.zeros((len(space.eps), 4)),
+        units=working_units(space.magnitudes),
         smears=np.zeros(len(space.eps)),
         scratch=np.zeros_like(space.root),
     )
@@ -88,7 +91,7 @@ def _most_violated(brancher: ByViolation, box: Box) -> int:
         x, root = box[i], space.root[i]
         if not is_wide(space, i, x):
             continue
-        width, loose = x.hi - x.lo, _LOOSE * space.units[i]
+        width, loose = x.hi - x.lo, _LOOSE * brancher.units[i]
         share = width / min(root.hi - root.lo, max(width, loose)) if width < math.inf else 1.0
         blame = bounding.violations[i] / largest
         score = blame * share
@@ -102,16 +105,16 @@ def _most_violated(brancher: ByViolation, box: Box) -> int:
 
 
 @compiled
-def _near(space: Space, box: Box, variable: int, t: float) -> Cut:
+def _near(brancher: ByViolation, box: Box, variable: int, t: float) -> Cut:
     """A cut that separates the relaxation's solution, at `t`, and still shrinks both halves."""
-    x = box[variable]
-    width, size, plane = x.hi - x.lo, space.units[variable] + abs(t), t
+    space, x, unit = brancher.space, box[variable], brancher.units[variable]
+    width, size, plane = x.hi - x.lo, unit + abs(t), t
     if not (is_discrete(space.tape, variable) and fractionality(space, variable, x, t) > 0.0):
         is_loose = width > _LOOSE * size
         inset = size if is_loose else _BORDER * width
         plane = t if is_loose else 0.25 * t + 0.75 * midpoint(x)
         plane = clamp(plane, Interval(x.lo + inset, x.hi - inset))
-    if next_up(x.lo) < plane < next_down(x.hi) and abs(plane) < 1e15 * space.units[variable]:
+    if next_up(x.lo) < plane < next_down(x.hi) and abs(plane) < 1e15 * unit:
         return Cut(variable, plane)
     return bisection(space, box, variable)
 
@@ -121,7 +124,7 @@ def violation_cut(brancher: ByViolation, node: Node) -> Cut:
     space, bounding, box = brancher.space, brancher.bounding, node.box
     variable = _most_violated(brancher, box) if bounding.solved else -1
     if variable >= 0:
-        return _near(space, box, variable, bounding.relaxation.point[variable])
+        return _near(brancher, box, variable, bounding.relaxation.point[variable])
     copy(box, brancher.scratch)
     for i in range(space.first_objective, len(box)):  # or they would take all of their rows' smear
         brancher.scratch[i] = Interval(max(box[i].lo, -1e300), max(box[i].lo, -1e300))
