@@ -30,7 +30,7 @@ class Design:
 
     def __init__(self, seed, factor):
         self.model, self._rng, self._factor = parbp.Model(), random.Random(seed), factor
-        self.run = {"workers": 0, "seed": seed}
+        self.run, self.precision = {"workers": 0, "seed": seed}, {}
         self.units, self.row_units, self.cost_units = [], {}, []
         self.values = [self._variable(f"x{i}") for i in range(self._rng.randint(2, 3))]
 
@@ -64,7 +64,13 @@ class Design:
         if equations and self._rng.random() < 0.3:
             unit = self._factor()
             self.model.add(unit * self.expression() == unit * self.number(0, 2))
+            # The default eps is absolute, and at 1e12 it leaves a box no room for a root's proof.
+            large = {f"x{i}": unit / 1000 for i, unit in enumerate(self.units) if unit > 1}
+            self.precision = {"eps": large} if large else {}
         return self
+
+    def solve(self, nodes, **options):
+        return parbp.solve(self.model, max_nodes=nodes, **self.run, **self.precision, **options)
 
     def minimize(self, cost):
         unit = self._factor()
@@ -73,7 +79,7 @@ class Design:
 
 
 def _solve(design, nodes):
-    result = parbp.solve(design.constrained().model, max_solutions=5, max_nodes=nodes, **design.run)
+    result = design.constrained().solve(nodes, max_solutions=5)
     return "proven" if result.indicators.proven else result.status, []
 
 
@@ -96,7 +102,7 @@ def _optimum(design, nodes):
 
 def _within(design, nodes):
     design.constrained().minimize(design.expression() + 100)
-    result = parbp.solve(design.model, within=0.01, max_solutions=5, max_nodes=nodes, **design.run)
+    result = design.solve(nodes, within=0.01, max_solutions=5)
     if not result.indicators.proven:
         return result.status, []
     costs = result[design.model.objectives[0].name][result.proofs != "none"]
@@ -126,15 +132,15 @@ def _tolerances(design, nodes):
 
 
 def _tolerance(design, nodes):
-    model, amounts = design.constrained(equations=False).model, {"x0": 0.125 * design.units[0]}
-    result = parbp.solve(model, tolerance=amounts, max_solutions=5, max_nodes=nodes, **design.run)
+    amounts = {"x0": 0.125 * design.units[0]}
+    result = design.constrained(equations=False).solve(nodes, tolerance=amounts, max_solutions=5)
     return "proven" if result.indicators.proven else result.status, []
 
 
 def _families(design, nodes):
     for value in design.values[:2]:
         design.at_most(-((value - design.number(1, 2)) ** 2), -Fraction(1, 10))
-    result = parbp.solve(design.model, max_solutions=40, max_nodes=nodes, **design.run)
+    result = design.solve(nodes, max_solutions=40)
     families = result.families()
     return families.proven + families.missed, []
 
