@@ -110,7 +110,7 @@ def movable(condition: Condition, listed: Listed) -> Condition:
         return condition
     nodes = condition.difference.program
     constants = {node: leeway(node.datum) for node in nodes if node.datum is not None}
-    choices = {node: listed[node.axis] for node in nodes if node.axis in listed}
+    choices = {n: listed[n.axis] for n in nodes if n.axis is not None and n.axis in listed}
     if not (constants or choices):
         return condition
     return Movable(condition.difference, condition.relation, condition.label, constants, choices)
