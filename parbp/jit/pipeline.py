@@ -11,6 +11,7 @@ from numba.core import typed_passes as typed
 from numba.core import untyped_passes as untyped
 from numba.core.compiler import CompilerBase
 from numba.core.compiler_machinery import PassManager
+from numba.core.registry import cpu_target
 from numba.core.typing import Context
 
 _PASSES = (
@@ -54,4 +55,7 @@ class _RememberingContext(Context):
 
 @functools.cache
 def typing_context() -> Context:
+    # The target's first refresh imports further overloads. Lowering fails on an operator that was
+    # typed before they were known.
+    cpu_target.target_context.refresh()
     return _RememberingContext()

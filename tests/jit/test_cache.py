@@ -86,3 +86,11 @@ def test_a_read_only_cache_serves_and_only_the_rest_is_compiled(tmp_path):
     assert set((tmp_path / "cache").iterdir()) == files
     (tmp_path / "cache").chmod(0o777)  # now anyone could have put code there
     assert "Compiling" in run(tmp_path, READ_ONLY + first)[1]
+
+
+def test_any_function_can_be_the_first_that_is_compiled(tmp_path):
+    """With a cache that is partly filled, any one is. numba types `not` in a module loaded late."""
+    (tmp_path / "first.py").write_text(
+        "from parbp.jit import entry\n@entry\ndef negate(x: bool) -> bool:\n    return not x\n"
+    )
+    assert run(tmp_path, "import first; print(first.negate(False))")[0] == "True"
