@@ -17,12 +17,12 @@ from parbp.float_state import standard_floats
 from parbp.version import __version__
 
 if TYPE_CHECKING:
-    from parbp.api.questions import optimize, pareto, solve  # noqa: I001, a line each fills a page
-    from parbp.api.explaining.explanation import Explanation, explain
-    from parbp.api.families import Families
-    from parbp.api.result import Front, Optimum, Result
-    from parbp.api.solver import Solver, load_result
-    from parbp.api.tolerances import Tolerances, tolerances
+    from parbp.questions.single_run import optimize, pareto, solve  # noqa: I001, a line each fills a page
+    from parbp.questions.explain.explanation import Explanation, explain
+    from parbp.questions.families.families import Families
+    from parbp.questions.result import Front, Optimum, Result
+    from parbp.questions.solver import Solver, load_result
+    from parbp.questions.tolerances.tolerances import Tolerances, tolerances
     from parbp.formats.loading import from_pyomo, load, loads
     from parbp.formats.pyomo.designs import to_pyomo
     from parbp.model.functions import (
@@ -53,19 +53,19 @@ _HOMES = {  # the other names are mathematics
     "loads": "formats.loading",
     "from_pyomo": "formats.loading",
     "to_pyomo": "formats.pyomo.designs",
-    "solve": "api.questions",
-    "optimize": "api.questions",
-    "pareto": "api.questions",
-    "Solver": "api.solver",
-    "load_result": "api.solver",
-    "Result": "api.result",
-    "Optimum": "api.result",
-    "Front": "api.result",
-    "explain": "api.explaining.explanation",
-    "Explanation": "api.explaining.explanation",
-    "Families": "api.families",
-    "tolerances": "api.tolerances",
-    "Tolerances": "api.tolerances",
+    "solve": "questions.single_run",
+    "optimize": "questions.single_run",
+    "pareto": "questions.single_run",
+    "Solver": "questions.solver",
+    "load_result": "questions.solver",
+    "Result": "questions.result",
+    "Optimum": "questions.result",
+    "Front": "questions.result",
+    "explain": "questions.explain.explanation",
+    "Explanation": "questions.explain.explanation",
+    "Families": "questions.families.families",
+    "tolerances": "questions.tolerances.tolerances",
+    "Tolerances": "questions.tolerances.tolerances",
     "Strategy": "search.strategies",
 }
 

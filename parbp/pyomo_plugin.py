@@ -27,7 +27,7 @@ def _register_in(module: ModuleType) -> None:
 
 
 def _new_solver(**keywords: Any) -> Any:
-    return import_module("parbp.api.pyomo_solver").PyomoSolver(**keywords)
+    return import_module("parbp.questions.pyomo_solver").PyomoSolver(**keywords)
 
 
 class _Watcher:

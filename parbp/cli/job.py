@@ -22,8 +22,8 @@ from parbp.report.axes import named_axes, plottable_names
 from parbp.report.summary import summary
 
 if TYPE_CHECKING:
-    from parbp.api.result import Result
-    from parbp.api.solver import Solver
+    from parbp.questions.result import Result
+    from parbp.questions.solver import Solver
 
 _RUN = ".npz"
 _LIMITS = ("max_solutions", "time_limit", "max_nodes", "gap", "memory_limit", "complete")

@@ -77,6 +77,6 @@ def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
     job.check_model(model)
     settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
 
-    from parbp.api.solver import Solver
+    from parbp.questions.solver import Solver
 
     job.run(lambda: Solver(model, **settings, **options.placement(flags)))

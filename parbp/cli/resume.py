@@ -27,8 +27,8 @@ def resume(
     designs to return. RUN is left as it is, unless -o or --checkpoint names it.
     """
     flags = dict(locals())
-    from parbp.api.solver import Solver
     from parbp.cli.job import Job
+    from parbp.questions.solver import Solver
 
     job, placement = Job.from_flags(flags), options.placement(flags)
     job.run(lambda: Solver.load(run, **placement))

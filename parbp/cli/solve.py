@@ -127,7 +127,7 @@ def solve(
         **options.placement(flags),
     )
 
-    from parbp.api.solver import Solver
+    from parbp.questions.solver import Solver
 
     job.run(lambda: Solver(model, **settings))
 

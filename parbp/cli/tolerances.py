@@ -48,11 +48,11 @@ def tolerances(
     the largest box so far.
     """
     placement = options.placement(locals())
-    from parbp.api.tolerances import tolerances
     from parbp.cli.progress import ProgressLine
     from parbp.cli.signals import Signals
     from parbp.formats import load, tolerance_file
     from parbp.formats.files import check_output
+    from parbp.questions.tolerances.tolerances import tolerances
 
     model = load(source, format=format)
     for path in output or []:

@@ -23,8 +23,8 @@ def verify(run: options.RunFile, sample: Sample = None, as_json: options.Json = 
     Each proof is confirmed, refuted, or left undecided. The exit status is 1 if any is refuted,
     and otherwise 3 if any is undecided. This needs pyinterval, which is in the extra "verify".
     """
-    from parbp.api.solver import load_result
     from parbp.formats import tolerance_file
+    from parbp.questions.solver import load_result
     from parbp.verify import verify
 
     result = tolerance_file.read(run) if tolerance_file.is_one(run) else load_result(run)

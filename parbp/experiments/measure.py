@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.api.result import Front, Optimum, Result
-from parbp.api.solver import Solver
 from parbp.experiments import machine
 from parbp.experiments.plan import Run, method_of
+from parbp.questions.result import Front, Optimum, Result
+from parbp.questions.solver import Solver
 from parbp.report.convergence import closing_history
 from parbp.report.wording import aim
 from parbp.search.options import DEFAULT_EPS, Options

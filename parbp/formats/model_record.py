@@ -114,7 +114,7 @@ def meant_less(record: dict[str, Any], model: Model) -> bool:
     """Whether the record's writer may have ruled out points that are solutions of `model`."""
     if record.get("whole_exponents"):
         return False
-    from parbp.model.lowering import needs_whole_exponents  # loads the compiler
+    from parbp.kernel.lowering import needs_whole_exponents  # loads the compiler
 
     return needs_whole_exponents(model)
 

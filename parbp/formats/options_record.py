@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from parbp.errors import OptionError
+from parbp.model.amounts import ExactAmount
 from parbp.search.options import DEFAULT_EPS, DefaultEps, Options
 from parbp.search.strategies import STRATEGIES, Strategy
-from parbp.search.tolerances.amounts import ExactAmount
 
 # By the name in a file, which never changes, the field of `Options`.
 _PLAIN = {

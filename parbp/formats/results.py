@@ -12,7 +12,7 @@ from parbp.formats.escaping import csv_line
 from parbp.version import __version__
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _ROWS_AT_ONCE = 10_000
 

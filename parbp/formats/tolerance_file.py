@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from parbp.errors import ParbpError
-from parbp.findings.tolerance_box import ToleranceBox
 from parbp.formats import model_record
 from parbp.formats.escaping import csv_line
 from parbp.formats.files import AnyPath, atomically, check_output
 from parbp.formats.results import finite_or_none
+from parbp.results.tolerance_box import ToleranceBox
 from parbp.version import __version__
 
 SUFFIXES = (".json", ".csv", ".npz")

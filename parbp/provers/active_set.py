@@ -13,16 +13,6 @@ import math
 
 import numpy as np
 
-from parbp.contract.boxes import clamp, is_within
-from parbp.contract.evaluation import enclose_gradient, holds
-from parbp.contract.newton import (
-    add_equation,
-    begin_elimination,
-    conditioner,
-    new_system,
-    substitute_back,
-)
-from parbp.contract.workspace import Workspace, new_workspace
 from parbp.interval.sets import EMPTY, LARGEST, intersect, is_empty, magnitude, midpoint, subset
 from parbp.jit import (
     Box,
@@ -37,7 +27,17 @@ from parbp.jit import (
     float_bits,
     method,
 )
-from parbp.model.tape import Form, Kind, Tape
+from parbp.kernel.boxes import clamp, is_within
+from parbp.kernel.evaluation import enclose_gradient, holds
+from parbp.kernel.newton import (
+    add_equation,
+    begin_elimination,
+    conditioner,
+    new_system,
+    substitute_back,
+)
+from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.provers.combination import (
     Combination,
     add_constant,

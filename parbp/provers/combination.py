@@ -7,12 +7,12 @@ into the slots that are not linear in their operands. If those all cancel, the s
 
 import numpy as np
 
-from parbp.contract.discrete import first_choice_from
-from parbp.contract.evaluation import evaluate
-from parbp.contract.workspace import Workspace
 from parbp.interval.opcodes import Op
 from parbp.jit import IntTable, Struct, compiled, entry
-from parbp.model.tape import DECIMAL
+from parbp.kernel.discrete import first_choice_from
+from parbp.kernel.evaluation import evaluate
+from parbp.kernel.tape import DECIMAL
+from parbp.kernel.workspace import Workspace
 from parbp.provers.ratios import (
     NOUGHT,
     UNKNOWN,

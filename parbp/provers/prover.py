@@ -8,20 +8,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from parbp.contract.boxes import centre, clamp, extend, is_within, restrict
-from parbp.contract.evaluation import holds
-from parbp.contract.newton import (
-    choose_columns,
-    enclose_jacobian,
-    free_every_real,
-    is_regular,
-    maps_inside,
-    new_system,
-    precondition_jacobian,
-    precondition_residual,
-    select_equations,
-)
-from parbp.contract.workspace import Workspace
 from parbp.interval.sets import ZERO, contains, intersect, magnitude
 from parbp.jit import (
     Box,
@@ -33,7 +19,21 @@ from parbp.jit import (
     entry,
     method,
 )
-from parbp.model.tape import Form, Kind
+from parbp.kernel.boxes import centre, clamp, extend, is_within, restrict
+from parbp.kernel.evaluation import holds
+from parbp.kernel.newton import (
+    choose_columns,
+    enclose_jacobian,
+    free_every_real,
+    is_regular,
+    maps_inside,
+    new_system,
+    precondition_jacobian,
+    precondition_residual,
+    select_equations,
+)
+from parbp.kernel.tape import Form, Kind
+from parbp.kernel.workspace import Workspace
 from parbp.provers.roots import (
     FIRST_RADIUS,
     Root,

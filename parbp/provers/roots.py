@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from parbp.contract.hc4 import revise
-from parbp.contract.newton import (
+from parbp.interval.rounding import next_down, next_up
+from parbp.interval.sets import contains, magnitude
+from parbp.jit import Box, Interval, Struct, bits_float, compiled, copy, entry, float_bits
+from parbp.kernel.hc4 import revise
+from parbp.kernel.newton import (
     System,
     choose_columns,
     enclose_jacobian,
@@ -18,10 +21,7 @@ from parbp.contract.newton import (
     precondition_jacobian,
     precondition_residual,
 )
-from parbp.contract.workspace import Workspace, backtrack
-from parbp.interval.rounding import next_down, next_up
-from parbp.interval.sets import contains, magnitude
-from parbp.jit import Box, Interval, Struct, bits_float, compiled, copy, entry, float_bits
+from parbp.kernel.workspace import Workspace, backtrack
 
 # These only choose the boxes on which the test is tried. None is a tolerance.
 _INFLATIONS = 4  # each doubles the trial box; a regular root needs one or two

@@ -6,18 +6,18 @@ numbers as written, and has them again afterwards.
 
 import numpy as np
 
-from parbp.contract.discrete import first_choice_from
-from parbp.contract.evaluation import (
+from parbp.interval.sets import ZERO, midpoint
+from parbp.jit import Flags, Indices, Interval, Struct, compiled, entry
+from parbp.kernel.discrete import first_choice_from
+from parbp.kernel.evaluation import (
     differentiate,
     evaluate,
     is_constant,
     is_continuous,
     is_satisfied,
 )
-from parbp.contract.workspace import Workspace
-from parbp.interval.sets import ZERO, midpoint
-from parbp.jit import Flags, Indices, Interval, Struct, compiled, entry
-from parbp.model.tape import Form
+from parbp.kernel.tape import Form
+from parbp.kernel.workspace import Workspace
 
 _LOWEST, _HIGHEST = 0, 1  # values of the constraint
 

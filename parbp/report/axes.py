@@ -11,7 +11,7 @@ from parbp.model import Expression, Model, Variable
 from parbp.report.parts import fixed_by_parts
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 Axis = str | Expression
 

@@ -14,7 +14,7 @@ from parbp.report.summary import why_empty
 from parbp.report.wording import aim, digits_for, number, rounded_down, rounded_up
 
 if TYPE_CHECKING:
-    from parbp.findings.designs import BestDesign
+    from parbp.results.designs import BestDesign
 
 _LINEAR_UP_TO = 100  # times the first entry's time: beyond that, the start would be squeezed
 _DIGITS = 7

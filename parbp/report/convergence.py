@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from parbp.report.frame import DRAWABLE, frame
 
 if TYPE_CHECKING:
-    from parbp.findings.designs import BestDesign
+    from parbp.results.designs import BestDesign
 
 _REACH = 3  # times the size of the final bounds, or the usual distance from them
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError, ParbpWarning
-from parbp.findings.slacks import margins
 from parbp.formats.results import table
+from parbp.results.slacks import margins
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 
 def to_pandas(result: "Findings") -> Any:

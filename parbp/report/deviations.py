@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from parbp.contract.deviations.roles import blocks_of, scope_of
+from parbp.kernel.lowering import lower
+from parbp.kernel.tape import Kind
 from parbp.model import Model
-from parbp.model.lowering import lower
-from parbp.model.tape import Kind
+from parbp.provers.for_all.roles import blocks_of, scope_of
+from parbp.reductions.deviating import amounts_by_place
 from parbp.report.parts import design_names
 from parbp.report.wording import listed
-from parbp.search.tolerances.names import amounts_by_place
 
 
 def roles(model: Model, tolerance: Mapping[str, float]) -> dict[str, str]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from parbp.formats.escaping import printable
-from parbp.model.variants import Bound, bounds_of
+from parbp.reductions.loosening import Bound, bounds_of
 from parbp.report.objectives import design_text
 from parbp.report.ranges import aligned
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
@@ -14,7 +14,7 @@ from parbp.report.summary import ending
 from parbp.report.wording import counted, paragraph, rounded_down, rounded_up, short
 
 if TYPE_CHECKING:
-    from parbp.api.explaining.explanation import Explanation
+    from parbp.questions.explain.explanation import Explanation
 
 _SHOWN = 20
 _LABEL_LENGTH = 72

@@ -11,7 +11,7 @@ from parbp.report.summary import what_is_refuted
 from parbp.report.wording import counted, number, paragraph, short
 
 if TYPE_CHECKING:
-    from parbp.api.families import Families
+    from parbp.questions.families.families import Families
 
 _FAMILIES_SHOWN = 10
 _VARIABLES_SHOWN = 3

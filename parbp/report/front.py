@@ -18,7 +18,7 @@ from parbp.report.summary import why_empty
 from parbp.report.wording import aim
 
 if TYPE_CHECKING:
-    from parbp.findings.designs import FrontDesigns
+    from parbp.results.designs import FrontDesigns
 
 
 def draw(result: "FrontDesigns", ax: Axes) -> Axes:

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from parbp.contract.diagnosis import first_contraction
 from parbp.formats.escaping import printable
 from parbp.formats.results import finite_or_none
 from parbp.model import Constraint, Model, TableConstraint, Variable, walk
 from parbp.report.summary import conflict_text
 from parbp.report.wording import counted, rounded_outward
+from parbp.results.diagnosis import first_contraction
 
 _ROWS_SHOWN = 100
 _NAMES_SHOWN = 20

@@ -8,7 +8,7 @@ from parbp.report.summary import facts, headline
 from parbp.report.wording import counted, short
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _ROWS, _COLUMNS = 5, 12
 _LEFT = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'

@@ -21,8 +21,8 @@ from parbp.report.wording import (
 )
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
     from parbp.jit import Floats
+    from parbp.results.boxes import Findings
 
 _SHOWN = 20  # variables and outputs of a design
 _HUGE = 1e12  # no design means a value like that
@@ -68,7 +68,7 @@ def _distance(bounds: tuple[float, float]) -> str:
 def may_be_undefined(model: Model) -> list[str]:
     """The names of the objectives that are not known to be defined throughout the domains."""
     from parbp.interval.derivatives import PARTIAL  # loads the compiler
-    from parbp.model.lowering import lower
+    from parbp.kernel.lowering import lower
 
     objectives = model.objectives
     tape, _ = lower(model.with_constraints([]), [each.expression for each in objectives])
@@ -98,7 +98,7 @@ def relative_gap(bounds: tuple[float, float]) -> str:
 
 
 def near_optimal(result: "Findings") -> str:
-    from parbp.search.problem import threshold
+    from parbp.reductions.problem import threshold
 
     objective, bounds = result.model.objectives[0], result.optimum
     if bounds is None:
@@ -151,8 +151,8 @@ def _best_design(result: Any) -> str:
 
 def design_text(model: Model, point: "Floats") -> str:
     """A solution's variables and outputs."""
-    from parbp.findings.columns import Columns  # these load the compiler
-    from parbp.findings.decimals import DesignRounder
+    from parbp.results.columns import Columns  # these load the compiler
+    from parbp.results.decimals import DesignRounder
 
     columns, decimals = Columns(model, point[None]), DesignRounder(model).rounded(point, _SHOWN)
     names = [*columns.parts, *(variable.name for variable in model.variables), *model.outputs]

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from plotly.offline import get_plotlyjs
 
-from parbp.findings.designs import BestDesign
 from parbp.formats.escaping import for_html, for_html_script, printable
 from parbp.formats.results import finite_or_none
 from parbp.report.axes import Axis, named_axes, plottable_names
@@ -19,10 +18,11 @@ from parbp.report.markup import facts_table
 from parbp.report.page_columns import PageColumns, values_a_design
 from parbp.report.summary import headline
 from parbp.report.wording import aim, short
+from parbp.results.designs import BestDesign
 
 if TYPE_CHECKING:
-    from parbp.api.families import Families
-    from parbp.api.result import Result
+    from parbp.questions.families.families import Families
+    from parbp.questions.result import Result
 
 _DESIGNS_HELD = 20_000
 _VALUES_HELD = 4_000_000  # some 40 MB

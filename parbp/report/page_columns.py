@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.findings.slacks import slacks
 from parbp.formats.escaping import csv_line, printable
 from parbp.formats.results import csv_cells, table
 from parbp.model import Variable
@@ -16,9 +15,10 @@ from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.parts import part_variables
 from parbp.report.wording import short
+from parbp.results.slacks import slacks
 
 if TYPE_CHECKING:
-    from parbp.api.result import Result
+    from parbp.questions.result import Result
 
 _VALUES_TICKED = 200
 _LABEL_LENGTH = 24

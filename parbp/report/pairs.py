@@ -26,7 +26,7 @@ from parbp.report.style import (
 from parbp.report.wording import short
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _BINS = 24
 _PAIRED = 6  # axes, unless more are named

@@ -15,7 +15,7 @@ from parbp.report.style import PENDING, caption, kinds, label_axis, legend_entry
 from parbp.report.summary import why_empty
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _BOXES_AT_ONCE = 20_000
 

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from parbp.errors import OptionError
-from parbp.findings.designs import BestDesign, FrontDesigns
 from parbp.model.naming import name_of
 from parbp.report import bounds, front, pairs, paving
 from parbp.report.axes import Axis, index_of, named_axes, plottable_names
+from parbp.results.designs import BestDesign, FrontDesigns
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _SIZE, _WIDE = (6.4, 6.9), (6.4, 5.4)  # inches
 

@@ -13,7 +13,7 @@ from parbp.report.objectives import value_text
 from parbp.report.wording import counted, in_full, rounded_down, rounded_outward, rounded_up, short
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _ROOTS_SHOWN = 10
 _ROWS_SHOWN, _COLUMNS_SHOWN = 10, 6  # variables
@@ -38,7 +38,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _roots(result: "Findings") -> str:
-    from parbp.findings.decimals import DesignRounder  # loads the compiler
+    from parbp.results.decimals import DesignRounder  # loads the compiler
 
     shown, rows = result.model.variables[:_COLUMNS_SHOWN], []
     rounder = DesignRounder(result.model)

@@ -9,8 +9,8 @@ from parbp.report.axes import PLOTS as PLOTS
 from parbp.report.axes import Axis
 
 if TYPE_CHECKING:
-    from parbp.api.families import Families
-    from parbp.api.result import Result
+    from parbp.questions.families.families import Families
+    from parbp.questions.result import Result
 
 DATA = (".csv", ".json")
 

@@ -18,7 +18,7 @@ from parbp.report.summary import headline
 from parbp.report.wording import short
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _VALUES_TICKED = 60
 LABELS_TICKED = 12

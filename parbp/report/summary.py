@@ -22,7 +22,7 @@ from parbp.report.wording import (
 )
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _LABELS_SHOWN = 10
 _BOXES_EXAMINED = 8
@@ -235,7 +235,7 @@ def _unproven(result: "Findings") -> dict[str, str]:
 
 
 def _dependence(result: "Findings") -> str:
-    from parbp.contract.dependence import dependent_equations  # loads the compiler
+    from parbp.results.dependence import dependent_equations  # loads the compiler
 
     unproven = np.flatnonzero(result.proofs == "none")
     if 2 * len(unproven) <= len(result.proofs):

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from decimal import Context, Decimal
 
-from parbp.findings.columns import Columns
-from parbp.findings.tolerance_box import ToleranceBox
 from parbp.formats.escaping import printable
 from parbp.report.summary import ending
 from parbp.report.wording import counted, in_full, paragraph, rounded_down, rounded_up, short
+from parbp.results.columns import Columns
+from parbp.results.tolerance_box import ToleranceBox
 
 _LINES_SHOWN = 20  # for each kind of variable
 _LABEL_LENGTH = 60

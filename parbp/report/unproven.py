@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from parbp.findings.unproven import MOST_GROUPED, Cause, Diagnosis, Group, groups_of
 from parbp.formats.escaping import printable
 from parbp.report.wording import counted
+from parbp.results.unproven import MOST_GROUPED, Cause, Diagnosis, Group, groups_of
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 _GROUPS_EXAMINED, _VARIABLES_SHOWN = 12, 4
 

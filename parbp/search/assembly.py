@@ -2,17 +2,17 @@
 
 from functools import reduce
 
+from parbp.contractors.consequences import new_consequences
+from parbp.contractors.contractor import Composition, Contractor, Propagation
+from parbp.contractors.custom import new_custom
 from parbp.search.archives.archive import Archive
-from parbp.search.branching import new_brancher
-from parbp.search.certify import new_certifier
-from parbp.search.contractors.consequences import new_consequences
-from parbp.search.contractors.contractor import Composition, Contractor, Propagation
-from parbp.search.contractors.custom import new_custom
+from parbp.search.branchers.brancher import new_brancher
 from parbp.search.engine import Engine
-from parbp.search.guide import Guide, Marks
+from parbp.search.leaves.certifier import new_certifier
 from parbp.search.options import Options
+from parbp.search.policies.guide import Guide, Marks
 from parbp.search.registry import contractors_for
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import NEVER, capped, new_dive
 
 

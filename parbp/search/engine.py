@@ -1,13 +1,13 @@
 """Branch and prune. Every question and every strategy is this loop, with other parts plugged in."""
 
+from parbp.contractors.contractor import Contractor
 from parbp.jit import Part, Struct, entry, inlined, method, perf_counter
-from parbp.search.branching import Brancher
-from parbp.search.certify import Certifier, Verdict, certify, is_leaf
-from parbp.search.contractors.contractor import Contractor
-from parbp.search.guide import Guide, branch, meet_dead_end
+from parbp.search.branchers.brancher import Brancher
+from parbp.search.leaves.certifier import Certifier, Verdict, certify, is_leaf
+from parbp.search.leaves.tiling import can_tile, tile
+from parbp.search.policies.guide import Guide, branch, meet_dead_end
 from parbp.search.state import Dive, is_running, reserve_dive, start, take_next
 from parbp.search.storage.nodes import Node
-from parbp.search.tiling import can_tile, tile
 
 
 class Engine(Struct):

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from parbp.contract.discrete import snap
-from parbp.contract.propagation import EVERY_VARIABLE
 from parbp.errors import OptionError
 from parbp.jit import Box, Interval
-from parbp.search.cuts import cut_slab, overlaps
-from parbp.search.guide import Marks
+from parbp.kernel.discrete import snap
+from parbp.kernel.propagation import EVERY_VARIABLE
+from parbp.search.branchers.cuts import cut_slab, overlaps
 from parbp.search.options import check_choice
-from parbp.search.space import Space
+from parbp.search.policies.guide import Marks
+from parbp.search.space.space import Space
 from parbp.search.storage.nodes import (
     CONTRACTED,
     FLAGS,

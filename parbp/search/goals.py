@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from parbp.errors import ParbpError
 from parbp.model import Model
-from parbp.search import snapshot
 from parbp.search.measures.resolution import ROUNDING, Resolution
 from parbp.search.options import Options
+from parbp.search.saving import snapshot
 from parbp.search.search import Search
 from parbp.search.worker import Reply
 

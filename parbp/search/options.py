@@ -10,9 +10,9 @@ from typing import Any
 
 from parbp.errors import OptionError
 from parbp.model import Model, Variable
+from parbp.model.amounts import ExactAmount, amount_of
 from parbp.model.naming import flattened
 from parbp.search.strategies import STRATEGIES, Strategy
-from parbp.search.tolerances.amounts import ExactAmount, amount_of
 
 
 class DefaultEps(float):

@@ -5,12 +5,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from parbp.search.options import Options
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 
 if TYPE_CHECKING:
+    from parbp.contractors.contractor import Contractor
     from parbp.search.archives.archive import Archive
-    from parbp.search.certify import Certifier
-    from parbp.search.contractors.contractor import Contractor
+    from parbp.search.leaves.certifier import Certifier
     from parbp.search.policies.policy import Policy
     from parbp.search.state import Dive
 

@@ -15,19 +15,19 @@ from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Boxes, Floats
 from parbp.jit.random import counter_for
 from parbp.model import Model
-from parbp.search import snapshot
+from parbp.reductions.problem import check_objectives, problem_for
 from parbp.search.engine import run
-from parbp.search.features import reported_metric
 from parbp.search.focus import refocus, region_box
 from parbp.search.measures.gap import gap_within
 from parbp.search.measures.pending import Pending, detach, new_reader
 from parbp.search.options import Options
-from parbp.search.problem import check_objectives, problem_for
 from parbp.search.regions import Regions
 from parbp.search.registry import archive_for, policy_for
+from parbp.search.saving import snapshot
+from parbp.search.saving.checks import check_snapshot, checked_gauges
 from parbp.search.scheduler import Scheduler, take_in
-from parbp.search.setting import gauges_of, space_for
-from parbp.search.snapshot_checks import check_snapshot, checked_gauges
+from parbp.search.space.features import reported_metric
+from parbp.search.space.setting import gauges_of, space_for
 from parbp.search.state import capped, new_paving
 from parbp.search.storage.blocks import unpacked
 from parbp.search.storage.found import found_bytes

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from parbp.contract.workspace import Workspace, backtrack
 from parbp.jit import Indices, Struct, entry, inlined
 from parbp.jit.random import Random, counter_for
-from parbp.search.space import Space
+from parbp.kernel.workspace import Workspace, backtrack
+from parbp.search.space.space import Space
 from parbp.search.storage.found import Found, new_found
 from parbp.search.storage.frontier import Frontier, new_frontier
 from parbp.search.storage.nodes import (

@@ -13,7 +13,7 @@ from parbp.search.policies.policy import Policy
 from parbp.search.regions import Region, load, spilled
 from parbp.search.registry import archive_for, policy_for
 from parbp.search.scheduler import Scheduler
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import (
     NEVER,
     Dive,

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import islice, product
 
 from parbp.interval.opcodes import Op
+from parbp.model.amounts import constant_of
 from parbp.model.naming import entries_named
-from parbp.search.tolerances.amounts import constant_of
 from parbp.verify.conditions import Cell, Comparison, Condition, unproven, violated
 from parbp.verify.findings import Finding, Verdict
 from parbp.verify.graph import Box, Evaluation, Node, enclosure

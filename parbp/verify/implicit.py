@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from parbp.model.blocks import Block, triangular_blocks
+from parbp.provers.for_all.blocks import Block, triangular_blocks
 from parbp.verify.conditions import Comparison
 from parbp.verify.graph import Box, Evaluation, Node
 from parbp.verify.ranges import ENTIRE, ZERO, Range

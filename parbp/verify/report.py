@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError
-from parbp.findings.tolerance_box import ToleranceBox
 from parbp.float_state import call_users, standard_floats
 from parbp.model import Model
+from parbp.results.tolerance_box import ToleranceBox
 from parbp.verify.findings import Finding, Verdict
 
 CLAIMS = {

@@ -92,7 +92,9 @@ class System:
 
     @cached_property
     def presolved(self) -> "System | None":
-        from parbp.model.presolve import presolve_if_simpler  # it loads the solver's arithmetic
+        from parbp.reductions.presolve import (
+            presolve_if_simpler,  # it loads the solver's arithmetic
+        )
 
         simpler = presolve_if_simpler(self._model)
         if simpler is self._model:

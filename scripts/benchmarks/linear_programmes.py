@@ -13,12 +13,12 @@ import warnings
 import numpy as np
 
 import parbp
-from parbp.contract.relaxation import new_relaxation, tighten
-from parbp.contract.relaxation.scaling import FAR
-from parbp.contract.relaxation.simplex import OPTIMAL, solve
-from parbp.contract.relaxation.tableau import Simplex
+from parbp.contractors.relaxation import new_relaxation, tighten
+from parbp.contractors.relaxation.scaling import FAR
+from parbp.contractors.relaxation.simplex import OPTIMAL, solve
+from parbp.contractors.relaxation.tableau import Simplex
 from parbp.jit import Floats, Ints, entry
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
 from scripts.benchmarks.inputs import data_folder
 from scripts.benchmarks.targets import Targets
 from tests.contract.relaxation.programmes import Programme, highs, highs_minimum

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import parbp
 from parbp.jit import load_entries
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
 from scripts.benchmarks.inputs import data_folder
 from scripts.benchmarks.targets import Targets
 

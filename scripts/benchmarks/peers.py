@@ -12,10 +12,10 @@ import codac
 import numpy as np
 
 import parbp
-from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.contract.workspace import Workspace, backtrack, new_workspace
 from parbp.jit import Boxes, Flags, entry
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.workspace import Workspace, backtrack, new_workspace
 from parbp.model.text import infix
 from scripts.benchmarks.inputs import AS_IN_THE_PAPER, PROBLEMS
 from scripts.benchmarks.targets import Targets

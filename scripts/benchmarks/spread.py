@@ -11,10 +11,10 @@ import statistics
 import numpy as np
 
 import parbp
-from parbp.contract.projection import new_projector, project
-from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.contract.workspace import new_workspace
-from parbp.model.lowering import lower
+from parbp.heuristics.projection import new_projector, project
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.workspace import new_workspace
 from scripts.benchmarks.inputs import AS_IN_THE_PAPER, PROBLEMS, data_folder
 from scripts.benchmarks.targets import Targets
 

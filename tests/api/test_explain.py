@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.api.explaining import trials
+from parbp.questions.explain import trials
 
 NEVER = (math.inf, math.inf)
 

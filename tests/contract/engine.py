@@ -3,11 +3,11 @@
 import numpy as np
 
 import parbp
-from parbp.contract.contractor import Contractor, contract, new_contractor
-from parbp.contract.propagation import EVERY_VARIABLE
-from parbp.contract.workspace import backtrack, new_workspace
+from parbp.contractors.consistency import Contractor, contract, new_contractor
 from parbp.jit import Box, entry
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE
+from parbp.kernel.workspace import backtrack, new_workspace
 from parbp.provers.prover import Proof, is_inner, new_prover, prove
 
 

@@ -3,14 +3,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from parbp.contract.consequences import consequences
-from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.contract.workspace import new_workspace
 from parbp.interval.opcodes import Op
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint
-from parbp.model.lowering import lower
-from parbp.model.presolve.polynomials import Polynomial
-from parbp.model.presolve.separable import separable_below
+from parbp.reductions.consequences import consequences
+from parbp.reductions.presolve.polynomials import Polynomial
+from parbp.reductions.presolve.separable import separable_below
 from tests.contract.planted import EVERY_OP
 from tests.hunts.random_models import PlantedModel, float_above, float_below
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.contract.evaluation import evaluate
+from parbp.kernel.evaluation import evaluate
 from tests.contract.engine import Engine, minibex
 from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
 

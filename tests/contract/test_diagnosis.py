@@ -1,5 +1,5 @@
 import parbp
-from parbp.contract.diagnosis import first_contraction
+from parbp.results.diagnosis import first_contraction
 
 
 def test_a_feasible_model_gives_its_contracted_domains():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from parbp.contract.projection import new_projector, project, step_inside
+from parbp.heuristics.projection import new_projector, project, step_inside
 from tests.contract.engine import Engine, minibex
 
 

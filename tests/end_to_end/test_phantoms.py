@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.contract.dependence import dependent_equations
+from parbp.results.dependence import dependent_equations
 
 R2, R3 = math.sqrt(2), math.sqrt(3)
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.findings.families.components import components
-from parbp.findings.families.sorting import FamilySorter
+from parbp.questions.families.components import components
+from parbp.questions.families.sorting import FamilySorter
 
 
 def solved(model, count=200, **options):

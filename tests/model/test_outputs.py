@@ -11,7 +11,7 @@ import parbp
 from parbp import Model, ModelError
 from parbp.formats import results
 from parbp.formats.model_record import from_record, system_record, to_record
-from parbp.model.evaluation import values_at
+from parbp.kernel.values import values_at
 
 
 def plate():

@@ -7,7 +7,7 @@ import pytest
 import parbp
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Constraint, apply, walk
-from parbp.model.presolve import presolve, presolve_if_simpler
+from parbp.reductions.presolve import presolve, presolve_if_simpler
 from tests.hunts import exact
 
 OPS = [*[Op.ADD, Op.SUB, Op.MUL] * 4, Op.DIV, Op.DIV, Op.NEG, Op.POWN, Op.POWN, Op.SQRT, Op.ABS]

@@ -3,8 +3,8 @@ import random
 import numpy as np
 
 import parbp
-from parbp.model.lowering import lower
-from parbp.model.tape import Form
+from parbp.kernel.lowering import lower
+from parbp.kernel.tape import Form
 
 
 def linear_model(matrix):

@@ -4,8 +4,8 @@ import re
 import pytest
 
 import parbp
-from parbp.contract.dependence import dependent_equations
 from parbp.report.wording import rounded_down, rounded_up, short
+from parbp.results.dependence import dependent_equations
 from tests.search.test_awkward_models import dissociation, mixer
 
 

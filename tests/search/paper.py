@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.contract.workspace import new_workspace
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.workspace import new_workspace
 from tests.search.samples import hausdorff
 
 

@@ -55,6 +55,6 @@ def test_a_run_repeats_across_a_file_before_and_after_it_comes_in(nodes, tmp_pat
 def test_an_easy_model_does_not_load_it():
     program = (
         "import sys, parbp; parbp.solve(parbp.load('ring'), workers=0, max_solutions=50);"
-        "sys.exit('parbp.contract.relaxation' in sys.modules)"
+        "sys.exit('parbp.contractors.relaxation' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

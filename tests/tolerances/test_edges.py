@@ -12,7 +12,7 @@ import pytest
 
 import parbp
 from parbp import cos, pi, sin
-from parbp.search.tolerances.amounts import constant_of
+from parbp.model.amounts import constant_of
 
 RUN = {"workers": 0, "max_nodes": 20_000}
 

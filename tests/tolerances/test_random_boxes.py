@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import parbp
+from parbp.kernel.values import values_at
 from parbp.model import Constant, Constraint
-from parbp.model.evaluation import values_at
 from tests.hunts.random_models import PlantedModel, float_above, float_below
 from tests.tolerances.designs import assert_all_solutions
 

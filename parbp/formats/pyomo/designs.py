@@ -11,7 +11,7 @@ from parbp.errors import ModelError, OptionError
 from parbp.model import Variable
 
 if TYPE_CHECKING:
-    from parbp.findings.boxes import Findings
+    from parbp.results.boxes import Findings
 
 
 class Origin:

@@ -4,8 +4,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from parbp.contractors.contractor import Contractor
 from parbp.jit import Box, Floats, FloatTable, method
-from parbp.search.contractors.contractor import Contractor
 from parbp.search.options import Options
 from parbp.search.state import Paving
 from parbp.search.storage.found import copy_found, found_fits, reserve_found

@@ -6,11 +6,11 @@ from typing import ClassVar, Self
 import numpy as np
 
 from parbp.jit import Box, Floats, method
-from parbp.model.tape import Form, Kind
+from parbp.kernel.tape import Form, Kind
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
-from parbp.search.metric import plain_metric
 from parbp.search.options import Options
+from parbp.search.space.metric import plain_metric
 from parbp.search.state import NEVER, Paving
 from parbp.search.storage.found import (
     append,

@@ -6,14 +6,14 @@ from typing import Self
 import numpy as np
 
 from parbp.jit import Box, Boxes, Floats, FloatTable, Interval, compiled, entry, inlined, method
-from parbp.model.tape import Kind
+from parbp.kernel.tape import Kind
+from parbp.kernel.units import working_units
 from parbp.search.archives.designs import Designs, add_design
 from parbp.search.options import Options
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import Paving
 from parbp.search.storage.found import drop
 from parbp.search.storage.nodes import Node
-from parbp.search.units import working_units
 
 _ROUNDING = 1e-11  # of their size: values so close count as equal, if their enclosures overlap
 _MARGIN = 1e-6  # of the front's range: with real variables, so do these, as a proof needs room

@@ -8,7 +8,7 @@ import numpy as np
 from parbp.jit import Floats, FloatTable, Ints
 from parbp.search.archives.front import largest_gap, objective_magnitudes
 from parbp.search.measures.pending import Pending, box_batches
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.storage.found import Found
 
 _MOST_DISTANCES = 10_000_000  # that evening out may compute: some 50 ms

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from parbp.float_state import standard_floats_throughout
 from parbp.jit import Box, Boxes, Floats, FloatTable, Ints
 from parbp.provers.prover import Proof
-from parbp.search.features import reported_metric
 from parbp.search.measures.gap import gap
 from parbp.search.measures.pending import Pending, box_batches
 from parbp.search.measures.spacing import mean_distance, mean_distances
 from parbp.search.measures.volume import total_volume
-from parbp.search.metric import Metric
-from parbp.search.space import domain_weights, on_log_scales
+from parbp.search.space.features import reported_metric
+from parbp.search.space.metric import Metric
+from parbp.search.space.space import domain_weights, on_log_scales
 from parbp.search.storage.found import Found
 from parbp.search.storage.index import Index, new_index, update
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from parbp.jit import Box, Boxes, Ints, Struct, copy, entry, inlined
-from parbp.search.cuts import cut_slab, overlaps, slab_count
-from parbp.search.guide import Marks
-from parbp.search.space import Space
+from parbp.search.branchers.cuts import cut_slab, overlaps, slab_count
+from parbp.search.policies.guide import Marks
+from parbp.search.space.space import Space
 from parbp.search.storage.blocks import Block, unpacked
 from parbp.search.storage.frontier import (
     FREE,

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from parbp.contract.evaluation import evaluate, regularity_of
-from parbp.contract.workspace import Workspace, new_workspace
 from parbp.interval.derivatives import CONTINUOUS
 from parbp.jit import Box, Floats, entry
-from parbp.model.tape import Kind
-from parbp.search.space import Space
-from parbp.search.units import working_units
+from parbp.kernel.evaluation import evaluate, regularity_of
+from parbp.kernel.tape import Kind
+from parbp.kernel.units import working_units
+from parbp.kernel.workspace import Workspace, new_workspace
+from parbp.search.space.space import Space
 
 ROUNDING = 1e-12  # a share of a variable's size by which rounded data can move it
 

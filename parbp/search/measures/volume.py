@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from parbp.jit import Boxes, Floats
-from parbp.model.tape import Kind, Tape
+from parbp.kernel.tape import Kind, Tape
 
 _UNDERFLOW = 1e-290  # a volume below this is known only to be so
 

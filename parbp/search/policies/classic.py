@@ -9,7 +9,7 @@ from parbp.search.archives.archive import Archive
 from parbp.search.engine import Engine
 from parbp.search.options import Options
 from parbp.search.policies.policy import ByDistance, Policy, take_top
-from parbp.search.space import Space, size_of
+from parbp.search.space.space import Space, size_of
 from parbp.search.storage.frontier import peek
 from parbp.search.storage.heap import Entry, add, entry_at, replace_top
 from parbp.search.storage.index import (

@@ -6,9 +6,9 @@ from parbp.jit import Box, Ints, Part, entry, inlined, method
 from parbp.search.archives.archive import Archive
 from parbp.search.assembly import plain_engine
 from parbp.search.engine import Engine
-from parbp.search.features import new_metric
 from parbp.search.options import Options
-from parbp.search.space import Space
+from parbp.search.space.features import new_metric
+from parbp.search.space.space import Space
 from parbp.search.state import NEVER, Paving, Saved
 from parbp.search.storage.frontier import (
     frontier_fits,

@@ -3,11 +3,11 @@
 import math
 from enum import IntEnum
 
-from parbp.contract.boxes import clamp
 from parbp.interval.sets import magnitude, mignitude
 from parbp.jit import Box, Floats, Interval, compiled, entry
 from parbp.jit.random import Random, uniform
-from parbp.search.space import Space, is_logarithmic, visible
+from parbp.kernel.boxes import clamp
+from parbp.search.space.space import Space, is_logarithmic, visible
 
 # Shares of the targets: corners lead to the extremes, and small values suit loose domains.
 _CORNERS, _SMALL_VALUES = 0.4, 0.3

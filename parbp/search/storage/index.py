@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from parbp.contract.boxes import extend, is_within
 from parbp.interval.sets import EMPTY, midpoint
 from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, entry, inlined
-from parbp.search.metric import Metric
+from parbp.kernel.boxes import extend, is_within
+from parbp.search.space.metric import Metric
 from parbp.search.storage.found import Found
 from parbp.search.storage.growth import reserve, used_bytes
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.contract.evaluation import same
 from parbp.jit import Box, Bytes, FloatTable, IndexTable, Struct, copy, entry
+from parbp.kernel.evaluation import same
 from parbp.search.storage.growth import writable
 from parbp.search.storage.nodes import FLAGS, HAS_POINT, Nodes, new_nodes
 

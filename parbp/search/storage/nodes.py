@@ -5,7 +5,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from parbp.contract.propagation import EVERY_VARIABLE
 from parbp.jit import (
     Box,
     Boxes,
@@ -18,6 +17,7 @@ from parbp.jit import (
     entry,
     inlined,
 )
+from parbp.kernel.propagation import EVERY_VARIABLE
 from parbp.search.storage.growth import reserve, writable
 
 # A node's small fields are stored as a tag of four integers. Run files hold tags.

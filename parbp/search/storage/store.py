@@ -6,8 +6,8 @@ whole, as a base, or as a chain of links, each of which replaces one interval of
 
 import numpy as np
 
-from parbp.contract.evaluation import same
 from parbp.jit import Box, Boxes, FloatTable, Indices, Struct, compiled, copy, entry, inlined
+from parbp.kernel.evaluation import same
 from parbp.search.storage.growth import reserve, used_bytes
 from parbp.search.storage.nodes import Node
 

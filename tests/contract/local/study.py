@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parbp.contract.local import (
+from parbp.heuristics.local import (
     descend,
     find_design,
     improve_design,
@@ -10,7 +10,7 @@ from parbp.contract.local import (
     prove_design,
 )
 from parbp.jit.random import Random
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
 
 
 def add_objective(model, expression):

@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 import parbp
-from parbp.contract.local import new_local_search
+from parbp.heuristics.local import new_local_search
 from parbp.jit.random import Random
-from parbp.model.lowering import lower
+from parbp.kernel.lowering import lower
 from tests.contract.local.study import Study, add_objective
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbp.contract.relaxation.tableau import add_column, add_row, new_simplex
+from parbp.contractors.relaxation.tableau import add_column, add_row, new_simplex
 
 
 class Programme(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.contract.relaxation import new_relaxation, relax, tighten, warm_start
-from parbp.model.lowering import lower
+from parbp.contractors.relaxation import new_relaxation, relax, tighten, warm_start
+from parbp.kernel.lowering import lower
 from tests.contract.engine import minibex
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from parbp.contract.relaxation.simplex import INFEASIBLE, OPTIMAL, resolve, solve
-from parbp.contract.relaxation.tableau import add_row
+from parbp.contractors.relaxation.simplex import INFEASIBLE, OPTIMAL, resolve, solve
+from parbp.contractors.relaxation.tableau import add_row
 from tests.contract.relaxation.programmes import highs, highs_minimum, random_programme, simplex
 
 pytest.importorskip("highspy")

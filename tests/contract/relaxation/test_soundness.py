@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.contract.relaxation import new_relaxation, relax, tighten, warm_start
-from parbp.contract.relaxation.bounds import bound_columns, project_columns
-from parbp.contract.relaxation.confirmation import confirm
-from parbp.contract.relaxation.envelopes import write_cut
-from parbp.contract.relaxation.programme import CUTS
-from parbp.contract.relaxation.simplex import INFEASIBLE, OPTIMAL
+from parbp.contractors.relaxation import new_relaxation, relax, tighten, warm_start
+from parbp.contractors.relaxation.bounds import bound_columns, project_columns
+from parbp.contractors.relaxation.confirmation import confirm
+from parbp.contractors.relaxation.envelopes import write_cut
+from parbp.contractors.relaxation.programme import CUTS
+from parbp.contractors.relaxation.simplex import INFEASIBLE, OPTIMAL
 from parbp.interval.opcodes import Op
+from parbp.kernel.lowering import lower
 from parbp.model import Constant, apply, as_expression
-from parbp.model.lowering import lower
 from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
 from tests.model.reference import value
 

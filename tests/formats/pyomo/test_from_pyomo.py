@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import parbp
 from parbp import ModelError, OptionError
-from parbp.model.evaluation import values_at
+from parbp.kernel.values import values_at
 from tests.formats.ampl.pyomo_models import assign, every_function, mixed, pyo, write
 from tests.model.reference import satisfies
 

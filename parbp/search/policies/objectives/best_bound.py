@@ -2,16 +2,16 @@
 
 import math
 
-from parbp.contract.discrete import is_discrete
-from parbp.contract.local import find_design, improve_design
+from parbp.contractors.contractor import Composition, Contractor
+from parbp.heuristics.local import find_design, improve_design
 from parbp.jit import Interval, compiled, copy, inlined, method
+from parbp.kernel.discrete import is_discrete
 from parbp.search.archives.archive import Archive
 from parbp.search.archives.best import Best
 from parbp.search.assembly import strengthened
-from parbp.search.contractors.contractor import Composition, Contractor
+from parbp.search.branchers.violation import ByViolation, fractionality, note_gain
 from parbp.search.engine import Engine
 from parbp.search.options import Options
-from parbp.search.policies.objectives.branching import ByViolation, fractionality, note_gain
 from parbp.search.policies.objectives.plunge import (
     LEASED_SHARE,
     UPPER_HALF,
@@ -24,7 +24,7 @@ from parbp.search.policies.objectives.plunge import (
     start_in,
 )
 from parbp.search.policies.policy import Policy
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import Saved, give_up
 from parbp.search.storage.nodes import Node, Nodes, push
 

@@ -6,11 +6,11 @@ concave parts of a front.
 
 import math
 
-from parbp.contract.discrete import is_discrete
-from parbp.contract.local import find_design
-from parbp.contract.local.descent import redraw
+from parbp.heuristics.local import find_design
+from parbp.heuristics.local.descent import redraw
 from parbp.jit import Floats, Interval, compiled, copy, method
 from parbp.jit.random import below, uniform
+from parbp.kernel.discrete import is_discrete
 from parbp.search.archives.front import Front
 from parbp.search.policies.objectives.plunge import (
     Plunge,

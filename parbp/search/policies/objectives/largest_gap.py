@@ -8,15 +8,15 @@ import numpy as np
 from parbp.jit import Floats, Interval, compiled, copy, method
 from parbp.search.archives.archive import Archive
 from parbp.search.archives.front import Front, gap_of
-from parbp.search.branching import Brancher
-from parbp.search.cuts import Cut
+from parbp.search.branchers.brancher import Brancher
+from parbp.search.branchers.cuts import Cut
+from parbp.search.branchers.violation import ByViolation, violation_cut
 from parbp.search.engine import Engine
 from parbp.search.options import Options
-from parbp.search.policies.objectives.branching import ByViolation, violation_cut
 from parbp.search.policies.objectives.front_search import AlongTheFront
 from parbp.search.policies.objectives.plunge import LEASED_SHARE, plunging_engine
 from parbp.search.policies.policy import Policy, take_top
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import Saved
 from parbp.search.storage.frontier import peek
 from parbp.search.storage.heap import Entry, add, entry_at, replace_top

@@ -6,31 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from parbp.contract.boxes import centre, clamp, is_within
-from parbp.contract.local import LocalSearch, new_local_search, prove_design
-from parbp.interval.sets import ENTIRE
-from parbp.jit import Box, Flags, Floats, IndexTable, Struct, compiled, entry, inlined, method
-from parbp.jit.random import uniform
-from parbp.provers.prover import Proof
-from parbp.search.archives.archive import Archive
-from parbp.search.archives.designs import Designs
-from parbp.search.assembly import plain_engine
-from parbp.search.contractors.bounding import Bounding, new_bounding
-from parbp.search.cuts import Cut
-from parbp.search.engine import Engine
-from parbp.search.guide import Guide, Halves, Marks, meet_dead_end
-from parbp.search.options import Options
-from parbp.search.policies.objectives.branching import ByViolation, new_by_violation
-from parbp.search.policies.objectives.sampling import (
+from parbp.contractors.bounding import Bounding, new_bounding
+from parbp.heuristics.local import LocalSearch, new_local_search, prove_design
+from parbp.heuristics.local.feasibility import (
     Sampler,
     new_sampler,
     sample_towards_feasibility,
 )
+from parbp.interval.sets import ENTIRE
+from parbp.jit import Box, Flags, Floats, IndexTable, Struct, compiled, entry, inlined, method
+from parbp.jit.random import uniform
+from parbp.kernel.boxes import centre, clamp, is_within
+from parbp.kernel.units import row_magnitudes, working_units
+from parbp.provers.prover import Proof
+from parbp.search.archives.archive import Archive
+from parbp.search.archives.designs import Designs
+from parbp.search.assembly import plain_engine
+from parbp.search.branchers.cuts import Cut
+from parbp.search.branchers.violation import ByViolation, new_by_violation
+from parbp.search.engine import Engine
+from parbp.search.options import Options
+from parbp.search.policies.guide import Guide, Halves, Marks, meet_dead_end
 from parbp.search.policies.targets import any_target, draw_point
-from parbp.search.space import Space
+from parbp.search.space.space import Space
 from parbp.search.state import Dive, Saved, give_up
 from parbp.search.storage.nodes import MARK, Node, State, push, push_leaf
-from parbp.search.units import row_magnitudes, working_units
 
 LEASED_SHARE = 8  # one node in so many: most must be searched in any case, in any order
 LOWER_HALF, UPPER_HALF = 0, 1  # marks, for the pseudo-costs

@@ -2,14 +2,14 @@
 
 import math
 
-from parbp.contract.projection import Projector, new_projector, project
-from parbp.contract.workspace import new_workspace
+from parbp.heuristics.projection import Projector, new_projector, project
 from parbp.jit import Box, Floats, Interval, Struct, entry
 from parbp.jit.random import Random, below, uniform
-from parbp.model.tape import Form
-from parbp.search.features import Features
+from parbp.kernel.tape import Form
+from parbp.kernel.workspace import new_workspace
 from parbp.search.policies.targets import any_target, draw_linear
-from parbp.search.space import near_part
+from parbp.search.space.features import Features
+from parbp.search.space.space import near_part
 
 
 class Aim(Struct):

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from parbp.contract.discrete import is_discrete
 from parbp.interval.rounding import next_down, next_up
 from parbp.interval.sets import LARGEST, intersect
 from parbp.jit import (
@@ -23,9 +22,10 @@ from parbp.jit import (
     inlined,
     method,
 )
-from parbp.search.branching import Brancher
-from parbp.search.cuts import Cut
-from parbp.search.space import Space, is_logarithmic
+from parbp.kernel.discrete import is_discrete
+from parbp.search.branchers.brancher import Brancher
+from parbp.search.branchers.cuts import Cut
+from parbp.search.space.space import Space, is_logarithmic
 from parbp.search.storage.nodes import Node
 
 _PHASE = 49 / 128  # keeps the planes off round numbers, where solutions like to lie

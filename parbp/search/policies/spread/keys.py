@@ -5,13 +5,13 @@ import numpy as np
 from parbp.interval.sets import mignitude
 from parbp.jit import Box, Floats, Struct, compiled, copy, entry
 from parbp.provers.prover import Proof
-from parbp.search.features import new_metric
-from parbp.search.metric import breadth
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import Grid, leaf_around
 from parbp.search.policies.spread.marks import failures
 from parbp.search.policies.spread.scan import Scan, measure, new_scan, take_in_found
-from parbp.search.space import near_part
+from parbp.search.space.features import new_metric
+from parbp.search.space.metric import breadth
+from parbp.search.space.space import near_part
 from parbp.search.storage.found import Found
 from parbp.search.storage.index import (
     UNSTAMPED,

@@ -6,7 +6,7 @@ import numpy as np
 
 from parbp.jit import Box, Flags, IndexTable, Indices, inlined, method
 from parbp.provers.prover import Proof
-from parbp.search.guide import Marks
+from parbp.search.policies.guide import Marks
 from parbp.search.policies.spread.grid import Grid, cell_at
 from parbp.search.storage.nodes import FLAGS, HAS_POINT, MARK, Node
 

@@ -11,8 +11,8 @@ from parbp.jit import Box, compiled, copy, entry, inlined, method
 from parbp.jit.random import Random
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
-from parbp.search.certify import new_certifier
 from parbp.search.engine import Engine
+from parbp.search.leaves.certifier import new_certifier
 from parbp.search.options import Options
 from parbp.search.policies.policy import ByDistance, entry_for, take_top
 from parbp.search.policies.spread import tuning
@@ -21,7 +21,7 @@ from parbp.search.policies.spread.keys import Keys, key_of, new_keys
 from parbp.search.policies.spread.marks import Known, is_failing, know, known
 from parbp.search.policies.spread.pushing import Pusher, new_pusher, push_witness
 from parbp.search.policies.spread.steering import blind_splits, steered_engine
-from parbp.search.space import Space, eps_at, least_units
+from parbp.search.space.space import Space, eps_at, least_units
 from parbp.search.state import Paving, Saved
 from parbp.search.storage.frontier import is_void, peek, rewrite
 from parbp.search.storage.heap import Entry, Heap, add, drop_top, entry_at, heap_fits, replace_top

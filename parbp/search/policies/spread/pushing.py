@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from parbp.contract.boxes import clamp
-from parbp.contract.discrete import is_discrete
-from parbp.contract.projection import project
+from parbp.heuristics.projection import project
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
+from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import is_discrete
 from parbp.provers.prover import Proof
-from parbp.search.certify import Certifier
-from parbp.search.features import Features
+from parbp.search.leaves.certifier import Certifier
 from parbp.search.options import Options
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.clearance import Clearance, make_room, move_to, new_clearance
@@ -19,7 +18,8 @@ from parbp.search.policies.spread.grid import Grid
 from parbp.search.policies.spread.scan import Scan, take_in_found
 from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness, survives
 from parbp.search.policies.spread.witnesses import effort_of
-from parbp.search.space import Space, visible
+from parbp.search.space.features import Features
+from parbp.search.space.space import Space, visible
 from parbp.search.storage.nodes import Node
 
 

@@ -19,7 +19,7 @@ from parbp.jit import (
     float_bits,
     inlined,
 )
-from parbp.search.metric import Metric
+from parbp.search.space.metric import Metric
 from parbp.search.storage.found import Found
 
 

@@ -9,21 +9,20 @@ from dataclasses import replace
 import numpy as np
 
 from parbp.contract import contractor as constraints
-from parbp.contract.boxes import centre, clamp, is_within
+from parbp.contractors.contractor import Contractor
+from parbp.contractors.on_demand import OnDemand, new_on_demand
 from parbp.interval.sets import intersect, is_empty
 from parbp.jit import Box, compiled, inlined, method
+from parbp.kernel.boxes import centre, clamp, is_within
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.assembly import plain_engine, strengthened
-from parbp.search.branching import Smear, bisection, most_smeared
-from parbp.search.certify import is_square
-from parbp.search.contractors.contractor import Contractor
-from parbp.search.contractors.on_demand import OnDemand, new_on_demand
-from parbp.search.cuts import Cut, overlaps
+from parbp.search.branchers.brancher import Smear, bisection, most_smeared
+from parbp.search.branchers.cuts import Cut, overlaps
 from parbp.search.engine import Engine
-from parbp.search.features import Features, new_metric, weigh_variables
-from parbp.search.guide import Guide, Halves
+from parbp.search.leaves.certifier import is_square
 from parbp.search.options import Options
+from parbp.search.policies.guide import Guide, Halves
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import (
     Grid,
@@ -46,7 +45,8 @@ from parbp.search.policies.spread.pushing import Pusher, new_pusher, push_witnes
 from parbp.search.policies.spread.scan import new_scan
 from parbp.search.policies.spread.witness_proofs import REJECTED
 from parbp.search.policies.spread.witnesses import Finder, find_witness, new_finder
-from parbp.search.space import Space, is_countable, is_wide, least_units
+from parbp.search.space.features import Features, new_metric, weigh_variables
+from parbp.search.space.space import Space, is_countable, is_wide, least_units
 from parbp.search.state import NEVER, Dive, Saved
 from parbp.search.storage.nodes import Node, State, push, push_leaf
 

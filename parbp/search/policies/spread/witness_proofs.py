@@ -1,17 +1,17 @@
 """The proof of the leaf around a witness."""
 
-from parbp.contract.boxes import centre, clamp, is_within
-from parbp.contract.projection import project
-from parbp.contract.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.contract.workspace import backtrack
+from parbp.heuristics.projection import project
 from parbp.interval.sets import midpoint
 from parbp.jit import Box, Floats, compiled, copy, entry
+from parbp.kernel.boxes import centre, clamp, is_within
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.workspace import backtrack
 from parbp.provers.prover import Proof, is_inner, prove, prove_singular
-from parbp.search.below_eps import separate
-from parbp.search.certify import Certifier, confirmed, may_separate
+from parbp.search.leaves.below_eps import separate
+from parbp.search.leaves.certifier import Certifier, confirmed, may_separate
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import Grid, leaf_around
-from parbp.search.space import eps_at
+from parbp.search.space.space import eps_at
 
 REJECTED = -1
 

@@ -4,26 +4,26 @@ import math
 
 import numpy as np
 
-from parbp.contract.boxes import clamp
-from parbp.contract.discrete import is_discrete, snap
-from parbp.contract.projection import Projector, project
-from parbp.contract.propagation import PAPER_RATIO, propagate
-from parbp.contract.workspace import backtrack
+from parbp.contractors.contractor import Contractor
+from parbp.heuristics.projection import Projector, project
 from parbp.interval.sets import is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
+from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.propagation import PAPER_RATIO, propagate
+from parbp.kernel.workspace import backtrack
 from parbp.provers.prover import Proof
-from parbp.search.certify import Certifier
-from parbp.search.contractors.contractor import Contractor
 from parbp.search.engine import Engine
-from parbp.search.features import Features
+from parbp.search.leaves.certifier import Certifier
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.aiming import Aim, approach, new_aim, set_aim
 from parbp.search.policies.spread.grid import Grid
 from parbp.search.policies.spread.marks import failures
 from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness
 from parbp.search.policies.targets import Target, any_target, draw, draw_point
-from parbp.search.space import Space, is_countable
+from parbp.search.space.features import Features
+from parbp.search.space.space import Space, is_countable
 from parbp.search.storage.found import Found
 from parbp.search.storage.nodes import Node, new_node
 

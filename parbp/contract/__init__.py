@@ -1,1 +1,0 @@
-"""Narrowing boxes and proving things about them: HC4, shaving, Newton, local search, proofs."""

@@ -1,0 +1,126 @@
+"""The contractor of a search with objectives. It raises their lower bounds as far as it can."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from parbp.contractors.contractor import Contractor
+from parbp.contractors.first_order import (
+    FirstOrder,
+    fix_monotone,
+    mean_value,
+    new_first_order,
+)
+from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
+from parbp.contractors.relaxation.scaling import column_magnitudes
+from parbp.jit import Box, Floats, compiled, copy, method
+from parbp.kernel.propagation import EVERY_VARIABLE, propagate
+from parbp.kernel.units import working_units
+from parbp.kernel.workspace import Workspace
+from parbp.search.archives.archive import Archive
+from parbp.search.state import Saved
+from parbp.search.storage.nodes import Node
+
+_RATIO = 0.1  # of propagation, which the relaxation follows up
+_PASSES = 6  # over the tape, in propagation and the gradients of one node
+_ROOT_ROUNDS, _WORTH_A_ROUND = 5, 0.2  # tightening goes on while a variable loses this share
+_TIGHTENING_SHARE = 0.2  # of the effort, below the root
+
+
+class Bounding(Contractor):
+    """After a contraction that `solved` the relaxation, `point` and `violations` are its."""
+
+    work: Workspace
+    archive: Archive
+    first_order: FirstOrder
+    relaxation: Relaxation
+    relaxing: bool
+    solved: bool = False
+    violations: Floats
+    before: Box
+    effort: int = 0  # so far, in interval operations
+    tightening_effort: int = 0
+
+    @method
+    def contract(self, node: Node) -> bool:
+        self.solved, self.relaxation.effort = False, 0
+        feasible = self.archive.contract(node) and _propagate(self, node.box)
+        if feasible and self.relaxing:
+            feasible = _relax(self, node.box)
+            is_due = self.tightening_effort < _TIGHTENING_SHARE * self.effort
+            for _ in range(_ROOT_ROUNDS if node.depth == 0 else is_due):
+                copy(node.box, self.before)
+                feasible = feasible and _tighten(self, node.box)
+                if not (feasible and _has_shrunk(self, node.box)):
+                    break
+        self.effort += self.relaxation.effort
+        return feasible and self.archive.contract(node)
+
+    def saved(self) -> Saved:
+        arrays = warm_start(self.relaxation)
+        return {
+            "bounding_effort": (self, "effort"),
+            "tightening_effort": (self, "tightening_effort"),
+            **{f"relaxation_{name}": (SimpleNamespace(**arrays), name) for name in arrays},
+        }
+
+
+def new_bounding(work: Workspace, archive: Archive, relaxing: bool) -> Bounding:
+    relaxation, space = new_relaxation(work.tape), archive.paving.space
+    programme = relaxation.scaled.programme
+    programme.unit = working_units(column_magnitudes(programme, space.magnitudes)).clip(min=1.0)
+    return Bounding(
+        work=work,
+        archive=archive,
+        first_order=new_first_order(work, space.first_objective),
+        relaxation=relaxation,
+        relaxing=relaxing and relaxation.usable,
+        violations=np.zeros(len(space.eps)),
+        before=np.zeros_like(space.root),
+    )
+
+
+@compiled
+def _propagate(bounding: Bounding, box: Box) -> bool:
+    work, first_order = bounding.work, bounding.first_order
+    bounding.effort += _PASSES * (len(work.tape.op) + len(box))
+    if not propagate(work, box, EVERY_VARIABLE, _RATIO):
+        return False
+    if fix_monotone(first_order, box) and not propagate(work, box, EVERY_VARIABLE, _RATIO):
+        return False
+    for objective in range(first_order.first_objective, len(box)):
+        if not mean_value(first_order, box, objective):
+            return False
+    return True
+
+
+@compiled
+def _relax(bounding: Bounding, box: Box) -> bool:
+    relaxation, first = bounding.relaxation, bounding.first_order.first_objective
+    bounding.solved = True
+    for objective in range(first, len(box)):
+        if not relax(relaxation, box, objective):
+            return False
+        bounding.solved &= relaxation.solved
+        for i in range(len(box)):
+            earlier = bounding.violations[i] if objective > first else 0.0
+            bounding.violations[i] = earlier + relaxation.violations[i]
+    return True
+
+
+@compiled
+def _tighten(bounding: Bounding, box: Box) -> bool:
+    effort = bounding.relaxation.effort
+    feasible = tighten(bounding.relaxation, box, 2 * len(box))
+    feasible = feasible and _propagate(bounding, box) and _relax(bounding, box)
+    bounding.tightening_effort += bounding.relaxation.effort - effort
+    return feasible
+
+
+@compiled
+def _has_shrunk(bounding: Bounding, box: Box) -> bool:
+    for i in range(bounding.first_order.first_objective):
+        old = bounding.before[i]
+        if box[i].hi - box[i].lo < (1.0 - _WORTH_A_ROUND) * (old.hi - old.lo):
+            return True
+    return False

@@ -1,0 +1,263 @@
+"""What the multipliers of the simplex prove, after Neumaier and Shcherbina (2004).
+
+Any multipliers combine the rows into one valid inequality, here in interval arithmetic. Narrowing
+the columns by it gives at once the bound on the objective, the tightening by reduced costs, and
+the proof of infeasibility. Wrong multipliers only make it weak.
+
+A basic column should cancel from the inequality, but rounding leaves it a tiny coefficient, and if
+the column is unbounded then nothing follows. Three devices deal with that: `_tilt`, `_eliminate`
+and `_make_whole`.
+"""
+
+import math
+
+import numpy as np
+
+from parbp.contractors.relaxation.bounds import narrow_by_row
+from parbp.contractors.relaxation.curves import exactly, minus, plus, times
+from parbp.contractors.relaxation.programme import Programme
+from parbp.contractors.relaxation.scaling import FAR, Scaled
+from parbp.contractors.relaxation.simplex import INFEASIBLE
+from parbp.contractors.relaxation.tableau import NONE, add_column_to, express
+from parbp.interval.arithmetic import add, mul, neg
+from parbp.interval.dispatch import forward
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import ZERO, magnitude, mignitude
+from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, entry, inlined
+
+_NOISE = 1e-13  # of the weights, as a share of the largest
+_TILT = 1e-11
+_MANY_DIVISORS = 720720.0  # the least common multiple of 1 to 16
+_MOST_ELIMINATED = 64
+
+
+class Combination(Struct):
+    """The inequality `coefficients . columns >= least`: the sum of `multipliers` times `rows`."""
+
+    scaled: Scaled
+    weights: Floats  # by place in the simplex
+    rows: Indices
+    multipliers: Box
+    count: int = 0
+    coefficients: Box
+    least: float = 0.0
+    # For each column to be eliminated, an equation: an item for each row, and the other side.
+    eliminated: Indices
+    equations: Boxes
+    unknowns: Indices  # the row that each equation is solved for
+    equation_of: Indices  # by column
+
+
+def new_combination(scaled: Scaled) -> Combination:
+    columns = len(scaled.scale)
+    return Combination(
+        scaled=scaled,
+        weights=np.zeros(columns),
+        rows=np.zeros(columns + 1, np.int32),
+        multipliers=np.zeros((columns + 1, 2)),
+        coefficients=np.zeros((columns, 2)),
+        eliminated=np.zeros(_MOST_ELIMINATED, np.int32),
+        equations=np.zeros((min(columns, _MOST_ELIMINATED), columns + 2, 2)),
+        unknowns=np.zeros(_MOST_ELIMINATED, np.int32),
+        equation_of=np.zeros(columns, np.int32),
+    )
+
+
+@inlined
+def _side(programme: Programme, row: int, multiplier: float) -> float:
+    return programme.allowed[row].lo if multiplier > 0.0 else programme.allowed[row].hi
+
+
+@compiled
+def _include(combination: Combination, quantity: int, weight: float) -> None:
+    scaled = combination.scaled
+    row = quantity - scaled.lp.columns
+    if row >= 0:
+        multiplier = weight * scaled.row_scale[row]
+        is_bounded = abs(_side(scaled.programme, row, multiplier)) < math.inf
+        if is_bounded and 0.0 < abs(multiplier) < math.inf:
+            combination.rows[combination.count] = row
+            combination.multipliers[combination.count] = exactly(multiplier)
+            combination.count += 1
+
+
+@entry
+def _add_row(combination: Combination, k: int, factor: Interval) -> None:
+    """Add a multiple of the `k`th row, on the side that its multiplier has chosen."""
+    programme, coefficients = combination.scaled.programme, combination.coefficients
+    row = combination.rows[k]
+    for item in range(programme.start[row], programme.end[row]):
+        column = programme.column[item]
+        coefficients[column] = add(coefficients[column], mul(factor, programme.coefficient[item]))
+    side = exactly(_side(programme, row, combination.multipliers[k].lo))
+    combination.least = plus(Interval(combination.least, math.inf), times(factor, side)).lo
+    programme.operations += 3 + 2 * (programme.end[row] - programme.start[row])
+
+
+@inlined
+def _spoils(combination: Combination, column: int) -> bool:
+    """Whether a column can satisfy the inequality all by itself, by going to infinity."""
+    x, a = combination.scaled.programme.bounds[column], combination.coefficients[column]
+    return (a.hi > 0.0 and x.hi == math.inf) or (a.lo < 0.0 and x.lo == -math.inf)
+
+
+@compiled
+def _pose_equations(combination: Combination, objective: int) -> int:
+    """Ask for changes to the multipliers that cancel the unbounded columns. Returns how many."""
+    programme, equation_of, size = combination.scaled.programme, combination.equation_of, 0
+    for column in range(len(equation_of)):
+        x, equation_of[column] = programme.bounds[column], NONE
+        is_free = x.lo == -math.inf and x.hi == math.inf
+        has_room = size < len(combination.equations)
+        if column != objective and has_room and (is_free or _spoils(combination, column)):
+            for k in range(combination.count):
+                combination.equations[size, k] = ZERO
+            combination.equations[size, combination.count] = neg(combination.coefficients[column])
+            equation_of[column], combination.eliminated[size] = size, column
+            size += 1
+    for k in range(combination.count):
+        for item in range(programme.start[combination.rows[k]], programme.end[combination.rows[k]]):
+            if equation_of[programme.column[item]] != NONE:
+                equation = combination.equations[equation_of[programme.column[item]]]
+                equation[k] = plus(equation[k], programme.coefficient[item])
+    programme.operations += (size + 2) * combination.count
+    return size
+
+
+@compiled
+def _triangulate(combination: Combination, size: int) -> None:
+    """Gaussian elimination. It prefers large multipliers, which have room to change."""
+    equations, count = combination.equations, combination.count
+    for i in range(size):
+        best, largest = NONE, 0.0
+        for k in range(count):
+            merit = mignitude(equations[i, k]) * abs(combination.multipliers[k].lo)
+            if merit > largest:
+                best, largest = k, merit
+        combination.unknowns[i] = best
+        for later in range(i + 1, size if best != NONE else 0):
+            if magnitude(equations[later, best]) != 0.0:
+                factor = forward(Op.DIV, equations[later, best], equations[i, best])
+                for k in range(count + 1):
+                    if magnitude(equations[i, k]) != 0.0:
+                        part = times(factor, equations[i, k])
+                        equations[later, k] = minus(equations[later, k], part)
+                equations[later, best] = ZERO
+                combination.scaled.programme.operations += count
+
+
+@entry
+def _eliminate(combination: Combination, objective: int) -> None:
+    """Cancel unbounded columns exactly, by changes to the multipliers that are only enclosed."""
+    size = _pose_equations(combination, objective)
+    _triangulate(combination, size)
+    equations, unknowns, last = combination.equations, combination.unknowns, combination.count
+    for i in range(size - 1, -1, -1):
+        k = unknowns[i]
+        if k != NONE:
+            change = equations[i, last] = forward(Op.DIV, equations[i, last], equations[i, k])
+            if not magnitude(change) <= abs(combination.multipliers[k].lo):  # it must keep its sign
+                return
+            for earlier in range(i):
+                known = times(equations[earlier, k], change)
+                equations[earlier, last] = minus(equations[earlier, last], known)
+    for i in range(size):
+        if unknowns[i] != NONE:
+            _add_row(combination, unknowns[i], equations[i, last])
+    for i in range(size):
+        if unknowns[i] != NONE:
+            combination.coefficients[combination.eliminated[i]] = ZERO
+
+
+@compiled
+def _make_whole(combination: Combination) -> None:
+    """Round the multipliers to whole numbers, with which rows of whole numbers cancel exactly."""
+    multipliers, smallest, kept = combination.multipliers, math.inf, 0
+    for k in range(combination.count):
+        smallest = min(smallest, mignitude(multipliers[k]))
+    for k in range(combination.count):
+        whole = np.rint(multipliers[k].lo / smallest * _MANY_DIVISORS)
+        if 0.0 < abs(whole) < math.inf:
+            combination.rows[kept], multipliers[kept] = combination.rows[k], exactly(whole)
+            kept += 1
+    combination.count = kept
+
+
+@entry
+def _add_rows(combination: Combination) -> None:
+    for column in range(len(combination.coefficients)):
+        combination.coefficients[column] = ZERO
+    combination.least = 0.0
+    for k in range(combination.count):
+        _add_row(combination, k, combination.multipliers[k])
+
+
+@entry
+def _combine(combination: Combination, quantity: int, sign: float) -> None:
+    """Sum the rows by `weights`, with which `sign` times `quantity` cancels."""
+    lp, combination.count = combination.scaled.lp, 0
+    for place in range(lp.size):
+        _include(combination, lp.nonbasic[place], combination.weights[place])
+    _include(combination, quantity, -sign)
+    _add_rows(combination)
+
+
+@compiled
+def _tilt(combination: Combination, objective: int, amount: float) -> bool:
+    """Give the basic columns that have one bound, and occur, a coefficient of the harmless sign."""
+    lp, tilted = combination.scaled.lp, False
+    for k in range(lp.basic_count):
+        column = lp.basic[k]
+        open_below, open_above = lp.lower[column] <= -FAR, lp.upper[column] >= FAR
+        occurs = magnitude(combination.coefficients[column]) != 0.0
+        if open_below != open_above and occurs and column != objective:
+            add_column_to(lp, column, amount if open_below else -amount, combination.weights)
+            tilted = True
+    return tilted
+
+
+@entry
+def _narrow_columns(combination: Combination) -> bool:
+    programme, coefficients = combination.scaled.programme, combination.coefficients
+    row = len(programme.start) - 1
+    end = programme.start[row]
+    for column in range(len(coefficients)):
+        if magnitude(coefficients[column]) != 0.0:
+            programme.column[end], programme.coefficient[end] = column, coefficients[column]
+            end += 1
+    programme.end[row], programme.allowed[row] = end, Interval(combination.least, math.inf)
+    programme.operations += 2 * len(coefficients)
+    return narrow_by_row(programme, row)
+
+
+@entry
+def _conclude(combination: Combination, quantity: int, sign: float, objective: int) -> bool:
+    """Narrow the columns by the rows that keep `sign` times `quantity` from falling."""
+    lp, weights, largest = combination.scaled.lp, combination.weights, 0.0
+    express(lp, quantity)
+    for place in range(lp.size):
+        largest = max(largest, abs(lp.pivot_row[place]))
+    for place in range(lp.size):
+        weight = sign * lp.pivot_row[place]
+        weights[place] = weight if abs(weight) > _NOISE * largest else 0.0
+    _combine(combination, quantity, sign)
+    if _tilt(combination, objective, _TILT * largest):
+        _combine(combination, quantity, sign)
+    for column in range(lp.columns):
+        if column != objective and _spoils(combination, column):
+            _eliminate(combination, objective)
+            break
+    return _narrow_columns(combination)
+
+
+@entry
+def confirm(combination: Combination, status: int, objective: int, sign: float) -> bool:
+    """Narrow the columns after minimising `sign` times `objective`. False means no solution."""
+    lp = combination.scaled.lp
+    if status != INFEASIBLE:
+        return objective == NONE or _conclude(combination, objective, sign, objective)
+    if not _conclude(combination, lp.blocked, -lp.direction, NONE):
+        return False
+    _make_whole(combination)
+    _add_rows(combination)
+    return _narrow_columns(combination)

@@ -1,0 +1,246 @@
+"""The relaxation as a contractor: a bound on one variable, or on each in turn."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parbp.contractors.relaxation.bounds import bound_columns, project_columns
+from parbp.contractors.relaxation.confirmation import Combination, confirm, new_combination
+from parbp.contractors.relaxation.lifting import SUM, VARIABLE
+from parbp.contractors.relaxation.programme import CUTS, Programme, is_term, new_programme
+from parbp.contractors.relaxation.scaling import (
+    FAR,
+    Scaled,
+    load_columns,
+    load_row,
+    new_scaled,
+    scaled_bounds,
+    value_of,
+)
+from parbp.contractors.relaxation.separation import assign_blame, load_cut, separate
+from parbp.contractors.relaxation.simplex import OPTIMAL, resolve, solve
+from parbp.contractors.relaxation.tableau import NONE, activate
+from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, compiled, entry
+from parbp.kernel.tape import Tape
+
+_MOST_ROUNDS = 30
+_TIGHTENING_ROUNDS = 2
+_IDLE_ROUNDS = 2
+_BLIND_ROUNDS = 5  # without an objective to show whether they pay
+_LEAST_GAIN = 0.02  # of a round of tangents, as a share of what the objective lacks to its cut
+_LEAST_PROMISE = 0.5  # of the violations at their dual values, likewise
+_AT_BOUND = 1e-3  # as a share of the width: so little to gain is not worth a programme
+_FLOATS_PER_INTERVAL = 5  # operations that take the same time
+
+_MOST_EFFORT = 10_000_000  # of one call, so that the search can be stopped between two
+
+_BASIC, _AT_LOWER, _AT_UPPER = 0, 1, 2
+
+
+class Relaxation(Struct):
+    """`point` and `violations` are by variable, and mean something only if `solved`."""
+
+    usable: bool
+    solved: bool = False
+    point: Floats
+    violations: Floats
+    effort: int = 0  # so far, in units of about one interval operation
+    most_effort: int = _MOST_EFFORT  # a call gives up at about this much
+
+    scaled: Scaled
+    combination: Combination
+    basis: Bytes  # by quantity of the simplex, as the last `relax` left it
+    was_basic: Flags  # by column
+    blame: Floats
+    order: Indices  # the variables worth tightening, the nonlinear ones first
+    unreached: Flags  # by variable and side, no solution of a programme has come near the bound
+
+
+def new_relaxation(tape: Tape) -> Relaxation:
+    """For a model that is too large, the result is not `usable`, and contracts nothing."""
+    programme = new_programme(tape)
+    scaled = new_scaled(programme)
+    variables, columns = len(tape.kind), len(programme.op)
+    return Relaxation(
+        usable=columns > 0,
+        point=np.zeros(variables),
+        violations=np.zeros(variables),
+        scaled=scaled,
+        combination=new_combination(scaled),
+        basis=np.zeros(len(scaled.lp.place), np.int8),
+        was_basic=np.zeros(columns, bool),
+        blame=np.zeros(columns),
+        order=_nonlinear_first(programme),
+        unreached=np.zeros(2 * variables, bool),
+    )
+
+
+def warm_start(relaxation: Relaxation) -> dict[str, NDArray[Any]]:
+    """The live arrays that hold all that one call passes to the next. Any contents are safe."""
+    return {"basis": relaxation.basis, "anchors": relaxation.scaled.programme.anchors}
+
+
+def _nonlinear_first(programme: Programme) -> NDArray[np.int32]:
+    terms = programme.own_row >= programme.first_cut
+    in_sums = programme.column[
+        programme.start[programme.constraints] : programme.start[programme.first_cut]
+    ]
+    operands = np.concatenate([programme.left[terms], programme.right[terms], in_sums])
+    uses = np.bincount(operands, minlength=len(terms))[programme.op == VARIABLE]
+    return np.argsort(-uses, kind="stable").astype(np.int32)
+
+
+@entry
+def _load(relaxation: Relaxation, objective: int) -> None:
+    """Give the simplex the linear rows, and the cuts and the basis that it last ended with."""
+    scaled, basis = relaxation.scaled, relaxation.basis
+    programme, lp = scaled.programme, scaled.lp
+    load_columns(scaled)
+    lp.most_operations = relaxation.most_effort * _FLOATS_PER_INTERVAL
+    if objective != NONE and scaled.scale[objective] > 0.0:
+        # Resting on its known bound, the objective would leave every dual value zero.
+        lp.lower[objective] = max(lp.lower[objective] - 16.0, -FAR)
+    for column in range(lp.columns):
+        relaxation.was_basic[column] = basis[column] == _BASIC
+        if basis[column] == _AT_UPPER and lp.upper[column] < FAR:
+            lp.value[column] = lp.upper[column]
+    for column in range(programme.variables, lp.columns):
+        first = programme.own_row[column]
+        if is_term(programme, column):
+            for row in range(first, first + CUTS):
+                if basis[lp.columns + row] != _BASIC:
+                    load_cut(scaled, column, row)
+        elif programme.live[column] and programme.op[column] == SUM:
+            load_row(scaled, first)
+    for row in range(programme.constraints):
+        load_row(scaled, row)
+    for k in range(lp.row_count):
+        status = basis[lp.columns + lp.rows[k]]
+        if status != _BASIC:
+            activate(lp, lp.rows[k], status == _AT_UPPER, relaxation.was_basic)
+
+
+@compiled
+def _keep_basis(relaxation: Relaxation) -> None:
+    lp, basis = relaxation.scaled.lp, relaxation.basis
+    for quantity in range(len(basis)):
+        basis[quantity] = _BASIC
+    for place in range(lp.size):
+        quantity = lp.nonbasic[place]
+        basis[quantity] = _AT_UPPER if lp.value[quantity] == lp.upper[quantity] else _AT_LOWER
+
+
+@compiled
+def _has_paid(scaled: Scaled, column: int, sign: float, before: float, promise: float) -> bool:
+    """Whether a round of tangents has moved the objective well, or more of them should."""
+    lp = scaled.lp
+    cut = lp.upper[column] if sign > 0.0 else lp.lower[column]
+    lack = abs(cut - before)
+    if abs(cut) >= FAR:
+        lack = 0.1 * abs(before + scaled.shift[column] / scaled.scale[column])
+    if sign > 0.0 and promise == 0.0 and before <= scaled_bounds(scaled, column)[0] + 1e-6:
+        return True  # resting on its known bound, it has no dual values to judge by
+    return (
+        sign * (lp.value[column] - before) > _LEAST_GAIN * lack or promise > _LEAST_PROMISE * lack
+    )
+
+
+@entry
+def _minimise(scaled: Scaled, column: int, sign: float, most_rounds: int) -> int:
+    """Solve, and add cuts for as long as they pay. Returns the status of the simplex."""
+    lp, patience = scaled.lp, _BLIND_ROUNDS if column == NONE else _IDLE_ROUNDS
+    status, idle_rounds = solve(lp, column, sign), 0
+    for _ in range(most_rounds):
+        if status != OPTIMAL or idle_rounds == patience:
+            break
+        pivots, before = lp.pivots, lp.value[max(column, 0)]
+        promise, others = separate(scaled)
+        status = resolve(lp)
+        if lp.pivots == pivots:
+            break
+        pays = others > 0 or (column != NONE and _has_paid(scaled, column, sign, before, promise))
+        idle_rounds = 0 if pays else idle_rounds + 1
+    return status
+
+
+@entry
+def _finish(relaxation: Relaxation, box: Box, feasible: bool) -> bool:
+    """Count the effort, and carry the columns' bounds back to `box`."""
+    programme, lp = relaxation.scaled.programme, relaxation.scaled.lp
+    feasible = feasible and project_columns(programme)
+    relaxation.effort += 20 + programme.operations + lp.operations // _FLOATS_PER_INTERVAL
+    programme.operations, lp.operations = 0, 0
+    for variable in range(len(box) if feasible else 0):
+        box[variable] = programme.bounds[variable]
+    return feasible
+
+
+@entry
+def relax(relaxation: Relaxation, box: Box, objective: int) -> bool:
+    """Narrow `box` by minimising the variable `objective`, or -1. False means no solution."""
+    scaled = relaxation.scaled
+    relaxation.solved = False
+    if not relaxation.usable:
+        return True
+    if not bound_columns(scaled.programme, box):
+        return _finish(relaxation, box, False)
+    _load(relaxation, objective)
+    if objective != NONE and scaled.scale[objective] == 0.0:
+        objective = NONE
+    status = _minimise(scaled, objective, 1.0, _MOST_ROUNDS)
+    _keep_basis(relaxation)
+    if status == OPTIMAL:
+        assign_blame(scaled, relaxation.blame)
+    feasible = confirm(relaxation.combination, status, objective, 1.0)
+    if not _finish(relaxation, box, feasible):
+        return False
+    relaxation.solved = status == OPTIMAL
+    for variable in range(len(box) if relaxation.solved else 0):
+        relaxation.point[variable] = value_of(scaled, variable)
+        blame = relaxation.blame[variable]
+        is_free = box[variable].lo < box[variable].hi
+        relaxation.violations[variable] = blame if is_free and blame < math.inf else 0.0
+    return True
+
+
+@compiled
+def _filter(relaxation: Relaxation) -> None:
+    """Give up the bounds that the solution of the simplex touches: they cannot be moved."""
+    scaled, lp = relaxation.scaled, relaxation.scaled.lp
+    for variable in range(scaled.programme.variables):
+        if scaled.scale[variable] > 0.0:
+            lower, upper = scaled_bounds(scaled, variable)
+            near = _AT_BOUND * min(upper - lower, 2.0)
+            relaxation.unreached[2 * variable] &= lp.value[variable] > lower + near
+            relaxation.unreached[2 * variable + 1] &= lp.value[variable] < upper - near
+    scaled.programme.operations += 2 * scaled.programme.variables
+
+
+@entry
+def tighten(relaxation: Relaxation, box: Box, most_solves: int) -> bool:
+    """Narrow `box` by minimising and maximising its variables. False means no solution."""
+    scaled, lp = relaxation.scaled, relaxation.scaled.lp
+    if not relaxation.usable:
+        return True
+    if not bound_columns(scaled.programme, box):
+        return _finish(relaxation, box, False)
+    _load(relaxation, NONE)
+    for side in range(2 * len(box)):
+        relaxation.unreached[side] = scaled.scale[side >> 1] > 0.0
+    for turn in range(2 * len(box)):
+        variable, upward = relaxation.order[turn >> 1], turn & 1
+        if most_solves <= 0 or not relaxation.unreached[2 * variable + upward]:
+            continue
+        most_solves -= 1
+        sign = -1.0 if upward else 1.0
+        status = _minimise(scaled, variable, sign, _TIGHTENING_ROUNDS)
+        if status == OPTIMAL:
+            _filter(relaxation)
+        if not confirm(relaxation.combination, status, variable, sign):
+            return _finish(relaxation, box, False)
+        if status != OPTIMAL or lp.operations > lp.most_operations:
+            break
+        lp.lower[variable], lp.upper[variable] = scaled_bounds(scaled, variable)
+    return _finish(relaxation, box, True)

@@ -1,0 +1,162 @@
+"""The lifted model as flat arrays: columns, their bounds, and rows with interval coefficients."""
+
+import numpy as np
+
+from parbp.contractors.relaxation.lifting import (
+    CONSTANT,
+    MINUS_ONE,
+    OFFSET,
+    SUM,
+    VARIABLE,
+    Column,
+    Lifting,
+    Row,
+)
+from parbp.contractors.relaxation.quadratics import rewrite_convex_forms
+from parbp.contractors.relaxation.rewriting import collect_logarithms, multiply_equations
+from parbp.interval.dispatch import forward
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import ENTIRE, ZERO
+from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, inlined
+from parbp.kernel.tape import Kind, Tape
+
+CUTS = 8  # rows kept for each term: the even ones bound it from below, the odd ones from above
+_CUT_ITEMS = 3
+_MOST_STEPS = 100_000
+_MOST_COLUMNS = 1500  # the simplex keeps a square table of them
+
+
+class Programme(Struct):
+    """The columns are the variables, and then terms, sums and constants, operands first.
+
+    The rows are the constraints, the definitions of the sums, `CUTS` for each term, and last the
+    combination of rows that is being confirmed. A row says that at each solution in the box, its
+    value is `allowed` for some choice of its coefficients.
+    """
+
+    tape: Tape
+    variables: int
+    # By column.
+    op: Bytes
+    left: Indices
+    right: Indices
+    condition: Indices
+    own_row: Indices  # a sum's definition, in which it comes last; or a term's first cut
+    unit: Floats  # above 1 for a column whose values are known to be very large
+    initial: Box
+    bounds: Box
+    evaluated: Box  # the bounds that its operands already account for
+    integral: Flags
+    required: Flags  # a constraint has it
+    live: Flags  # defined at every solution in the box: not only under a branch of CHI
+    # By row.
+    constraints: int
+    first_cut: int
+    start: Indices
+    end: Indices
+    allowed: Box
+    anchors: Floats  # where a tangent touches
+    # By item.
+    column: Indices
+    coefficient: Box
+    partial_sums: Box  # of the row at hand
+    operations: int = 0  # on intervals, roughly
+
+
+@inlined
+def is_term(programme: Programme, column: int) -> bool:
+    """Whether a column is nonlinear, and takes part."""
+    return programme.live[column] and programme.own_row[column] >= programme.first_cut
+
+
+def new_programme(tape: Tape) -> Programme:
+    """A model that is too large gives a programme without columns."""
+    columns: list[Column] = []
+    rows: list[Row] = []
+    if len(tape.op) <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
+        lifting = Lifting(tape)
+        collect_logarithms(lifting)
+        rewrite_convex_forms(lifting)
+        multiply_equations(lifting)
+        columns, rows = _without_unused(lifting)
+    return (
+        _flatten(tape, columns, rows) if len(columns) <= _MOST_COLUMNS else _flatten(tape, [], [])
+    )
+
+
+def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:
+    used = {column for row in lifting.rows for column in row.linear}
+    for number, column in reversed(list(enumerate(lifting.columns))):
+        if number in used or column.op == VARIABLE:
+            used.update((number, *column.operands, *(column.linear or ())))
+    kept = sorted(used - {OFFSET})
+    new = {old: number for number, old in enumerate(kept)} | {OFFSET: OFFSET}
+    columns = [
+        Column(op, tuple(new[k] for k in operands), {new[k]: c for k, c in (linear or {}).items()})
+        for op, operands, linear in (lifting.columns[old] for old in kept)
+    ]
+    rows = [
+        Row({new[k]: c for k, c in linear.items()}, allowed) for linear, allowed in lifting.rows
+    ]
+    return columns, rows
+
+
+def _terms_to_cut(columns: list[Column], rows: list[Row]) -> list[int]:
+    """Cuts are lost on a term whose only coefficients may be zero."""
+    felt = {k for row in rows for k, (lo, hi) in row.linear.items() if lo > 0.0 or hi < 0.0}
+    felt.update(k for column in columns for k in (*column.operands, *(column.linear or ())))
+    return [k for k in sorted(felt - {OFFSET}) if columns[k].op not in (VARIABLE, CONSTANT, SUM)]
+
+
+def _flatten(tape: Tape, columns: list[Column], constraints: list[Row]) -> Programme:
+    count = len(columns)
+    op = np.array([column.op for column in columns], np.int8)
+    sums = np.flatnonzero(op == SUM).tolist()
+    terms = _terms_to_cut(columns, constraints)
+    rows = constraints + [Row((columns[k].linear or {}) | {k: MINUS_ONE}, ZERO) for k in sums]
+    items = [[item for item in row.linear.items() if item[0] != OFFSET] for row in rows]
+    sizes = [*map(len, items), *[_CUT_ITEMS] * (CUTS * len(terms)), count]
+    offsets = np.cumsum([0, *sizes], dtype=np.int32)
+
+    column, coefficient = np.zeros(offsets[-1], np.int32), np.zeros((offsets[-1], 2))
+    allowed = np.zeros((len(sizes), 2))
+    for number, row in enumerate(rows):
+        allowed[number] = forward(Op.SUB, row.allowed, row.linear.get(OFFSET, ZERO))
+        for item, pair in enumerate(items[number], offsets[number]):
+            column[item], coefficient[item] = pair
+    own_row = np.full(count, -1, np.int32)
+    own_row[sums] = np.arange(len(constraints), len(rows))
+    own_row[terms] = len(rows) + CUTS * np.arange(len(terms))
+    required = op == VARIABLE
+    required[column[: offsets[len(constraints)]]] = True
+    integral = op == VARIABLE
+    integral[: len(tape.kind)] &= tape.kind[:count] == Kind.INTEGER
+    operands = np.array([(*each.operands, 0, 0, 0)[:3] for each in columns], np.int32).reshape(
+        -1, 3
+    )
+    initial = [(c.linear or {}).get(OFFSET, ZERO) if c.op == CONSTANT else ENTIRE for c in columns]
+    return Programme(
+        tape=tape,
+        variables=len(tape.kind),
+        op=op,
+        left=operands[:, 0].copy(),
+        right=operands[:, 1].copy(),
+        condition=operands[:, 2].copy(),
+        own_row=own_row,
+        unit=np.ones(count),
+        initial=np.array(initial, np.float64).reshape(-1, 2),
+        bounds=np.zeros((count, 2)),
+        evaluated=np.zeros((count, 2)),
+        integral=integral,
+        required=required,
+        live=required.copy(),
+        constraints=len(constraints),
+        first_cut=len(rows),
+        start=offsets[:-1].copy(),
+        end=offsets[1:].copy(),
+        allowed=allowed,
+        anchors=np.zeros(len(sizes)),
+        column=column,
+        coefficient=coefficient,
+        partial_sums=np.zeros((max(count, _CUT_ITEMS) + 1, 2)),
+    )

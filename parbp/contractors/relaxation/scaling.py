@@ -1,0 +1,145 @@
+"""The programme in floats, as the simplex sees it: shifted into the box, scaled and bounded."""
+
+import math
+
+import numpy as np
+
+from parbp.contractors.relaxation.lifting import CONSTANT, SUM
+from parbp.contractors.relaxation.programme import Programme
+from parbp.contractors.relaxation.tableau import Simplex, add_column, add_row, clear, new_simplex
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import contains
+from parbp.jit import Flags, Floats, Struct, bits_float, entry, float_bits, inlined
+
+FAR = 1e7  # where a scaled column is cut off, if its bounds lie farther
+_LARGEST_SCALE = 1e3  # times the size of a column's least value, or of its unit
+_NARROWEST = 1e-12  # a column is held fixed below this relative width
+_ROUNDING = 1e-15
+_EXPONENT_BITS = 0x7FF << 52
+
+
+class Scaled(Struct):
+    """Column `j` of the programme is `shift[j] + scale[j] * t`, where `t` is that of the simplex.
+
+    Scales are powers of two, so that multipliers which cancel exactly still do when scaled back.
+    """
+
+    programme: Programme
+    lp: Simplex
+    # By column.
+    shift: Floats
+    scale: Floats  # zero for a column that is left out
+    # By row.
+    row_scale: Floats
+    loaded: Flags
+
+
+def new_scaled(programme: Programme) -> Scaled:
+    columns, rows = len(programme.op), len(programme.start)
+    return Scaled(
+        programme=programme,
+        lp=new_simplex(columns, programme.start, len(programme.column)),
+        shift=np.zeros(columns),
+        scale=np.zeros(columns),
+        row_scale=np.zeros(rows),
+        loaded=np.zeros(rows, bool),
+    )
+
+
+def column_magnitudes(programme: Programme, of_variables: Floats) -> Floats:
+    """Those of the sums and products where the variables have these. Other terms get 1."""
+    sizes = [*of_variables.tolist(), *[1.0] * len(programme.op)][: len(programme.op)]
+    for column, op in enumerate(programme.op.tolist()):
+        left, right = sizes[programme.left[column]], sizes[programme.right[column]]
+        if op == SUM:
+            row = programme.own_row[column]
+            items = slice(programme.start[row], programme.end[row] - 1)
+            factors = np.abs(programme.coefficient[items]).max(axis=1).tolist()
+            terms = zip(factors, programme.column[items], strict=True)
+            sizes[column] = max((factor * sizes[k] for factor, k in terms), default=1.0)
+        elif op in (Op.MUL, Op.SQR, Op.DIV):
+            sizes[column] = (
+                left / right if op == Op.DIV else left * (left if op == Op.SQR else right)
+            )
+        sizes[column] = min(max(sizes[column], 1e-90), 1e90)
+    return np.array(sizes)
+
+
+@inlined
+def _power_of_two_below(t: float) -> float:
+    return bits_float(float_bits(t) & _EXPONENT_BITS)
+
+
+@inlined
+def scaled_bounds(scaled: Scaled, column: int) -> tuple[float, float]:
+    x, shift, scale = scaled.programme.bounds[column], scaled.shift[column], scaled.scale[column]
+    return min(max((x.lo - shift) / scale, -FAR), FAR), max(min((x.hi - shift) / scale, FAR), -FAR)
+
+
+@inlined
+def value_of(scaled: Scaled, column: int) -> float:
+    """A column at the solution of the simplex, within its bounds."""
+    x, t = scaled.programme.bounds[column], scaled.shift[column]
+    if scaled.scale[column] > 0.0:
+        t += scaled.scale[column] * scaled.lp.value[column]
+    return x.hi if t > x.hi else t if t > x.lo else x.lo
+
+
+@entry
+def load_columns(scaled: Scaled) -> None:
+    """Start a programme without rows."""
+    programme, lp = scaled.programme, scaled.lp
+    for k in range(lp.row_count):
+        scaled.loaded[lp.rows[k]] = False
+    clear(lp)
+    for column in range(len(programme.op)):
+        x = programme.bounds[column]
+        shift = scaled.shift[column] = min(max(0.0, x.lo), x.hi)
+        scale = min(x.hi - x.lo, _LARGEST_SCALE * max(programme.unit[column], abs(shift)))
+        varies = programme.live[column] and programme.op[column] != CONSTANT
+        if varies and _NARROWEST * abs(shift) + 1e-100 < scale < 1e100:
+            scaled.scale[column] = _power_of_two_below(scale)
+            lower, upper = scaled_bounds(scaled, column)
+            add_column(lp, column, lower, upper)
+        else:
+            scaled.scale[column] = 0.0
+    programme.operations += 2 * len(programme.op)
+
+
+@entry
+def load_row(scaled: Scaled, row: int) -> None:
+    """Give the simplex a row, or the new contents of a slack one. A useless row binds nothing."""
+    programme, lp = scaled.programme, scaled.lp
+    offset, slack, largest, least, most, end = 0.0, 0.0, 0.0, 0.0, 0.0, programme.start[row]
+    for item in range(programme.start[row], programme.end[row]):
+        column, bounds = programme.column[item], programme.coefficient[item]
+        a = 0.0 if contains(bounds, 0.0) else 0.5 * (bounds.lo + bounds.hi)
+        shift = scaled.shift[column]
+        offset += a * shift
+        slack += (_ROUNDING * abs(a) + (bounds.hi - bounds.lo)) * abs(shift)
+        if scaled.scale[column] == 0.0:
+            slack += abs(a) * min(programme.bounds[column].hi - programme.bounds[column].lo, 1e300)
+        elif a != 0.0:
+            a *= scaled.scale[column]
+            lp.column[end], lp.coefficient[end], largest = column, a, max(largest, abs(a))
+            least += min(a * lp.lower[column], a * lp.upper[column])
+            most += max(a * lp.lower[column], a * lp.upper[column])
+            end += 1
+    programme.operations += 3 + end - programme.start[row]
+    lower = programme.allowed[row].lo - offset - slack
+    upper = programme.allowed[row].hi - offset + slack
+    quantity = lp.columns + row
+    if not (1e-200 < largest < 1e200 and slack < math.inf and (lower > least or upper < most)):
+        lp.end[row], lp.lower[quantity], lp.upper[quantity] = programme.start[row], 0.0, 0.0
+        end, factor = programme.start[row], 0.0
+    else:
+        factor = 1.0 / _power_of_two_below(largest)
+        for item in range(programme.start[row], end):
+            lp.coefficient[item] *= factor
+        # A side that binds nothing is put just out of reach.
+        lp.lower[quantity] = max(lower * factor, min(least, upper) * factor - 1.0)
+        lp.upper[quantity] = min(upper * factor, max(most, lower) * factor + 1.0)
+    lp.end[row], scaled.row_scale[row] = end, factor
+    if not scaled.loaded[row] and (factor > 0.0 or row >= programme.first_cut):
+        scaled.loaded[row] = True
+        add_row(lp, row)

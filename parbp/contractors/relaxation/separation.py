@@ -1,0 +1,148 @@
+"""Where the solution of the simplex breaks the terms: which cuts to add, and whom to blame."""
+
+import math
+
+from parbp.contractors.relaxation.curves import exactly, image
+from parbp.contractors.relaxation.envelopes import has_tangents, product_of, write_cut
+from parbp.contractors.relaxation.lifting import CONSTANT, SUM
+from parbp.contractors.relaxation.programme import CUTS, is_term
+from parbp.contractors.relaxation.scaling import Scaled, load_row, value_of
+from parbp.contractors.relaxation.tableau import NONE
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import ENTIRE, magnitude
+from parbp.jit import Floats, compiled, entry, inlined
+
+_LEAST_VIOLATION = 1e-7  # as a share of the term's scale
+_UNPRICED = 1e-3  # the weight of a violation that does not hold the objective down
+
+
+@entry
+def _shortfall(scaled: Scaled, term: int) -> tuple[float, float]:
+    """How far a term's column lies below its true value, and a size to compare that with."""
+    programme = scaled.programme
+    op, left, right = programme.op[term], programme.left[term], programme.right[term]
+    if op == Op.MUL or op == Op.DIV:
+        product, left, right = product_of(programme, term)
+        x, y = value_of(scaled, left), value_of(scaled, right)
+        size = scaled.scale[left] * scaled.scale[right]
+        return x * y - value_of(scaled, product), size if size > 0.0 else scaled.scale[product]
+    x = value_of(scaled, left)
+    if op == Op.SQR:
+        true = x * x
+    elif op == Op.CHI:
+        true = x if value_of(scaled, programme.condition[term]) <= 0.0 else value_of(scaled, right)
+    else:
+        programme.operations += 8
+        true = image(op, exactly(x), exactly(value_of(scaled, right))).lo
+        if math.isnan(true):  # at a pole
+            z = programme.bounds[term]
+            true = -math.inf if z.lo == -math.inf else math.inf
+    return true - value_of(scaled, term), scaled.scale[term]
+
+
+@compiled
+def _spare_row(scaled: Scaled, first: int, anchor: float) -> int:
+    """Of one side's rows, one that is unused, or else the slack one anchored farthest away."""
+    spare, farthest = NONE, -1.0
+    for row in range(first, first + CUTS - 1, 2):
+        if not scaled.loaded[row]:
+            distance = math.inf
+        else:
+            distance = abs(scaled.programme.anchors[row] - anchor)
+            if distance == 0.0:
+                return NONE
+        if distance > farthest and scaled.lp.place[scaled.lp.columns + row] == NONE:
+            spare, farthest = row, distance
+    return spare
+
+
+@entry
+def load_cut(scaled: Scaled, term: int, row: int) -> None:
+    programme = scaled.programme
+    if not write_cut(programme, term, row):
+        programme.end[row], programme.allowed[row] = programme.start[row], ENTIRE
+    load_row(scaled, row)
+
+
+@entry
+def _price(scaled: Scaled, term: int) -> float:
+    """What a unit more or less of a term would change the scaled objective by."""
+    lp, first, price = scaled.lp, scaled.programme.own_row[term], 0.0
+    for row in range(first, first + CUTS):
+        if lp.place[lp.columns + row] != NONE:
+            price += abs(lp.reduced[lp.place[lp.columns + row]]) * scaled.row_scale[row]
+    if lp.place[term] != NONE and scaled.programme.op[term] != Op.DIV:
+        price += abs(lp.reduced[lp.place[term]]) / scaled.scale[term]
+    return price
+
+
+@entry
+def separate(scaled: Scaled) -> tuple[float, int]:
+    """Add cuts for the terms that are broken.
+
+    Returns about the most that the tangents can gain, and the number of other cuts.
+    """
+    programme, promise, others = scaled.programme, 0.0, 0
+    for term in range(programme.variables, len(programme.op)):
+        if not is_term(programme, term):
+            continue
+        shortfall, size = _shortfall(scaled, term)
+        if not abs(shortfall) > _LEAST_VIOLATION * size > 0.0:
+            continue
+        first = programme.own_row[term] + (shortfall < 0.0)
+        if has_tangents(programme, term, 1.0 if shortfall > 0.0 else -1.0):
+            anchor = value_of(scaled, programme.left[term])
+            row = _spare_row(scaled, first, anchor)
+            if row != NONE:
+                programme.anchors[row] = anchor
+                load_cut(scaled, term, row)
+                promise += abs(shortfall) * _price(scaled, term)
+            continue
+        for row in first, first + 2:
+            if not scaled.loaded[row]:
+                load_cut(scaled, term, row)
+                others += scaled.row_scale[row] > 0.0
+    programme.operations += 3 * (len(programme.op) - programme.variables)
+    return promise, others
+
+
+@inlined
+def _reach(scaled: Scaled, item: int) -> float:
+    column = scaled.programme.column[item]
+    x = scaled.programme.bounds[column]
+    return magnitude(scaled.programme.coefficient[item]) * min(x.hi - x.lo, 1e30)
+
+
+@compiled
+def _share_among_items(scaled: Scaled, row: int, amount: float, blame: Floats) -> None:
+    programme, total = scaled.programme, 0.0
+    for item in range(programme.start[row], programme.end[row] - 1):
+        total += _reach(scaled, item)
+    if 0.0 < total < math.inf:
+        for item in range(programme.start[row], programme.end[row] - 1):
+            blame[programme.column[item]] += amount * (_reach(scaled, item) / total)
+
+
+@entry
+def assign_blame(scaled: Scaled, blame: Floats) -> None:
+    """By column, the violation of the terms that depend on it, weighted by their dual values."""
+    programme = scaled.programme
+    for column in range(len(blame)):
+        blame[column] = 0.0
+    for column in range(len(blame) - 1, programme.variables - 1, -1):
+        op, amount = programme.op[column], blame[column]
+        if op == SUM and amount > 0.0:
+            _share_among_items(scaled, programme.own_row[column], amount, blame)
+        if not is_term(programme, column):
+            continue
+        shortfall, size = _shortfall(scaled, column)
+        if abs(shortfall) > _LEAST_VIOLATION * size > 0.0:
+            violation = min(abs(shortfall), 1e3 * size)
+            amount += violation * _price(scaled, column) + _UNPRICED * min(violation / size, 1.0)
+        left, right = programme.left[column], programme.right[column]
+        if op == Op.CHI:
+            blame[programme.condition[column]] += amount
+        blame[left] += amount
+        if right != left and programme.op[right] != CONSTANT:
+            blame[right] += amount
+    programme.operations += 6 * (len(blame) - programme.variables)

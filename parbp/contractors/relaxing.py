@@ -1,0 +1,92 @@
+"""The linear relaxation as a contractor of a paving, for as long as it pays."""
+
+import numpy as np
+
+from parbp.contractors.contractor import Contractor
+from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
+from parbp.jit import Box, Bytes, Floats, compiled, copy, method
+from parbp.kernel.boxes import restrict
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shrank
+from parbp.kernel.workspace import Workspace
+from parbp.search.leaves.certifier import Certifier
+from parbp.search.state import Dive, RelaxationBudget
+from parbp.search.storage.nodes import Node
+
+# Effort is in interval operations. A node in doubt is shaved, and searched for a witness.
+_PASSES_OF_A_NODE = 150
+# In nodes: what the relaxation may cost for each one regardless, and what a success saves.
+_ALLOWANCE, _REFUTED, _NARROWED = 0.02, 3.0, 0.5
+_MOST_DEBT = 50.0
+_GAIN = 0.2
+_ROOT_SOLVES = 200
+
+
+class Relaxing(Contractor):
+    """Every call starts cold, so that a run file need hold no basis."""
+
+    relaxation: Relaxation
+    work: Workspace
+    budget: RelaxationBudget
+    forced: bool  # to run whatever it costs
+    node_effort: float
+    root: Box  # as the relaxation has tightened it
+    is_feasible: bool
+    before: Box
+    basis: Bytes
+    anchors: Floats
+    first_basis: Bytes
+    first_anchors: Floats
+
+    @method
+    def contract(self, node: Node) -> bool:
+        budget = self.budget
+        if not self.is_feasible:
+            return False
+        budget.debt = max(budget.debt - _ALLOWANCE, 0.0)
+        if budget.debt > _MOST_DEBT and not self.forced:
+            return True
+        copy(node.box, self.before)
+        feasible = restrict(node.box, self.root) and _relax(self, node.box)
+        saving = 0.0 if feasible else _REFUTED
+        for i in range(len(node.box) if feasible else 0):
+            saving = _NARROWED if shrank(self.before[i], node.box[i], _GAIN) else saving
+        budget.debt = max(budget.debt - saving, 0.0)
+        if feasible and saving > 0.0:
+            return propagate(self.work, node.box, EVERY_VARIABLE, PAPER_RATIO)
+        return feasible
+
+
+@compiled
+def _relax(relaxing: Relaxing, box: Box) -> bool:
+    for k in range(len(relaxing.basis)):
+        relaxing.basis[k] = relaxing.first_basis[k]
+    copy(relaxing.first_anchors, relaxing.anchors)
+    relaxing.relaxation.effort = 0
+    feasible = relax(relaxing.relaxation, box, -1)
+    relaxing.budget.debt += relaxing.relaxation.effort / relaxing.node_effort
+    return feasible
+
+
+def new_forced(certifier: Certifier, dive: Dive) -> Relaxing:
+    return new_relaxing(dive, certifier.space.root, forced=True)
+
+
+def new_relaxing(dive: Dive, root: Box, *, forced: bool) -> Relaxing:
+    tape, root = dive.work.tape, root.copy()
+    relaxation = new_relaxation(tape)
+    basis, anchors = (warm_start(relaxation)[name] for name in ("basis", "anchors"))
+    first_basis, first_anchors = basis.copy(), anchors.copy()
+    return Relaxing(
+        relaxation=relaxation,
+        work=dive.work,
+        budget=dive.budget,
+        forced=forced,
+        node_effort=float(_PASSES_OF_A_NODE * (len(tape.op) + len(root))),
+        is_feasible=tighten(relaxation, root, _ROOT_SOLVES),
+        root=root,
+        before=np.zeros_like(root),
+        basis=basis,
+        anchors=anchors,
+        first_basis=first_basis,
+        first_anchors=first_anchors,
+    )

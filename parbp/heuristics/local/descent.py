@@ -1,0 +1,190 @@
+"""From any point to a local minimum: with the discrete variables relaxed, and then rounded."""
+
+import math
+
+from parbp.heuristics.local.diving import enter_tables, narrow, neighbours, pin
+from parbp.heuristics.local.large import descend_by_projection
+from parbp.heuristics.local.program import evaluate_lines, restrict_to, scale_of
+from parbp.heuristics.local.sqp import minimise
+from parbp.heuristics.local.state import LocalSearch
+from parbp.interval.sets import ENTIRE, midpoint
+from parbp.jit import Box, Floats, Interval, compiled, copy, entry
+from parbp.jit.random import below, uniform
+from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import is_discrete
+from parbp.kernel.workspace import backtrack
+
+# Shares of the cost that are not worth another step.
+FINE = 1e-10
+ROUGH = 1e-5
+
+_DESCENT_EFFORT = 4_000_000  # for up to a hundred variables
+_DIVE_EFFORT = 4_000_000
+_MOST_REDRAWS = 40
+_MOST_RETREATS = 3
+_KEPT = 0.8  # of the decisions, at a retreat
+_TINY = 1e-150
+_WHOLE = 1e-5  # of the gap between two values
+
+
+@entry
+def redraw(local: LocalSearch, i: int, x: Interval, t: float) -> float:
+    """A random value in `x` for variable `i`: any, or for a wide `x` one of the order of `t`."""
+    scale = scale_of(x, t, local.program.units[i])
+    share, reach = uniform(local.random), scale * 30.0 ** uniform(local.random)
+    lo, hi = max(x.lo, t - reach), min(x.hi, t + reach)
+    return clamp(lo + share * (hi - lo), x)
+
+
+@compiled
+def _enter_domain(local: LocalSearch, box: Box, point: Floats) -> bool:
+    """Redraw the variables of undefined rows, or shrink them where they may have overflowed."""
+    tape, program = local.tape, local.program
+    for attempt in range(_MOST_REDRAWS):
+        row = evaluate_lines(program, point)
+        if row < 0:
+            return True
+        for item in range(tape.scopes[row], tape.scopes[row + 1]):
+            i = tape.scope[item]
+            if program.column[i] < 0:
+                continue
+            if attempt % 4 == 3:
+                tenth = 0.1 * abs(point[i])
+                point[i] = clamp(tenth / (1.0 + tenth / program.units[i]), box[i])
+            elif point[i] == box[i].lo or uniform(local.random) < 0.5:
+                point[i] = redraw(local, i, box[i], point[i])
+    return False
+
+
+@entry
+def enter_box(local: LocalSearch, box: Box, point: Floats) -> bool:
+    """Restrict the programme to `box`, and move `point` to where its lines are defined."""
+    for i in range(len(box)):
+        x = box[i]  # subnormal bounds, which propagation can creep to, are slow
+        box[i] = Interval(x.lo if abs(x.lo) > _TINY else 0.0, x.hi if abs(x.hi) > _TINY else 0.0)
+        point[i] = clamp(point[i] if abs(point[i]) < math.inf else midpoint(box[i]), box[i])
+    restrict_to(local.program, box)
+    return _enter_domain(local, box, point)
+
+
+@entry
+def descend_within(local: LocalSearch, box: Box, point: Floats, tolerance: float) -> bool:
+    """On the rows that are not settled. True if the point seems feasible."""
+    program = local.program
+    if not enter_box(local, box, point):
+        return False
+    if program.size > local.most_dense:
+        return descend_by_projection(local, box, point, _DESCENT_EFFORT)
+    budget = _DESCENT_EFFORT if tolerance < ROUGH else _DESCENT_EFFORT >> 2
+    budget *= max(program.size * program.size // 10_000, 1)
+    # A low penalty lets the cost lead at first, to other minima than the nearest feasible ones.
+    local.sqp.first_penalty = 100.0 ** min(2.5 * uniform(local.random) - 0.5, 1.0)
+    return minimise(local.sqp, point, tolerance, budget)
+
+
+@entry
+def _choose_rounding(local: LocalSearch, point: Floats, noise: float) -> tuple[int, bool]:
+    """The fractional variable that is nearest to a value, and whether that is above. Or -1."""
+    box, chosen, upward, least = local.diver.box, -1, False, math.inf
+    for i in range(len(box)):
+        if is_discrete(local.tape, i) and box[i].lo < box[i].hi:
+            pair = neighbours(local.tape, i, box[i], point[i])
+            share = (point[i] - pair.lo) / (pair.hi - pair.lo)
+            if _WHOLE < share < 1.0 - _WHOLE:
+                # Rounding up tends to open a way, and down to close one, so it is favoured.
+                up, down = 1.0 - share, share + 0.3
+                up += noise * uniform(local.random)
+                down += noise * uniform(local.random)
+                if min(up, down) < least:
+                    chosen, upward, least = i, up < down, min(up, down)
+    local.program.effort += 4 * len(box)
+    return chosen, upward
+
+
+@entry
+def _branch(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
+    """Round one variable and descend. If that seems infeasible, round it the other way."""
+    diver, trail_size = local.diver, local.work.trail_size
+    pair = neighbours(local.tape, i, diver.box[i], point[i])
+    copy(diver.box, local.fork)
+    copy(point, local.fallback)
+    for up in (upward, not upward):
+        side = Interval(pair.hi, math.inf) if up else Interval(-math.inf, pair.lo)
+        if narrow(diver, i, side) and descend_within(local, diver.box, point, ROUGH):
+            local.decisions[i] = side
+            return True
+        backtrack(local.work, trail_size)
+        copy(local.fork, diver.box)
+        copy(local.fallback, point)
+    return False
+
+
+@entry
+def _back_up(local: LocalSearch, point: Floats, blocked: int, trail_size: int) -> bool:
+    """Start again with the variable that could not be rounded, and then some of the decisions."""
+    diver, kept = local.diver, 1.0
+    for _ in range(_MOST_RETREATS):
+        backtrack(local.work, trail_size)
+        copy(local.origin, diver.box)
+        kept *= _KEPT
+        for i in range(len(point)):
+            if uniform(local.random) > kept or i == blocked:
+                local.decisions[i] = ENTIRE
+        if pin(diver, blocked, point[blocked]):
+            local.decisions[blocked] = diver.box[blocked]
+        for i in range(len(point)):
+            if is_discrete(local.tape, i) and not narrow(diver, i, local.decisions[i]):
+                local.decisions[i] = ENTIRE
+        if descend_within(local, diver.box, point, ROUGH):
+            return True
+    return False
+
+
+@entry
+def _round(local: LocalSearch, point: Floats) -> None:
+    """Round one variable after another, from a relaxed minimum, until none is fractional."""
+    deadline, trail_size = local.program.effort + _DIVE_EFFORT, local.work.trail_size
+    noise, retreats = uniform(local.random), 0
+    copy(local.diver.box, local.origin)
+    for i in range(len(point)):
+        local.decisions[i] = ENTIRE
+    while local.program.effort < deadline:
+        i, upward = _choose_rounding(local, point, noise)
+        if i < 0:
+            return
+        if not _branch(local, point, i, upward):
+            retreats += 1
+            if retreats > _MOST_RETREATS or not _back_up(local, point, i, trail_size):
+                return
+
+
+@entry
+def pin_discretes(local: LocalSearch, point: Floats, share: float) -> bool:
+    """Fix about this share of the discrete variables near `point`, from a random one on."""
+    box = local.diver.box
+    first, stride = below(local.random, len(box)), 1 - 2 * below(local.random, 2)
+    for turn in range(len(box)):
+        i = (first + stride * turn) % len(box)
+        is_open = is_discrete(local.tape, i) and box[i].lo < box[i].hi
+        if is_open and uniform(local.random) < share and not pin(local.diver, i, point[i]):
+            return False
+    return True
+
+
+@entry
+def complete(local: LocalSearch, point: Floats, tolerance: float) -> bool:
+    """Fix the discrete variables that are left in the diver's box, and descend on the reals."""
+    return (
+        pin_discretes(local, point, 1.0)
+        and enter_tables(local.diver, point)
+        and descend_within(local, local.diver.box, point, tolerance)
+    )
+
+
+@entry
+def dive(local: LocalSearch, point: Floats, tolerance: float) -> bool:
+    """From any point to a local minimum in the diver's box whose discrete variables are fixed."""
+    is_relaxed = local.tape.has_discrete or len(local.tape.outer_cells) > 0
+    if is_relaxed and descend_within(local, local.diver.box, point, ROUGH):
+        _round(local, point)
+    return complete(local, point, tolerance)

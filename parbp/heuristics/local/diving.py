@@ -1,0 +1,157 @@
+"""Narrowing a box by decisions on discrete variables and tables, each followed by propagation."""
+
+import math
+
+import numpy as np
+
+from parbp.heuristics.local.program import Program
+from parbp.interval.sets import intersect, is_empty
+from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
+from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import snap
+from parbp.kernel.evaluation import same
+from parbp.kernel.propagation import EVERY_VARIABLE, propagate
+from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.workspace import Workspace, backtrack, settle
+
+_RATIO = 0.2
+_LONG = 100  # steps
+
+
+class Diver(Struct):
+    """The workspace's settled rows are those of `box`."""
+
+    program: Program
+    work: Workspace
+    box: Box
+    trial: Box
+
+
+def new_diver(program: Program, work: Workspace) -> Diver:
+    box, trial = np.zeros((2, *work.tape.outer.shape))
+    return Diver(program=program, work=work, box=box, trial=trial)
+
+
+@entry
+def propagate_all(diver: Diver) -> bool:
+    diver.program.effort += 6 * (len(diver.work.tape.op) + len(diver.work.tape.form))
+    return propagate(diver.work, diver.box, EVERY_VARIABLE, _RATIO)
+
+
+@compiled
+def _is_loose(diver: Diver, row: int) -> bool:
+    """A row with a real that has no bounds, as an objective's, is seldom worth its propagation."""
+    tape = diver.work.tape
+    is_long = tape.steps[row + 1] - tape.steps[row] > _LONG or diver.program.is_objective[row]
+    for item in range(tape.scopes[row], tape.scopes[row + 1] if is_long else 0):
+        i = tape.scope[item]
+        if tape.kind[i] == Kind.REAL and diver.box[i].lo == -diver.box[i].hi == -math.inf:
+            return True
+    return False
+
+
+@entry
+def start_dive(diver: Diver, box: Box) -> None:
+    program = diver.program
+    backtrack(diver.work, 0)
+    copy(box, diver.box)
+    for k in range(len(program.objectives)):
+        diver.box[program.objectives[k]] = Interval(-math.inf, box[program.objectives[k]].hi)
+    for row in range(len(program.is_loose)):
+        program.is_loose[row] = _is_loose(diver, row)
+        if program.is_loose[row]:
+            settle(diver.work, row)
+
+
+@entry
+def _charge_for(diver: Diver, i: int) -> None:
+    """Count the effort of revising a variable's rows, which propagation does not."""
+    tape = diver.work.tape
+    for item in range(tape.watching[i], tape.watching[i + 1]):
+        row = tape.watchers[item]
+        length = tape.steps[row + 1] - tape.steps[row] + tape.tables[row + 1] - tape.tables[row]
+        diver.program.effort += 1 if diver.work.settled[row] else 10 + 2 * length
+
+
+@entry
+def narrow(diver: Diver, i: int, x: Interval) -> bool:
+    """Confine a variable to `x`. If propagation refutes that, nothing changes."""
+    work, trail_size, old = diver.work, diver.work.trail_size, diver.box[i]
+    x = snap(work.tape, i, intersect(old, x))
+    if is_empty(x) or same(x, old):
+        return not is_empty(x)
+    copy(diver.box, diver.trial)
+    diver.trial[i] = x
+    diver.program.effort += 20 + (len(diver.box) >> 1)
+    feasible = propagate(work, diver.trial, i, _RATIO)
+    for j in range(len(diver.box)):
+        if not same(diver.box[j], diver.trial[j] if feasible else work.values[j]):
+            _charge_for(diver, j)
+    if feasible:
+        copy(diver.trial, diver.box)
+    else:
+        backtrack(work, trail_size)
+    return feasible
+
+
+@entry
+def neighbours(tape: Tape, i: int, x: Interval, t: float) -> Interval:
+    """A discrete variable's values in `x` that are next to `t`, below and above. NaN for none."""
+    t = clamp(t, x)
+    return Interval(snap(tape, i, Interval(x.lo, t)).hi, snap(tape, i, Interval(t, x.hi)).lo)
+
+
+@entry
+def nearest_value(tape: Tape, i: int, x: Interval, t: float) -> float:
+    pair = neighbours(tape, i, x, t)
+    return pair.lo if math.isnan(pair.hi) or t - pair.lo <= pair.hi - t else pair.hi
+
+
+@entry
+def pin(diver: Diver, i: int, t: float) -> bool:
+    """Fix a discrete variable, as near to `t` as a few tries allow."""
+    for _ in range(4):
+        value = nearest_value(diver.work.tape, i, diver.box[i], t)
+        if narrow(diver, i, Interval(value, value)):
+            return True
+        gap = 1e-12 * abs(value) + 1e-300
+        below, above = Interval(-math.inf, value - gap), Interval(value + gap, math.inf)
+        first, second = (below, above) if t < value else (above, below)
+        if not (narrow(diver, i, first) or narrow(diver, i, second)):
+            return False
+    return False
+
+
+@compiled
+def _distance_to_cells(diver: Diver, table: int, cells: int, point: Floats) -> float:
+    """Infinite if the box misses this row of the table."""
+    tape, total = diver.work.tape, 0.0
+    for column in range(tape.scopes[table + 1] - tape.scopes[table]):
+        i = tape.scope[tape.scopes[table] + column]
+        x = intersect(diver.box[i], tape.inner_cells[cells + column])
+        if is_empty(x):
+            return math.inf
+        total += abs(clamp(point[i], x) - point[i]) / (abs(point[i]) + diver.program.units[i])
+    return total
+
+
+@entry
+def enter_tables(diver: Diver, point: Floats) -> bool:
+    """Confine the box to the row of each table that is nearest to `point`."""
+    tape = diver.work.tape
+    for table in range(len(tape.form)):
+        if tape.form[table] != Form.TABLE:
+            continue
+        first, columns = tape.scopes[table], tape.scopes[table + 1] - tape.scopes[table]
+        best, least = -1, math.inf
+        for cells in range(tape.tables[table], tape.tables[table + 1], columns):
+            distance = _distance_to_cells(diver, table, cells, point)
+            if distance < least:
+                best, least = cells, distance
+        diver.program.effort += tape.tables[table + 1] - tape.tables[table]
+        for column in range(columns):
+            if best < 0 or not narrow(
+                diver, tape.scope[first + column], tape.inner_cells[best + column]
+            ):
+                return False
+    return True

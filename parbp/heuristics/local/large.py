@@ -1,0 +1,58 @@
+"""Descent and proof where the free variables are too many for dense algebra: by projection."""
+
+from parbp.heuristics.local.program import cost_of, evaluate_lines
+from parbp.heuristics.local.proof import hold_variables, prove_held
+from parbp.heuristics.local.state import LocalSearch
+from parbp.heuristics.projection import project
+from parbp.jit import Box, Floats, Interval, copy, entry
+from parbp.provers.prover import Proof
+
+_MOST_PROJECTIONS = 24
+_MARGIN = 1e-7  # by which a projection stays inside the inequalities
+
+
+@entry
+def _project(local: LocalSearch, box: Box, point: Floats) -> bool:
+    program, projector = local.program, local.projector
+    projector.sweeps = 0
+    landed = project(projector, box, point)
+    program.effort += projector.sweeps * program.sweep
+    return landed
+
+
+@entry
+def descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: int) -> bool:
+    """Project onto the feasible set, and then below ever lower values of the objectives."""
+    program, costs, trial = local.program, local.sqp.costs, local.sqp.trial
+    deadline, share = program.effort + budget, 0.25
+    if not _project(local, box, point) or evaluate_lines(program, point) >= 0:
+        return False
+    copy(box, local.below)
+    for _ in range(_MOST_PROJECTIONS):
+        if program.effort > deadline:
+            break
+        copy(point, trial)
+        for k in range(len(program.objectives)):
+            z = program.objectives[k]
+            trial[z] -= share * (abs(point[z]) + program.units[z]) if costs[z] > 0.0 else 0.0
+            local.below[z] = Interval(trial[z], trial[z]) if costs[z] > 0.0 else box[z]
+        landed = _project(local, local.below, trial) and evaluate_lines(program, trial) < 0
+        if landed and cost_of(costs, trial) < cost_of(costs, point):
+            copy(trial, point)
+        else:
+            share *= 0.25
+    return True
+
+
+@entry
+def prove_by_projection(local: LocalSearch, point: Floats) -> int:
+    """As `prove_near`, with a projection in place of the step inside the constraints."""
+    design, prover = local.design, local.design.prover
+    prover.exact_bounds = prover.may_move_data = False
+    if not (hold_variables(design, point, -1.0) and _project(local, prover.bounds, prover.point)):
+        return Proof.NONE.value
+    proof = prove_held(design, _MARGIN)
+    if proof == Proof.NONE and local.tape.has_rounded:
+        prover.may_move_data = True
+        return prove_held(design, _MARGIN)
+    return proof

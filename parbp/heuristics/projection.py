@@ -1,0 +1,371 @@
+"""Moving a point onto the feasible set, by minimum-norm Gauss-Newton steps within a box.
+
+This is in plain floats, and only finds what is worth trying to prove.
+"""
+
+import math
+
+import numpy as np
+
+from parbp.jit import (
+    Box,
+    Flags,
+    Floats,
+    FloatTable,
+    Indices,
+    Interval,
+    Struct,
+    compiled,
+    copy,
+    entry,
+    inlined,
+)
+from parbp.kernel.boxes import clamp
+from parbp.kernel.points import Pointwise, gradient, new_pointwise, value_of
+from parbp.kernel.tape import Form, Tape
+from parbp.kernel.workspace import Workspace
+
+_MOST_ROWS = 2000  # the Gram matrix is dense
+_MOST_STEPS = 60  # at a multiple root a step only halves the error, and a float has 53 bits
+_MOST_REPLANS = 6  # of one step, as borders and inequalities come in; the next step mends the rest
+_MOST_CUTS, _CUT = 6, 0.35  # of a step that does not help, down to a two-hundredth of it
+_STALL, _MOST_STALLS = 0.8, 5  # steps that leave so much of the merit are nearing a local minimum
+_CONVERGED = 1e-12  # an error, in units of a constraint's terms, that is mostly rounding
+_LANDED = 1e-8  # near enough for interval Newton to take over
+# In haste. Most projections that succeed do so at once, and those that fail take the most time.
+_HASTY_STEPS, _HASTY_REPLANS, _HASTY_CUTS, _HASTY_ERROR = 8, 3, 2, 1e-4
+# How far inside an inequality to aim, so that its enclosure clears the bound.
+_MARGIN_OF_SCALE, _MARGIN_OF_TERMS = 1e-7, 1e-13
+_REACHED = 0.9  # a tenth of that margin will do
+_INSET = 0.05  # of a leaf's width: far enough inside an inequality for one step to get there
+_SHORT = 0.2  # of each variable's value
+_LEAST_MISS = 1e-9  # the error of a point without it: landed, but not converged
+_SCALE_SHARE = 1e-2  # of the gradient, joins an equation's terms, which vanish at 0
+# Of a row's square, less its blocked variables, since one of those may dwarf all the others.
+_DAMPING = 1e-12  # keeps the normal equations solvable where rows are dependent
+_NEGLIGIBLE = 1e-100  # a row with no more left takes no part
+
+
+class Projector(Struct):
+    """A step is the shortest, in units of `scale`, that meets the linearised `rows`."""
+
+    tape: Tape
+    at: Pointwise
+    settled: Flags  # the workspace's: these constraints hold on all of the box
+    unit: float = 1.0  # the scale of a variable that is near zero
+    depth: float = 0.0  # how far inside an inequality to aim, in units of `scale`
+    is_hasty: bool = False  # give up early, and stop short of what a proof needs
+    sweeps: int = 0  # over the tape so far, as a measure of the work done
+    # By variable.
+    units: Floats  # of which `unit` is a multiple
+    scale: Floats
+    step: Floats
+    blocked: Flags  # by the box's border
+    dense: Floats  # zeros, but for one row while it is being multiplied
+    # By constraint.
+    value: Floats
+    goal: Box  # the allowed values, less a margin for the proof
+    inverse_norm: Floats  # of the scaled gradient; 0 where that cannot move the constraint
+    margin: Floats
+    terms: Floats  # the size against which an error is measured
+    selected: Flags
+    # By row.
+    size: int = 0
+    rows: Indices
+    targets: Floats
+    multipliers: Floats
+    cholesky: FloatTable  # with the inverses of its diagonal
+
+
+def new_projector(work: Workspace) -> Projector:
+    tape = work.tape
+    variables, constraints = len(tape.kind), len(tape.form)
+    rows = min(constraints, 2 * variables + 8, _MOST_ROWS)
+    return Projector(
+        tape=tape,
+        at=new_pointwise(tape),
+        settled=work.settled,
+        units=np.ones(variables),
+        scale=np.zeros(variables),
+        step=np.zeros(variables),
+        blocked=np.zeros(variables, bool),
+        dense=np.zeros(variables),
+        value=np.zeros(constraints),
+        goal=np.zeros((constraints, 2)),
+        inverse_norm=np.zeros(constraints),
+        margin=np.zeros(constraints),
+        terms=np.zeros(constraints),
+        selected=np.zeros(constraints, bool),
+        rows=np.zeros(rows, np.int32),
+        targets=np.zeros(rows),
+        multipliers=np.zeros(rows),
+        cholesky=np.zeros((rows, rows)),
+    )
+
+
+@compiled
+def _is_open(projector: Projector, constraint: int) -> bool:
+    return projector.tape.form[constraint] < Form.TABLE and not projector.settled[constraint]
+
+
+@compiled
+def _excess(value: float, goal: Interval) -> float:
+    """How far `value` is from `goal`; infinite where it is undefined."""
+    return abs(value - clamp(value, goal)) if abs(value) < math.inf else math.inf
+
+
+@inlined
+def _inset(x: Interval, margin: float) -> Interval:
+    return Interval(x.lo + margin, x.hi - margin)
+
+
+@compiled
+def _linearise(projector: Projector, constraint: int, point: Floats) -> None:
+    """Take a constraint's value, gradient and goal, and the size of its terms."""
+    tape, slopes = projector.tape, projector.at.slopes
+    projector.value[constraint] = projector.at.values[tape.root[constraint]]
+    gradient(projector.at, constraint)
+    squares = size = 0.0
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        squares += (slopes[item] * projector.scale[tape.scope[item]]) ** 2
+        size += abs(slopes[item] * point[tape.scope[item]])
+    norm, allowed = math.sqrt(squares), tape.allowed[constraint]
+    most = 0.25 * (allowed.hi - allowed.lo) if norm else 0.0
+    margin = min(_MARGIN_OF_SCALE * norm + _MARGIN_OF_TERMS * size, most)
+    aim = min(projector.depth * norm, most) if projector.depth else 0.0
+    share = _SCALE_SHARE if tape.form[constraint] == Form.EQUATION else 1.0
+    projector.inverse_norm[constraint] = 1.0 / norm if norm > 0.0 else 0.0
+    projector.goal[constraint] = _inset(allowed, max(margin, aim))
+    projector.margin[constraint], projector.terms[constraint] = margin, size + share * norm + 1e-300
+
+
+@entry
+def _linearise_all(projector: Projector, box: Box, point: Floats) -> None:
+    """The constraints have been evaluated at the point."""
+    for i in range(len(point)):
+        near_zero = projector.unit * projector.units[i]
+        projector.scale[i] = min(box[i].hi - box[i].lo, abs(point[i]) + near_zero)
+    for constraint in range(len(projector.value)):
+        projector.inverse_norm[constraint] = 0.0
+        if _is_open(projector, constraint):
+            _linearise(projector, constraint, point)
+    projector.sweeps += 3
+
+
+@inlined
+def _error_of(projector: Projector, constraint: int) -> float:
+    tape, margin = projector.tape, projector.margin[constraint]
+    value, allowed = projector.at.values[tape.root[constraint]], tape.allowed[constraint]
+    if tape.form[constraint] == Form.EQUATION:
+        return _excess(value, allowed) / projector.terms[constraint]
+    if _excess(value, _inset(allowed, margin)) <= _REACHED * margin:
+        return 0.0
+    return max(_excess(value, allowed) / projector.terms[constraint], _LEAST_MISS)
+
+
+@entry
+def _error(projector: Projector) -> float:
+    """The largest at the point last evaluated, in units of the terms as last linearised."""
+    error = 0.0
+    for constraint in range(len(projector.value)):
+        if _is_open(projector, constraint):
+            mine = _error_of(projector, constraint)
+            error = max(error, mine) if mine < math.inf else math.inf
+    return error
+
+
+@compiled
+def _change(projector: Projector, constraint: int, step: Floats) -> float:
+    tape, total = projector.tape, 0.0
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        total += projector.at.slopes[item] * step[tape.scope[item]]
+    return total
+
+
+@compiled
+def _select_violated(projector: Projector, has_step: bool) -> bool:
+    """Add the equations, and the inequalities that the step leaves broken. True if any is new."""
+    size = projector.size
+    for c in range(len(projector.value)):
+        if projector.selected[c] or projector.inverse_norm[c] == 0.0:
+            continue
+        predicted = projector.value[c] + (
+            _change(projector, c, projector.step) if has_step else 0.0
+        )
+        target = clamp(predicted, projector.goal[c])
+        needed = target != predicted or projector.tape.form[c] == Form.EQUATION
+        if needed and projector.size < len(projector.rows):
+            projector.rows[projector.size], projector.targets[projector.size] = c, target
+            projector.selected[c] = True
+            projector.size += 1
+    return projector.size > size
+
+
+@compiled
+def _spread_row(projector: Projector, row: int, factor: float, onto: Floats) -> None:
+    """Add a multiple of the row's steepest direction, over the variables that can move."""
+    tape, constraint = projector.tape, projector.rows[row]
+    factor *= projector.inverse_norm[constraint]
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        i = tape.scope[item]
+        if not projector.blocked[i]:
+            onto[i] += factor * projector.at.slopes[item] * projector.scale[i] ** 2
+
+
+@inlined
+def _product(projector: Projector, row: int) -> float:
+    """Of a row with the one in `dense`."""
+    constraint = projector.rows[row]
+    return _change(projector, constraint, projector.dense) * projector.inverse_norm[constraint]
+
+
+@entry
+def _factorise(projector: Projector, first_row: int) -> None:
+    """Cholesky's factor of the rows' Gram matrix, with rows of unit length, from this row on."""
+    tape, lower = projector.tape, projector.cholesky
+    for row in range(first_row, projector.size):
+        _spread_row(projector, row, 1.0, projector.dense)
+        line, first = lower[row], 0  # the line is zero before `first`
+        for other in range(row):
+            total, above = _product(projector, other), lower[other]
+            for k in range(first, other):
+                total -= line[k] * above[k]
+            line[other] = total * above[other]
+            first += first == other and total == 0.0
+        square = rest = _product(projector, row)
+        for k in range(first, row):
+            rest -= line[k] * line[k]
+        rest = max(rest, 0.0) + _DAMPING * square
+        line[row] = 1.0 / math.sqrt(rest) if square > _NEGLIGIBLE else 0.0
+        constraint = projector.rows[row]
+        for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+            projector.dense[tape.scope[item]] = 0.0
+
+
+@entry
+def _solve(projector: Projector) -> None:
+    """The step of the variables that can move, given that of the blocked ones."""
+    lower, y = projector.cholesky, projector.multipliers
+    for i in range(len(projector.step)):
+        if not projector.blocked[i]:
+            projector.step[i] = 0.0
+    for row in range(projector.size):
+        c = projector.rows[row]
+        wanted = projector.targets[row] - projector.value[c] - _change(projector, c, projector.step)
+        total = wanted * projector.inverse_norm[c]
+        for k in range(row):
+            total -= lower[row, k] * y[k]
+        y[row] = total * lower[row, row]
+    for row in range(projector.size - 1, -1, -1):
+        y[row] *= lower[row, row]
+        for k in range(row):
+            y[k] -= lower[row, k] * y[row]
+        _spread_row(projector, row, y[row], projector.step)
+
+
+@compiled
+def _block_at_border(projector: Projector, box: Box, point: Floats) -> bool:
+    """Stop the variables that the step takes out of the box. True if there are any."""
+    any_blocked = False
+    for i in range(len(point)):
+        reached = point[i] + projector.step[i]
+        if not (projector.blocked[i] or box[i].lo <= reached <= box[i].hi):
+            projector.step[i] = clamp(reached, box[i]) - point[i]
+            projector.blocked[i] = any_blocked = True
+    return any_blocked
+
+
+@entry
+def _plan_step(projector: Projector, box: Box, point: Floats) -> None:
+    for i in range(len(point)):
+        projector.step[i], projector.blocked[i] = 0.0, False
+    for constraint in range(len(projector.selected)):
+        projector.selected[constraint] = False
+    projector.size = factorised = 0
+    _select_violated(projector, False)
+    for _ in range(_HASTY_REPLANS if projector.is_hasty else _MOST_REPLANS):
+        projector.sweeps += 1 + (projector.size >> 2)
+        _factorise(projector, factorised)
+        _solve(projector)
+        factorised = projector.size
+        if _block_at_border(projector, box, point):
+            factorised = 0
+        elif not _select_violated(projector, True):
+            return
+
+
+@entry
+def _merit(projector: Projector, moved: bool) -> float:
+    """The sum of the squared distances to the goals, here or at the trial point."""
+    total = 0.0
+    for c in range(len(projector.value)):
+        if _is_open(projector, c):
+            value = value_of(projector.at, c) if moved else projector.value[c]
+            total += (_excess(value, projector.goal[c]) * projector.inverse_norm[c]) ** 2
+    return total
+
+
+@compiled
+def _take_step(projector: Projector, box: Box, point: Floats) -> float:
+    """Go as far along the step as helps. Return the share of the merit that is left."""
+    trial, merit, share = projector.at.values, _merit(projector, False), 1.0
+    for _ in range(_HASTY_CUTS if projector.is_hasty else _MOST_CUTS):
+        for i in range(len(point)):
+            trial[i] = clamp(point[i] + share * projector.step[i], box[i])
+        left = _merit(projector, True) / merit
+        projector.sweeps += 1
+        if left < 1.0:
+            for i in range(len(point)):
+                point[i] = trial[i]
+            return left
+        share *= _CUT
+    return 1.0
+
+
+@compiled
+def _is_short(step: Floats, point: Floats) -> bool:
+    """Whether the terms are about as large as they were before this step."""
+    for i in range(len(point)):
+        if not abs(step[i]) <= _SHORT * abs(point[i]):
+            return False
+    return True
+
+
+@compiled
+def _start_at(projector: Projector, box: Box, point: Floats) -> None:
+    copy(point, projector.at.values)
+    for constraint in range(len(projector.value)):
+        if _is_open(projector, constraint):
+            value_of(projector.at, constraint)
+    _linearise_all(projector, box, point)
+
+
+@entry
+def step_inside(projector: Projector, box: Box, point: Floats) -> None:
+    """One step, unchecked, to well inside the inequalities. In a small box, that mostly does."""
+    projector.depth = _INSET
+    _start_at(projector, box, point)
+    projector.depth = 0.0
+    _plan_step(projector, box, point)
+    for i in range(len(point)):
+        point[i] = clamp(point[i] + projector.step[i], box[i])
+
+
+@entry
+def project(projector: Projector, box: Box, point: Floats) -> bool:
+    """Move `point`, which is in `box`, towards a solution there. True if it seems to be one."""
+    _start_at(projector, box, point)
+    enough = _HASTY_ERROR if projector.is_hasty else _CONVERGED
+    error, stalls_left = _error(projector), _MOST_STALLS
+    for _ in range(_HASTY_STEPS if projector.is_hasty else _MOST_STEPS):
+        if error <= enough or error == math.inf or stalls_left == 0:
+            break
+        _plan_step(projector, box, point)
+        left = _take_step(projector, box, point)
+        if left >= 1.0 or (left > _STALL and projector.is_hasty):
+            break
+        if _is_short(projector.step, point) and _error(projector) <= enough:
+            return True
+        _linearise_all(projector, box, point)
+        error, stalls_left = _error(projector), stalls_left - (left > _STALL)
+    return error <= max(_LANDED, enough)

@@ -1,0 +1,175 @@
+"""A constraint on the box at hand: its value, its regularity and its gradient."""
+
+from parbp.interval.arithmetic import add, div, mul, neg, sqr, sub
+from parbp.interval.derivatives import (
+    CONTINUOUS,
+    DEFINED,
+    PARTIAL,
+    derivative_left,
+    derivative_right,
+    regularity,
+)
+from parbp.interval.dispatch import forward, is_binary
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import EMPTY, ONE, ZERO, hull, is_empty
+from parbp.jit import Interval, compiled, entry, inlined
+from parbp.kernel.discrete import decimals, table_holds
+from parbp.kernel.tape import DECIMAL, Form, Tape
+from parbp.kernel.workspace import Evaluation
+
+
+@inlined
+def same(a: Interval, b: Interval) -> bool:
+    return (a.lo == b.lo) & (a.hi == b.hi)
+
+
+@inlined
+def is_constant(tape: Tape, slot: int) -> bool:
+    return len(tape.kind) <= slot < tape.first_operation
+
+
+@inlined
+def _rare_step(work: Evaluation, step: int, x: Interval, y: Interval) -> Interval:
+    tape, memo = work.tape, work.memo
+    op, out = tape.op[step], tape.out[step]
+    if op == Op.CHI:
+        condition = work.values[tape.condition[step]]
+        return hull(x if condition.lo <= 0.0 else EMPTY, y if condition.hi > 0.0 else EMPTY)
+    if not (same(x, memo.left[out]) and same(y, memo.right[out])):
+        memo.left[out], memo.right[out] = x, y
+        z = decimals(tape, tape.left[step], x) if op == DECIMAL else forward(op, x, y)
+        memo.result[out] = z
+    return memo.result[out]
+
+
+@entry
+def evaluate(work: Evaluation, constraint: int) -> Interval:
+    """Encloses the constraint's value where it is defined, and leaves each step's in its slot."""
+    tape, values, narrowed = work.tape, work.values, work.narrowed
+    ops, outs, lefts, rights = tape.op, tape.out, tape.left, tape.right
+    for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
+        op, x, y = ops[step], values[lefts[step]], values[rights[step]]
+        if op == Op.ADD:
+            z = add(x, y)
+        elif op == Op.MUL:
+            z = mul(x, y)
+        elif op == Op.SUB:
+            z = sub(x, y)
+        elif op == Op.SQR:
+            z = sqr(x)
+        elif op == Op.DIV:
+            z = div(x, y)
+        elif op == Op.NEG:
+            z = neg(x)
+        else:
+            z = _rare_step(work, step, x, y)
+        out = outs[step]
+        values[out], narrowed[out] = z, False
+    return values[tape.root[constraint]]
+
+
+@inlined
+def _regularity_at(work: Evaluation, slot: int) -> int:
+    return work.regularity[slot] if slot >= work.tape.first_operation else CONTINUOUS
+
+
+@entry
+def regularity_of(work: Evaluation, constraint: int) -> int:
+    """PARTIAL, DEFINED or CONTINUOUS on the whole box. Call `evaluate` first."""
+    tape, values = work.tape, work.values
+    if tape.regularity[constraint] == CONTINUOUS:
+        return CONTINUOUS
+    for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
+        op, left, right = tape.op[step], tape.left[step], tape.right[step]
+        level = min(_regularity_at(work, left), _regularity_at(work, right))
+        if op == Op.CHI:
+            condition = values[tape.condition[step]]
+            if _regularity_at(work, tape.condition[step]) == PARTIAL:
+                level = PARTIAL
+            elif condition.hi <= 0.0 or condition.lo > 0.0:
+                level = _regularity_at(work, left if condition.hi <= 0.0 else right)
+            else:
+                level = min(level, DEFINED)
+        elif op > Op.MUL and op != Op.SQR and op != DECIMAL:
+            level = min(level, regularity(op, values[left], values[right]))
+        work.regularity[tape.out[step]] = level
+    return _regularity_at(work, tape.root[constraint])
+
+
+@inlined
+def is_satisfied(work: Evaluation, constraint: int, value: Interval) -> bool:
+    """Whether the constraint, just evaluated to `value`, holds at every point of the box."""
+    certain = work.tape.certain[constraint]
+    if not (certain.lo <= value.lo and value.hi <= certain.hi):
+        return False
+    return work.tape.regularity[constraint] != PARTIAL or regularity_of(work, constraint) != PARTIAL
+
+
+@entry
+def holds(work: Evaluation, constraint: int) -> bool:
+    if work.tape.form[constraint] == Form.TABLE:
+        return table_holds(work, constraint)
+    return is_satisfied(work, constraint, evaluate(work, constraint))
+
+
+@inlined
+def _partials(work: Evaluation, step: int) -> tuple[Interval, Interval]:
+    tape, values = work.tape, work.values
+    op, x, y = tape.op[step], values[tape.left[step]], values[tape.right[step]]
+    if op == Op.MUL or op == Op.SQR:  # a square's two operands are the one slot
+        return y, x
+    if op == DECIMAL:
+        return ONE, ZERO
+    if op == Op.CHI:
+        condition = values[tape.condition[step]]
+        return ONE if condition.lo <= 0.0 else ZERO, ONE if condition.hi > 0.0 else ZERO
+    z = values[tape.out[step]]
+    varies = is_binary(op) and not is_constant(tape, tape.right[step])
+    return derivative_left(op, x, y, z), derivative_right(op, x, y, z) if varies else ZERO
+
+
+@entry
+def differentiate(work: Evaluation, constraint: int) -> None:
+    """Fill the constraint's `gradients`, in reverse mode. Call `evaluate` first.
+
+    They enclose the difference quotients only where the constraint is CONTINUOUS.
+    """
+    tape, adjoints = work.tape, work.adjoints
+    first, end = tape.steps[constraint], tape.steps[constraint + 1]
+    adjoints[tape.root[constraint]] = ONE
+    for step in range(end - 1, first - 1, -1):
+        op, left, right = tape.op[step], tape.left[step], tape.right[step]
+        weight, adjoints[tape.out[step]] = adjoints[tape.out[step]], ZERO
+        if same(weight, ZERO) or is_empty(work.values[tape.out[step]]):  # a branch not taken
+            continue
+        to_left, to_right = weight, weight if op == Op.ADD else neg(weight)
+        if op > Op.SUB:
+            by_left, by_right = _partials(work, step)
+            to_left, to_right = mul(weight, by_left), mul(weight, by_right)
+        adjoints[left] = add(adjoints[left], to_left)
+        adjoints[right] = add(adjoints[right], to_right)
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        work.gradients[item], adjoints[tape.scope[item]] = adjoints[tape.scope[item]], ZERO
+
+
+@compiled
+def is_continuous(work: Evaluation, constraint: int) -> bool:
+    """On the whole box. A step whose value is one number there need only be defined, as sqrt(0)."""
+    tape, values, level = work.tape, work.values, regularity_of(work, constraint)
+    if level != DEFINED:
+        return level == CONTINUOUS
+    for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
+        op, x, y = tape.op[step], values[tape.left[step]], values[tape.right[step]]
+        varies = op != DECIMAL and values[tape.out[step]].lo != values[tape.out[step]].hi
+        if op == Op.CHI or (varies and regularity(op, x, y) < CONTINUOUS):
+            return False
+    return True
+
+
+@entry
+def enclose_gradient(work: Evaluation, constraint: int) -> bool:
+    """Evaluate and differentiate a constraint over the box at hand, if it is continuous there."""
+    if is_empty(evaluate(work, constraint)) or not is_continuous(work, constraint):
+        return False
+    differentiate(work, constraint)
+    return True

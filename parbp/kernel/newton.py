@@ -1,0 +1,328 @@
+"""The interval Newton operator of Hansen and Sengupta, on chosen equations and variables.
+
+With C near the inverse of the Jacobian, every root x in a box satisfies A (x - p) = -C f(p), where
+A encloses C J over the box and p is any point of it. The other variables are parameters.
+"""
+
+import math
+
+import numpy as np
+
+from parbp.interval.arithmetic import add, mul, neg, sub
+from parbp.interval.dispatch import forward, reverse_left
+from parbp.interval.opcodes import Op
+from parbp.interval.sets import (
+    ENTIRE,
+    LARGEST,
+    ZERO,
+    intersect,
+    is_empty,
+    magnitude,
+    midpoint,
+    mignitude,
+)
+from parbp.jit import (
+    Box,
+    Boxes,
+    Floats,
+    FloatTable,
+    Indices,
+    Interval,
+    Struct,
+    compiled,
+    copy,
+    entry,
+    inlined,
+)
+from parbp.kernel.evaluation import enclose_gradient, evaluate, holds
+from parbp.kernel.tape import Form, Kind
+from parbp.kernel.workspace import Workspace
+
+_MOST_ENTRIES = 4_000_000  # the algebra is dense, so a larger system gets no Newton
+# In the test of diagonal dominance.
+_WEIGHT_ROUNDS = 8  # a matrix that needs more is barely dominant, and a smaller box serves better
+_LEAST_DIAGONAL = 1e-3  # A is near the identity, so less means that it is near singular
+_DOMINANCE = 1.01  # the weights are at least 1, and 1% is far above the rounding of their sums
+_OVERSHOOT = 1.1  # a weight is raised beyond its need, as the others may rise too
+
+
+class System(Struct):
+    """`size` equations, each with the one variable that it is solved for."""
+
+    work: Workspace
+    size: int = 0
+    rows: Indices
+    columns: Indices
+    targets: Box  # by constraint: the value that a row is solved for lies in this
+    # By variable.
+    position: Indices  # its place in `columns`, or -1
+    freedom: Floats  # how much it is worth solving for; 0 for a parameter
+    preference: Floats  # a factor on that, which does not count in the test of dependence
+    anchor: Floats  # p
+    # By row.
+    elimination: FloatTable  # [J | I], which elimination turns into [. | C]
+    matrix: Boxes  # A
+    residual: Box  # C f(p)
+    weights: Floats
+
+
+def new_system(work: Workspace, rows: int | None = None) -> System:
+    """It has room for so many rows: by default, for the tape's equations."""
+    variables = len(work.tape.kind)
+    rows = int(np.sum(work.tape.form == Form.EQUATION)) if rows is None else rows
+    rows = min(rows, variables, _MOST_ENTRIES // variables)
+    return System(
+        work=work,
+        rows=np.zeros(rows, np.int32),
+        columns=np.zeros(rows, np.int32),
+        position=np.zeros(variables, np.int32),
+        targets=work.tape.allowed,
+        freedom=np.zeros(variables),
+        preference=np.ones(variables),
+        anchor=np.zeros(variables),
+        elimination=np.zeros((rows, variables + rows)),
+        matrix=np.zeros((rows, rows, 2)),
+        residual=np.zeros((rows, 2)),
+        weights=np.zeros(rows),
+    )
+
+
+@entry
+def select_equations(system: System, box: Box, but_those_that_hold: bool) -> bool:
+    """Take the equations, perhaps less those that hold on all of `box`. False if too many."""
+    work = system.work
+    if but_those_that_hold:
+        copy(box, work.values)
+    system.size = 0
+    for row in range(len(work.tape.form)):
+        if work.tape.form[row] == Form.EQUATION and not (but_those_that_hold and holds(work, row)):
+            if system.size == len(system.rows):
+                return False
+            system.rows[system.size] = row
+            system.size += 1
+    return True
+
+
+@entry
+def free_every_real(system: System) -> bool:
+    """Offer every real variable to be solved for. True if the system is then square."""
+    kind, count = system.work.tape.kind, 0
+    for variable in range(len(kind)):
+        system.freedom[variable] = 1.0 if kind[variable] == Kind.REAL else 0.0
+        count += kind[variable] == Kind.REAL
+    return count == system.size
+
+
+@entry
+def enclose_jacobian(system: System, box: Box) -> bool:
+    """Leave the equations' gradients over `box` in the workspace, if they are continuous there."""
+    work = system.work
+    copy(box, work.values)
+    for row in range(system.size):
+        if not enclose_gradient(work, system.rows[row]):
+            return False
+    return True
+
+
+@inlined
+def _subtract(line: Floats, pivot_line: Floats, variable: int, first: int, end: int) -> None:
+    factor = line[variable]
+    if factor != 0.0:
+        for column in range(first, end):
+            line[column] -= factor * pivot_line[column]
+
+
+@compiled
+def _load_midpoints(system: System, constraint: int) -> float:
+    """Put a gradient in the next line of the elimination, and return its greatest scaled slope."""
+    tape, line, greatest = system.work.tape, system.elimination[system.size], 0.0
+    for column in range(len(line)):
+        line[column] = 0.0
+    line[len(system.position) + system.size] = 1.0
+    for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
+        variable = tape.scope[item]
+        if system.freedom[variable] > 0.0:
+            line[variable] = midpoint(system.work.gradients[item])
+            greatest = max(greatest, abs(line[variable]) * system.freedom[variable])
+    return greatest
+
+
+@entry
+def begin_elimination(system: System) -> None:
+    system.size = 0
+    for variable in range(len(system.position)):
+        system.position[variable] = -1
+
+
+@entry
+def add_equation(system: System, constraint: int, singular: float) -> bool:
+    """Pivot one more row on the variable that moves it most. Its gradient is in the workspace.
+
+    False if the rows before it cancel all but the share `singular` of that gradient.
+    """
+    row, least = system.size, singular * min(_load_midpoints(system, constraint), LARGEST)
+    line, used = system.elimination[row], len(system.position) + row + 1
+    for above in range(row):
+        _subtract(line, system.elimination[above], system.columns[above], 0, used)
+    best, strongest = -1, 0.0
+    for variable in range(len(system.position)):
+        strength = abs(line[variable]) * system.freedom[variable]
+        is_pivot = least < strength < math.inf and system.position[variable] < 0
+        if is_pivot and strength * system.preference[variable] > strongest:
+            best, strongest = variable, strength * system.preference[variable]
+    if best < 0:
+        return False
+    scale = 1.0 / line[best]
+    for column in range(used):
+        line[column] *= scale
+    line[best], system.size = 1.0, row + 1
+    system.rows[row], system.columns[row], system.position[best] = constraint, best, row
+    return True
+
+
+@entry
+def substitute_back(system: System) -> None:
+    """Finish C. Unlike Gauss-Jordan elimination, this leaves a sparse J sparse."""
+    lines, start = system.elimination, len(system.position)
+    for row in range(system.size - 2, -1, -1):
+        for below in range(row + 1, system.size):
+            _subtract(lines[row], lines[below], system.columns[below], start, start + system.size)
+
+
+@entry
+def choose_columns(system: System) -> bool:
+    """Choose a variable for each selected equation, which gives C on the way."""
+    size = system.size
+    begin_elimination(system)
+    for row in range(size):
+        if not add_equation(system, system.rows[row], 0.0):
+            system.size = size
+            return False
+    substitute_back(system)
+    return True
+
+
+@compiled
+def conditioner(system: System, row: int, equation: int) -> Interval:
+    """An entry of C. Any real number is sound there, so an overflow is replaced."""
+    c = system.elimination[row, len(system.position) + equation]
+    return Interval(c, c) if abs(c) < math.inf else ZERO
+
+
+@entry
+def precondition_jacobian(system: System) -> None:
+    """A = C J, from the gradients in the workspace."""
+    work = system.work
+    for row in range(system.size):
+        line = system.matrix[row]
+        for column in range(system.size):
+            line[column] = ZERO
+        for equation in range(system.size):
+            c, constraint = conditioner(system, row, equation), system.rows[equation]
+            if c.lo == 0.0:
+                continue
+            for item in range(work.tape.scopes[constraint], work.tape.scopes[constraint + 1]):
+                column = system.position[work.tape.scope[item]]
+                if column >= 0:
+                    line[column] = add(line[column], mul(c, work.gradients[item]))
+
+
+@entry
+def precondition_residual(system: System, box: Box) -> None:
+    """C f(p), with the parameters ranging over `box`."""
+    work = system.work
+    copy(box, work.values)
+    for row in range(system.size):
+        p = system.anchor[system.columns[row]]
+        work.values[system.columns[row]], system.residual[row] = Interval(p, p), ZERO
+    for equation in range(system.size):
+        constraint = system.rows[equation]
+        f = forward(Op.SUB, evaluate(work, constraint), system.targets[constraint])
+        for row in range(system.size):
+            term = mul(conditioner(system, row, equation), f)
+            system.residual[row] = add(system.residual[row], term)
+
+
+@entry
+def newton_image(system: System, box: Box, row: int, within: Interval) -> Interval:
+    """The part of `within` where the row's variable must lie, at any root in `box`."""
+    rest = system.residual[row]
+    for column in range(system.size):
+        if column != row:
+            variable = system.columns[column]
+            p = Interval(system.anchor[variable], system.anchor[variable])
+            rest = add(rest, mul(system.matrix[row, column], sub(box[variable], p)))
+    p = Interval(system.anchor[system.columns[row]], system.anchor[system.columns[row]])
+    offset = reverse_left(Op.MUL, neg(rest), forward(Op.SUB, within, p), system.matrix[row, row])
+    return intersect(within, forward(Op.ADD, p, offset))
+
+
+@entry
+def maps_inside(system: System, box: Box, image: Box) -> bool:
+    """Whether the Newton image of `box` lies strictly inside it, which proves one root there."""
+    copy(box, image)
+    inside = True
+    for row in range(system.size):
+        variable = system.columns[row]
+        image[variable] = newton_image(system, box, row, ENTIRE)
+        inside &= box[variable].lo < image[variable].lo and image[variable].hi < box[variable].hi
+    return inside
+
+
+@entry
+def is_regular(system: System) -> bool:
+    """Whether A is diagonally dominant under some weights, so that its box has one root at most."""
+    weights = system.weights
+    for row in range(system.size):
+        weights[row] = 1.0
+    for _ in range(_WEIGHT_ROUNDS):
+        dominant = True
+        for row in range(system.size):
+            others = 0.0
+            for column in range(system.size):
+                if column != row:
+                    others += magnitude(system.matrix[row, column]) * weights[column]
+            diagonal = mignitude(system.matrix[row, row])
+            if not (diagonal > _LEAST_DIAGONAL and diagonal * weights[row] > _DOMINANCE * others):
+                dominant, weights[row] = False, max(1.0, _OVERSHOOT * others / diagonal)
+        if dominant:
+            return True
+    return False
+
+
+@entry
+def is_regular_on(system: System, box: Box) -> bool:
+    """Whether the equations are continuous on `box`, and their Jacobian has full rank there."""
+    if not (select_equations(system, box, True) and enclose_jacobian(system, box)):
+        return False
+    free_every_real(system)
+    if not choose_columns(system):
+        return False
+    precondition_jacobian(system)
+    return is_regular(system)
+
+
+@entry
+def newton(system: System, box: Box) -> bool:
+    """Contract `box` by one Gauss-Seidel sweep, where the equations allow. False means no root."""
+    kind = system.work.tape.kind
+    for variable in range(len(box)):
+        x = box[variable]
+        if x.hi - x.lo == math.inf or (kind[variable] >= Kind.INTEGER and x.lo < x.hi):
+            return True
+        system.anchor[variable] = midpoint(x)
+    if not (select_equations(system, box, True) and enclose_jacobian(system, box)):
+        return True
+    free_every_real(system)
+    for variable in range(len(box)):
+        system.freedom[variable] *= box[variable].hi - box[variable].lo
+    if not choose_columns(system):
+        return True
+    precondition_jacobian(system)
+    precondition_residual(system, box)
+    for row in range(system.size):
+        variable = system.columns[row]
+        box[variable] = newton_image(system, box, row, box[variable])
+        if is_empty(box[variable]):
+            return False
+    return True

@@ -1,5 +1,0 @@
-"""Presolve: a simpler model with the same variables and the same solutions, in exact arithmetic."""
-
-from parbp.model.presolve.passes import presolve, presolve_if_simpler
-
-__all__ = ["presolve", "presolve_if_simpler"]

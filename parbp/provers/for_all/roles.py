@@ -1,0 +1,39 @@
+"""Which variables deviate, which follow them through the equations, and which are held."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from parbp.interval.opcodes import Op
+from parbp.kernel.tape import Form, Kind, Tape
+from parbp.provers.for_all.blocks import Block, triangular_blocks
+
+
+def scope_of(tape: Tape, row: int) -> list[int]:
+    return list(tape.scope[tape.scopes[row] : tape.scopes[row + 1]].tolist())
+
+
+def blocks_of(tape: Tape, deviating: Collection[int]) -> list[Block]:
+    """The equations, by their rows in the tape, solved for real variables that do not deviate."""
+    rows = np.flatnonzero(tape.form == Form.EQUATION).tolist()
+    unknowns = set(np.flatnonzero(tape.kind == Kind.REAL).tolist()) - set(deviating)
+    alone = {slot for row in rows for slot in _sides(tape, row)}
+    blocks = triangular_blocks([scope_of(tape, row) for row in rows], unknowns, alone)
+    return [block._replace(equations=[rows[e] for e in block.equations]) for block in blocks]
+
+
+def stranded_equation(tape: Tape, deviating: Collection[int]) -> int | None:
+    """A row with no variable left to solve it for, nor a discrete one that could switch it off."""
+    solved = {row for block in blocks_of(tape, deviating) for row in block.equations}
+    for row in np.flatnonzero(tape.form == Form.EQUATION).tolist():
+        kinds = set(tape.kind[scope_of(tape, row)].tolist())
+        if row not in solved and kinds - {Kind.FIXED} == {Kind.REAL}:
+            return int(row)
+    return None
+
+
+def _sides(tape: Tape, row: int) -> list[int]:
+    last = tape.steps[row + 1] - 1
+    if last >= tape.steps[row] and tape.op[last] == Op.SUB:
+        return [int(tape.left[last]), int(tape.right[last])]
+    return [int(tape.root[row])]

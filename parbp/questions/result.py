@@ -1,0 +1,140 @@
+"""What a run returns."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parbp.errors import OptionError
+from parbp.float_state import standard_floats_throughout
+from parbp.formats import run_file
+from parbp.formats.files import AnyPath, check_output
+from parbp.model import Expression
+from parbp.results.boxes import Findings
+from parbp.results.designs import BestDesign, FrontDesigns
+from parbp.search.search import Search
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from parbp.questions.families.families import Families
+
+
+@standard_floats_throughout
+class Result(Findings):
+    """The boxes found so far, and those still pending. Together they hold every solution.
+
+    `boxes` has the shape (m, n, 2) and `points` (m, n), in the order found, with a column for each
+    of `names`. A result does not change when its solver goes on.
+    """
+
+    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
+        super().__init__(search, status, default_limits)
+        self._search: Search | None = search  # a run file holds its state too
+        self._moment = _moment(search)
+        self._stamps: set[run_file.Stamp] = set()  # of the files that hold a state of that search
+
+    def save(self, path: AnyPath) -> None:
+        """Write a .csv or .json table, an .html page, a .png, .svg or .pdf figure, or a run file.
+
+        A run file ends in .npz, and can be written only until the result's solver goes on.
+        """
+        from parbp.report import saving
+
+        check_output(path, [*saving.DATA, ".npz", *saving.PLOTS], self.model.files)
+        if not str(path).lower().endswith(".npz"):
+            saving.save(self, path)
+            return
+        if self._search is None or _moment(self._search) != self._moment:
+            cause = "this result is a copy" if self._search is None else "the solver has gone on"
+            raise OptionError(f"cannot write {path}: {cause}; save the solver's latest result")
+        self._stamps.add(write_run(path, self._search, self.status, self.default_limits))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_search": None}
+
+    def plot(
+        self,
+        x: str | Expression | None = None,
+        y: str | Expression | None = None,
+        *more: str | Expression,
+        ax: "Axes | None" = None,
+        pending: bool = True,
+    ) -> Any:
+        """Draw the boxes along two variables or outputs, and return the matplotlib Axes.
+
+        With more than two named, or none of a larger model, draw a pair plot and return its grid.
+        With none named, an optimum draws its bounds against time, and a front its objectives.
+        """
+        from parbp.report.plotting import plot
+
+        return plot(self, x, y, more, ax, pending)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each box: its point, its proof, its bounds and its outputs."""
+        from parbp.report.designs import to_pandas
+
+        return to_pandas(self)
+
+    def representatives(self, k: int, margin: float = 0.0) -> NDArray[np.float64]:
+        """The points of the `k` most different designs, among the proven ones if there are any.
+
+        With `margin=0.5` or True, only among those at least half as far from their limits as the
+        design that is farthest.
+        """
+        from parbp.report.designs import representatives
+
+        return representatives(self, k, margin)
+
+    def families(self, time_limit: float | None = None) -> "Families":
+        """Sort the designs by the connected part of the solutions that they lie in.
+
+        It searches further for that, for at most `time_limit` seconds: 4 by default.
+        """
+        from parbp.questions.families.families import Families
+
+        return Families(self, time_limit)
+
+    def __repr__(self) -> str:
+        from parbp.report.summary import summary
+
+        return summary(self)
+
+    def _repr_html_(self) -> str:
+        from parbp.report.markup import notebook_html
+
+        return notebook_html(self)
+
+
+class Optimum(BestDesign, Result):
+    """What `optimize` returns. `bounds` encloses the global optimum, whenever the run stopped.
+
+    The best design has a `point`, a `box`, a `proof` and a `value`, or else those are None.
+    """
+
+
+class Front(FrontDesigns, Result):
+    """What `pareto` returns: proven designs, of which none dominates another.
+
+    `values` has the shape (m, k), with a column for each objective, and rises in the first one's
+    cost. `indicators.front_gap` bounds how far any solution can beat them.
+    """
+
+
+def _moment(search: Search) -> tuple[int, int]:
+    return search.nodes, search.count
+
+
+def result_of(
+    search: Search, status: str, default_limits: bool, stamps: set[run_file.Stamp]
+) -> Result:
+    """The result adds to `stamps` each run file that it writes."""
+    kind = {"all": Result, "best": Optimum, "front": Front}[search.options.goal]
+    result = kind(search, status, default_limits)
+    result._stamps = stamps
+    return result
+
+
+def write_run(path: AnyPath, search: Search, status: str, default_limits: bool) -> run_file.Stamp:
+    run = run_file.Run(search.model, search.options, status, default_limits, search.snapshot())
+    return run_file.write(path, run)

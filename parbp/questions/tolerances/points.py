@@ -1,0 +1,81 @@
+"""A caller's point, as a value for each variable."""
+
+import math
+import numbers
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from parbp.errors import OptionError, suggestion
+from parbp.jit import Floats, Interval
+from parbp.kernel.discrete import snap
+from parbp.kernel.tape import Kind, Tape
+from parbp.model import Model, TableConstraint, Variable
+from parbp.model.naming import flattened
+from parbp.reductions.deviating import places_named
+
+
+def values_of(point: Any, model: Model, tape: Tape, optional: Collection[int]) -> Floats:
+    """NaN for an `optional` variable that is left out."""
+    variables = model.variables
+    if hasattr(point, "keys"):
+        given = dict(_by_place(point, model))
+    elif isinstance(point, Iterable) and not isinstance(point, str):
+        given = dict(enumerate(point))
+        if len(given) != len(variables):
+            raise OptionError(f"the point has {len(given)} values for {len(variables)} variables")
+    else:
+        raise OptionError(f"the point must be a sequence or a dict, and not {point!r:.60}")
+    values = np.where(tape.kind == Kind.FIXED, tape.outer[:, 0], math.nan)
+    for place, value in given.items():
+        values[place] = _number(value, variables[place], tape)
+    if missing := [
+        v.name for v in variables if np.isnan(values[v.index]) and v.index not in optional
+    ]:
+        raise OptionError(f"the point has no value for {', '.join(missing)}")
+    return values
+
+
+def _by_place(point: Any, model: Model) -> Iterator[tuple[int, object]]:
+    """A data frame's row has more columns than variables, and so may a dict with outputs."""
+    names = {variable.name for variable in model.variables}
+    tables = (each for each in model.constraints if isinstance(each, TableConstraint))
+    catalogues = {next(iter(table.texts)): table for table in tables if table.texts}
+    for key, value in point.items():
+        name = getattr(key, "name", key)
+        if name not in names and (name in model.outputs or not isinstance(point, Mapping)):
+            continue
+        if name in catalogues:
+            yield from _part(catalogues[name], name, value)
+            continue
+        places, values = places_named(model, name, "point"), list(flattened(value))
+        if len(values) != len(places):
+            raise OptionError(f"the point has {len(values)} values for {name}")
+        yield from zip(places, values, strict=True)
+
+
+def _part(catalogue: TableConstraint, name: str, part: object) -> Iterator[tuple[int, float]]:
+    """The numbers in a part's row. A cell that is a range gives none."""
+    parts = catalogue.texts[name]
+    text = f"{part:.15g}" if isinstance(part, float) else str(part)
+    if text not in parts:
+        raise OptionError(f"{name} has no part named {text!r}{suggestion(text, parts)}")
+    row = catalogue.rows[parts.index(text)]
+    for variable, (low, high) in zip(catalogue.variables, row, strict=True):
+        if low is high:
+            yield variable.index, float(low)
+
+
+def _number(value: object, variable: Variable, tape: Tape) -> float:
+    if isinstance(value, str) and variable.labels:
+        value = float((variable == value).right)
+    if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+        raise OptionError(f"the point's {variable.name} must be a finite number, not {value!r}")
+    t, (lo, hi) = float(value), tape.outer[variable.index]
+    if not lo <= t <= hi:
+        domain = f"outside its domain, [{lo:g}, {hi:g}]"
+        raise OptionError(f"the point is no solution: {variable.name} = {t!r} is {domain}")
+    if snap(tape, variable.index, Interval(t, t))[0] != t:
+        raise OptionError(f"the point is no solution: {variable.name} cannot be {t!r}")
+    return t

@@ -1,0 +1,126 @@
+"""Constraints that follow from a model's, and refute what those cannot: poles, and infinity."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from parbp.jit import Box
+from parbp.kernel.lowering import lower
+from parbp.kernel.ranges import Ranges
+from parbp.kernel.tape import Tape
+from parbp.model import Constant, Constraint, Expression, Model, Variable, walk
+from parbp.model.expression import exactly
+from parbp.model.integrality import declares_kind
+from parbp.reductions.infinity import radius
+from parbp.reductions.presolve import presolve
+from parbp.reductions.presolve.expansion import Cleared, Expansion, eliminated
+from parbp.reductions.presolve.polynomials import TooLarge
+from parbp.reductions.presolve.separable import separable_below
+from parbp.reductions.presolve.writing import epigraph_variable
+
+FAR = 1e30  # a bound beyond this is as good as none: a tenth power of it overflows
+_MOST_UNBOUNDED = 12
+_MOST_NODES = 3000  # of all the constraints that are multiplied out
+_MOST_ATTEMPTS = 6
+
+
+def consequences(model: Model, root: Box) -> Tape | None:
+    """Their tape, on the same variables. None where the first contraction, `root`, needs none."""
+    ranges = Ranges(root)
+    unbounded = _unbounded(model.variables, root)
+    if not unbounded and not any(_needs_clearing(each, ranges, []) for each in _relations(model)):
+        return None
+    rows, expansion = _relations(presolve(model)), Expansion(model.variables)
+    cleared = {
+        row: polynomial
+        for row in _within_budget([r for r in rows if _needs_clearing(r, ranges, unbounded)])
+        if (polynomial := expansion.cleared(row)) is not None
+    }
+    found = list(map(expansion.write, cleared.values()))
+    found += map(expansion.write, _separated(cleared.values(), unbounded))
+    if 0 < len(unbounded) <= _MOST_UNBOUNDED:
+        rows = _within_budget([row for row in rows if _among(unbounded, [row])])
+        expanded = filter(None, (cleared.get(row) or expansion.cleared(row) for row in rows))
+        reduced = eliminated(list(expanded), [variable.index for variable in unbounded])
+        systems = [[*rows, *found], list(map(expansion.write, reduced))]
+        found += (expansion.write(row) for row in reduced if not row.numerator.unknowns)
+        found += _bounds([*systems, *([row] for row in (*systems[1], *rows))], unbounded, ranges)
+    return _tape_of(found, model)
+
+
+def growth(model: Model, root: Box) -> Tape | None:
+    """For a presolved epigraph: that the objective, its last variable, is high far out."""
+    unbounded = _unbounded(model.variables[:-1], root)
+    ranges, expansion = Ranges(root), Expansion(model.variables)
+    rows = [row for row in _relations(model) if epigraph_variable(row) is model.variables[-1]]
+    rows = [row for row in _within_budget(rows) if _needs_clearing(row, ranges, unbounded)]
+    separated = _separated(filter(None, map(expansion.cleared, rows)), unbounded)
+    return _tape_of(list(map(expansion.write, separated)), model)
+
+
+def _unbounded(variables: Sequence[Variable], root: Box) -> list[Variable]:
+    is_far = np.abs(root).max(axis=1) > FAR
+    return [v for v in variables if is_far[v.index] and v.kind != "choice"]
+
+
+def _separated(rows: Iterable[Cleared], unbounded: Sequence[Variable]) -> Iterator[Cleared]:
+    indices = {variable.index for variable in unbounded}
+    for row in (row for row in rows if not row.denominator.unknowns):
+        for sign in {"<": [1], ">": [-1], "=": [1, -1]}[row.relation[0]]:
+            with contextlib.suppress(TooLarge):
+                if bound := separable_below(row.numerator.scaled(Fraction(sign)), indices):
+                    yield Cleared(bound, row.denominator, "<=")
+
+
+def _tape_of(found: Sequence[Constraint], model: Model) -> Tape | None:
+    kinds = [each for each in model.constraints if declares_kind(each)]
+    return lower(model.with_constraints([*found, *kinds]))[0] if found else None
+
+
+def _relations(model: Model) -> list[Constraint]:
+    return [c for c in model.constraints if isinstance(c, Constraint) and not declares_kind(c)]
+
+
+def _needs_clearing(row: Constraint, ranges: Ranges, unbounded: Sequence[Expression]) -> bool:
+    """Whether two of its terms may be infinite at once, or a quotient may be 0 / 0."""
+    suspects = list(walk([*ranges.poles(row), *unbounded]))
+    if not suspects:
+        return False
+    uses = Counter(row.expressions)
+    nodes = list(walk(row.expressions))
+    uses.update(operand for node in nodes for operand in node.operands)
+    repeats = {node for node in nodes if uses[node] > 1 and not isinstance(node, Constant)}
+    return not set(walk(repeats)).isdisjoint(v for v in suspects if isinstance(v, Variable))
+
+
+def _within_budget(rows: Sequence[Constraint]) -> list[Constraint]:
+    chosen, left = [], _MOST_NODES
+    for row in rows:
+        if (size := sum(1 for _ in walk(row.expressions))) <= left:
+            chosen.append(row)
+            left -= size
+    return chosen
+
+
+def _among(variables: Sequence[Variable], rows: Sequence[Constraint]) -> list[Variable]:
+    used = set(walk(side for row in rows for side in row.expressions))
+    return [variable for variable in variables if variable in used]
+
+
+def _bounds(
+    systems: Sequence[list[Constraint]], unbounded: Sequence[Variable], ranges: Ranges
+) -> Iterator[Constraint]:
+    """Each system bounds all its variables, or none."""
+    bounded: set[Variable] = set()
+    attempts = _MOST_ATTEMPTS
+    for rows in systems:
+        variables = _among(unbounded, rows)
+        if attempts == 0 or bounded.issuperset(variables):
+            continue
+        attempts -= 1
+        if (reach := radius(rows, variables, ranges)) is not None:
+            bounded.update(variables)
+            yield from (abs(variable) <= exactly(reach) for variable in variables)

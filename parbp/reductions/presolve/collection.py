@@ -1,0 +1,112 @@
+"""Collecting the like terms of expressions, in time that is linear in their size."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from parbp.interval.opcodes import Op
+from parbp.model.constraint import Constraint
+from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
+from parbp.model.variable import Variable
+from parbp.reductions.presolve.terms import ONE, UNIT, Sum, Terms, checked, value_of
+
+# A weighted list stands for a sum that is not added up yet: a long one would be copied at each +.
+_Value: TypeAlias = "Sum | list[tuple[Fraction, _Value]]"
+
+_MINUS_ONE = -ONE
+_COPIES = 8  # terms that shared sums may add to their users, for each node
+
+
+def collect(
+    terms: Terms, constraints: Sequence[Constraint], fixed: Mapping[int, Fraction]
+) -> list[Sum]:
+    """Each constraint's left side less its right, with the `fixed` variables' values put in."""
+    sides = [side for constraint in constraints for side in constraint.expressions]
+    nodes = list(walk(sides))
+    uses = Counter(sides)
+    uses.update(operand for node in nodes for operand in node.operands)
+    values: dict[Expression, _Value] = {}
+    spare = _COPIES * len(nodes)
+    for node in nodes:
+        if isinstance(node, Operation):
+            value = _operation(terms, node, [values[operand] for operand in node.operands])
+            if uses[node] > 1:
+                value = _added_up(terms, value)
+                spare -= (len(value) - 1) * (uses[node] - 1)
+                value = value if spare >= 0 else terms.as_one_term(value)
+            values[node] = value
+        else:
+            values[node] = _leaf(terms, node, fixed)
+    return [
+        _added_up(terms, [(ONE, values[each.left]), (_MINUS_ONE, values[each.right])])
+        for each in constraints
+    ]
+
+
+def _leaf(terms: Terms, node: Expression, fixed: Mapping[int, Fraction]) -> Sum:
+    if isinstance(node, Variable):
+        if (value := fixed.get(node.index)) is None:
+            return {node.index: ONE}
+    else:
+        assert isinstance(node, Constant)
+        if (value := exact_value(node)) is None:
+            return terms.inexact(node)
+    return {UNIT: value} if value else {}
+
+
+def _operation(terms: Terms, node: Operation, operands: list[_Value]) -> _Value:
+    op, left, right = node.op, operands[0], operands[-1]
+    if op is Op.ADD or op is Op.SUB:
+        return [(ONE, left), (ONE if op is Op.ADD else _MINUS_ONE, right)]
+    if op is Op.NEG:
+        return [(_MINUS_ONE, left)]
+    if (scaled := _as_multiple(op, left, right)) is not None:
+        return scaled
+    sums = [_added_up(terms, operand) for operand in operands]
+    if (scaled := _as_multiple(op, sums[0], sums[-1])) is not None:
+        return scaled
+    if op is Op.MUL:
+        return terms.product(*sums)
+    if op is Op.DIV:
+        return terms.quotient(*sums)
+    if op is Op.SQR:
+        return terms.power(sums[0], 2)
+    if op is Op.POWN and (exponent := value_of(sums[1])) is not None:
+        return terms.power(sums[0], int(exponent))
+    if op is Op.POW:
+        return terms.real_power(sums[0], node.operands[1], sums[1])
+    return terms.function(op, sums)
+
+
+def _as_multiple(op: Op, left: _Value, right: _Value) -> "_Value | None":
+    if op is not Op.MUL and op is not Op.DIV:
+        return None
+    if op is Op.MUL and isinstance(left, dict) and (factor := value_of(left)) is not None:
+        return [(factor, right)]
+    if isinstance(right, dict) and (factor := value_of(right)) is not None:
+        return [(factor, left)] if op is Op.MUL else [(1 / factor, left)] if factor else None
+    return None
+
+
+def _added_up(terms: Terms, value: _Value) -> Sum:
+    if isinstance(value, dict):
+        return value
+    total: Sum = {}
+    waiting = value[::-1]
+    while waiting:
+        weight, part = waiting.pop()
+        if isinstance(part, list):
+            waiting += [(_times(weight, factor), each) for factor, each in reversed(part)]
+            continue
+        for term, factor in part.items():
+            if term in total:
+                terms.merges += not terms[term].constant
+                total[term] = checked(total[term] + _times(weight, factor))
+            else:
+                total[term] = _times(weight, factor)
+    return {term: weight for term, weight in total.items() if weight or terms[term].partial}
+
+
+def _times(a: Fraction, b: Fraction) -> Fraction:
+    return b if a is ONE else a if b is ONE else checked(a * b)

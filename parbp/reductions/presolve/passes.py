@@ -1,0 +1,101 @@
+"""The order of presolve's steps, and their repetition while variables turn out to be fixed."""
+
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+
+from parbp.kernel.catalogues import rounded_variables
+from parbp.model.constraint import Constraint, TableConstraint
+from parbp.model.expression import walk
+from parbp.model.integrality import declares_kind
+from parbp.model.model import Model
+from parbp.reductions.presolve.collection import collect
+from parbp.reductions.presolve.rows import Row, merge_parallel, substitute, without_redundant
+from parbp.reductions.presolve.terms import ONE, OutOfRange, Terms
+from parbp.reductions.presolve.writing import constraints_of, epigraph_variable
+
+_MOST_PASSES = 3
+_MOST_NODES = 20_000  # half a second, which is too much to spend on a mere chance
+
+
+def presolve(model: Model) -> Model:
+    """Like terms collected, fixed variables folded in, and parallel or implied rows merged.
+
+    The constraints keep their order and their given labels, but some may be gone.
+    """
+    return _presolved(model, only_if_simpler=False)
+
+
+def presolve_if_simpler(model: Model) -> Model:
+    """`model` itself, unless terms or rows merge: propagation gains nothing from a new order."""
+    nodes = walk(side for constraint in model.constraints for side in constraint.expressions)
+    if next(itertools.islice(nodes, _MOST_NODES, None), None) is not None:
+        return model
+    return _presolved(model, only_if_simpler=True)
+
+
+def _presolved(model: Model, only_if_simpler: bool) -> Model:
+    open_to_change = {
+        place: constraint
+        for place, constraint in enumerate(model.constraints)
+        if isinstance(constraint, Constraint) and not declares_kind(constraint)
+    }
+    epigraphs = {
+        place: z
+        for place, constraint in open_to_change.items()
+        if (z := epigraph_variable(constraint)) is not None
+    }
+    fixed = {v.index: v.only_value for v in model.variables if v.only_value is not None}
+    for z in epigraphs.values():
+        fixed.pop(z.index, None)
+    try:
+        terms, rows = _reduce(model, open_to_change, fixed)
+        if only_if_simpler and not terms.merges:
+            return model
+        written = list(constraints_of(terms, rows, epigraphs))
+    except OutOfRange:
+        return model
+    placed: list[tuple[int, Constraint | TableConstraint]] = [
+        pair for pair in enumerate(model.constraints) if pair[0] not in open_to_change
+    ]
+    for row, constraint in zip(rows, written, strict=True):
+        constraint.given_label = model.constraints[row.place].given_label
+        placed.append((row.place, constraint))
+    placed.sort(key=lambda pair: pair[0])
+    return model.with_constraints(constraint for _, constraint in placed)
+
+
+def _reduce(
+    model: Model, constraints: dict[int, Constraint], fixed: dict[int, Fraction]
+) -> tuple[Terms, list[Row]]:
+    fixing: list[Row] = []  # the equations that fix a variable, which must not be folded away
+    merges, rounded = 0, rounded_variables(model)
+    for passes_left in reversed(range(_MOST_PASSES)):
+        terms = Terms(model.variables, rounded)
+        differences = collect(terms, list(constraints.values()), fixed)
+        rows = [
+            Row.of(difference, constraint.relation, place)
+            for difference, (place, constraint) in zip(
+                differences, constraints.items(), strict=True
+            )
+        ]
+        rows = merge_parallel(terms, rows)
+        substitute(terms, rows)
+        merges += terms.merges
+        found = _fixing_rows(terms, rows)
+        if not (found and passes_left):
+            break
+        fixed |= {variable: row.bound for variable, row in found.items()}
+        fixing += found.values()
+    terms.merges = merges
+    return terms, fixing + without_redundant(terms, merge_parallel(terms, rows))
+
+
+def _fixing_rows(terms: Terms, rows: Sequence[Row]) -> dict[int, Row]:
+    found = {}
+    for row in rows:
+        if row.relation == "==" and len(row.left) == 1:
+            ((term, weight),) = row.left.items()
+            if terms.is_variable(term) and not terms[term].rounded:
+                found[term] = Row({term: ONE}, "==", row.bound / weight, row.place)
+    return found

@@ -1,0 +1,145 @@
+"""What a run has found, as data. `Result` adds the ways to show it."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parbp.float_state import standard_floats_throughout
+from parbp.model import Constraint, TableConstraint
+from parbp.provers.prover import Proof
+from parbp.results.columns import Columns
+from parbp.results.diagnosis import first_contraction
+from parbp.results.slacks import slacks
+from parbp.search.measures.indicators import Indicators, gap_share, history
+from parbp.search.measures.pending import Pending, box_batches, count_boxes
+from parbp.search.search import Search
+from parbp.search.space.setting import gauges_of
+from parbp.search.storage.found import Found
+from parbp.search.storage.sealed import FoundView
+
+_PROOF_NAMES = np.array([proof.name.lower() for proof in Proof])
+
+
+def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
+    array.flags.writeable = False
+    return array
+
+
+@standard_floats_throughout
+class Findings:
+    """It does not change when its search goes on."""
+
+    _indicators_class: type[Indicators] = Indicators
+
+    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
+        self._refuted = search.refuted
+        self.model, self.options = search.model, search.options
+        self.names = [variable.name for variable in self.model.variables]
+        self.status, self.default_limits = status, default_limits
+        self.nodes, self.elapsed = search.nodes, search.elapsed
+        self.optimum = self.options.optimum
+        self._show(*search.view())
+
+    def _show(self, found: FoundView, pending: Pending) -> None:
+        self._view, self._pending = found, pending
+
+    @property
+    def _found(self) -> Found:
+        return self._view.joined()
+
+    @cached_property
+    def boxes(self) -> NDArray[np.float64]:
+        return _read_only(self._found.boxes[: self._found.count])
+
+    @cached_property
+    def points(self) -> NDArray[np.float64]:
+        return _read_only(self._found.points[: self._found.count])
+
+    @property
+    def eps(self) -> NDArray[np.float64]:
+        """Each variable's precision. On a log scale, it is relative."""
+        return gauges_of(self._pending.space)[:, 0]
+
+    @cached_property
+    def proofs(self) -> NDArray[np.str_]:
+        """For each box: `inner`, `unique`, `exists`, `rounded` or `none`."""
+        return _PROOF_NAMES[self._found.proofs[: self._found.count]]
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.model, self.points)
+
+    @cached_property
+    def slacks(self) -> dict[str, NDArray[np.float64]]:
+        """By label, how far each point is from a constraint's limit, in the constraint's units."""
+        return slacks(self.model, self.points)
+
+    def __getitem__(self, name: object) -> NDArray[Any]:
+        """A variable, an output or a catalogue's text at each point."""
+        return self.columns[name]
+
+    __iter__ = None  # or Python would try result[0], result[1] and so on
+
+    def pending(self) -> NDArray[np.float64]:
+        """What is still undecided, with the shape (p, n, 2)."""
+        boxes, filled = np.empty((self.pending_count, len(self.names), 2)), 0
+        for batch in self._pending_batches():
+            boxes[filled : filled + len(batch)] = batch
+            filled += len(batch)
+        return boxes
+
+    def iter_pending(self) -> Iterator[NDArray[np.float64]]:
+        """The same boxes one by one, without holding them all in memory."""
+        for batch in self._pending_batches():
+            yield from batch
+
+    @cached_property
+    def pending_count(self) -> int:
+        return count_boxes(self._pending)
+
+    @cached_property
+    def hull(self) -> NDArray[np.float64]:
+        """The least box that holds the found and the pending ones, with the shape (n, 2)."""
+        lows, highs = np.full((2, len(self.names)), [[np.inf], [-np.inf]])
+        for batch in chain([self.boxes], self._pending_batches()):
+            lows = np.minimum(lows, batch[:, :, 0].min(axis=0, initial=np.inf))
+            highs = np.maximum(highs, batch[:, :, 1].max(axis=0, initial=-np.inf))
+        return np.column_stack([lows, highs])
+
+    @cached_property
+    def indicators(self) -> Indicators:
+        """In the variables' own units."""
+        return self._indicators(scaled=False)
+
+    @cached_property
+    def scaled_indicators(self) -> Indicators:
+        """With each variable measured against its contracted domain."""
+        return self._indicators(scaled=True)
+
+    @cached_property
+    def gap_share(self) -> float:
+        """No solution is farther from a found box than this share of each variable's domain."""
+        return gap_share(self._found, self._pending) if self.options.goal == "all" else math.nan
+
+    @cached_property
+    def history(self) -> NDArray[np.void]:
+        """Rows of elapsed, count, nodes, hull_volume, log_hull_volume and mean_distance."""
+        return history(self.indicators, self.elapsed, self.nodes)
+
+    @cached_property
+    def conflict(self) -> list[Constraint | TableConstraint]:
+        """If the first contraction refutes the model, the constraints that do it."""
+        return list(first_contraction(self.model)[1]) if self._refuted else []
+
+    def _pending_batches(self) -> Iterator[NDArray[np.float64]]:
+        return box_batches(self._pending)
+
+    def _indicators(self, scaled: bool) -> Indicators:
+        return self._indicators_class(
+            self._found, self._pending, scaled, volumes=self.options.keep_inner
+        )

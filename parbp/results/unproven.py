@@ -1,0 +1,96 @@
+"""The boxes that have no proof: which of them touch, and the likely cause. These are only hints."""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from parbp.jit import Box, Boxes, Floats, Ints
+from parbp.kernel.lowering import lower
+from parbp.kernel.newton import is_regular_on, new_system, select_equations
+from parbp.kernel.ranges import Ranges
+from parbp.kernel.tape import Form, Kind
+from parbp.kernel.workspace import new_workspace
+from parbp.model import Constant, Constraint, Model, walk
+from parbp.reductions.consequences import FAR
+from parbp.reductions.presolve import presolve_if_simpler
+
+MOST_GROUPED = 2000  # the first ones: every box is compared with every other
+_REMOTE = 1e6  # a square of it has lost its thousandths to rounding
+_ROUNDING = 1e-12  # a constant whose enclosure is narrower is one number, such as pi
+
+
+class Cause(Enum):
+    UNBOUNDED = "no bounds: floats are too coarse so far out; give the variables bounds"
+    POLE = "a pole: a divisor can be 0 there; bound it away from 0, or multiply it out"
+    UNCERTAIN = "an uncertain constant in an equation: a proof must hold for all its values"
+    OVERDETERMINED = "more equations than real variables"
+    MULTIPLE_ROOT = "a multiple root, or a point where an equation is not smooth"
+    BORDER = "the border of a domain or of an inequality, which the boxes may only touch"
+
+
+class Group(NamedTuple):
+    size: int
+    hull: Box
+
+
+def groups_of(boxes: Boxes, eps: Floats) -> list[Group]:
+    """The largest first. Contraction shrinks neighbours apart, so within eps counts as touching."""
+    boxes = boxes[:MOST_GROUPED]
+    return sorted(
+        (
+            Group(len(each), np.column_stack([boxes[each, :, 0].min(0), boxes[each, :, 1].max(0)]))
+            for each in _components(boxes, eps)
+        ),
+        key=lambda group: -group.size,
+    )
+
+
+def _components(boxes: Boxes, eps: Floats) -> Iterator[Ints]:
+    left = np.arange(len(boxes))
+    with np.errstate(over="ignore"):
+        lows, highs = boxes[:, :, 0] - eps / 2, boxes[:, :, 1] + eps / 2
+    while len(left):
+        members, left = [left[0]], left[1:]
+        for box in members:  # which grows meanwhile
+            touching = ((lows[left] <= highs[box]) & (lows[box] <= highs[left])).all(axis=1)
+            members += left[touching].tolist()
+            left = left[~touching]
+        yield np.array(members)
+
+
+class Diagnosis:
+    def __init__(self, model: Model, eps: Floats) -> None:
+        model = presolve_if_simpler(model)
+        self._rows = [each for each in model.constraints if isinstance(each, Constraint)]
+        self._tape, self._eps = lower(model)[0], eps
+        self._system = new_system(new_workspace(self._tape, eps))
+
+    def cause(self, box: Box) -> Cause:
+        tape, sizes = self._tape, np.abs(box).max(axis=1)
+        is_unbounded = np.abs(tape.outer).max(axis=1) > FAR
+        if (is_unbounded & (sizes > _REMOTE * np.maximum(self._eps, 1.0))).any():
+            return Cause.UNBOUNDED
+        ranges = Ranges(box)
+        if any(next(ranges.poles(row), None) is not None for row in self._rows):
+            return Cause.POLE
+        if any(row.relation == "==" and _is_uncertain(row) for row in self._rows):
+            return Cause.UNCERTAIN
+        nodes = walk(side for row in self._rows for side in row.expressions)
+        terms = (ranges[node] for node in nodes if not isinstance(node, Constant))
+        if is_unbounded.any() and any(max(-lo, hi) > _REMOTE for lo, hi in terms):
+            return Cause.UNBOUNDED
+        reals = tape.kind == Kind.REAL
+        if np.sum(tape.form == Form.EQUATION) > np.sum(reals):
+            return Cause.OVERDETERMINED
+        around = np.where(reals[:, None], box + np.outer(self._eps, [-0.5, 0.5]), box)
+        is_smooth = not select_equations(self._system, around, True) or is_regular_on(
+            self._system, around
+        )
+        return Cause.BORDER if is_smooth else Cause.MULTIPLE_ROOT
+
+
+def _is_uncertain(row: Constraint) -> bool:
+    enclosures = (node.enclosure for node in walk(row.expressions) if isinstance(node, Constant))
+    return any(hi - lo > _ROUNDING * max(-lo, hi) + 1e-300 for lo, hi in enclosures)

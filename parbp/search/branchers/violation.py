@@ -1,0 +1,135 @@
+"""Branching where the relaxation is violated, weighted by what such splits have gained before."""
+
+import math
+
+import numpy as np
+
+from parbp.contractors.bounding import Bounding
+from parbp.interval.rounding import next_down, next_up
+from parbp.interval.sets import is_empty, midpoint
+from parbp.jit import Box, Floats, FloatTable, Interval, compiled, copy, inlined, method
+from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.units import working_units
+from parbp.search.branchers.brancher import Brancher, bisection, most_smeared
+from parbp.search.branchers.cuts import Cut
+from parbp.search.space.space import Space, is_wide
+from parbp.search.storage.nodes import Node
+
+_WHOLE = 1e-5  # of the step between two values: a relaxed one so near counts as that value
+_DISCRETE_FIRST = 1e6  # a factor on the score
+_BORDER = 0.2  # of the width: no cut is nearer to a bound, so that both halves shrink
+_LOOSE = 1e4  # a domain so many times the size of the value in it says nothing about its scale
+_BLIND_EVERY = 8  # levels without a violation: a split by width, so that no variable is forgotten
+
+
+class ByViolation(Brancher):
+    bounding: Bounding
+    # By variable: the gains of its lower and upper halves, and how many there were of each.
+    pseudo_costs: FloatTable
+    units: Floats  # by variable, its size near 0
+    smears: Floats
+    scratch: Box
+
+    @method
+    def cut(self, node: Node) -> Cut:
+        return violation_cut(self, node)
+
+
+def new_by_violation(space: Space, bounding: Bounding) -> ByViolation:
+    return ByViolation(
+        space=space,
+        bounding=bounding,
+        pseudo_costs=np.zeros((len(space.eps), 4)),
+        units=working_units(space.magnitudes),
+        smears=np.zeros(len(space.eps)),
+        scratch=np.zeros_like(space.root),
+    )
+
+
+@inlined
+def note_gain(brancher: ByViolation, variable: int, is_upper: bool, gain: float) -> None:
+    """A half has closed this share of its parent's gap."""
+    brancher.pseudo_costs[variable, int(is_upper)] += gain
+    brancher.pseudo_costs[variable, 2 + is_upper] += 1.0
+
+
+@compiled
+def _mean_gain(costs: FloatTable) -> float:
+    gains = count = 1e-9
+    for i in range(len(costs)):
+        gains, count = gains + costs[i, 0] + costs[i, 1], count + costs[i, 2] + costs[i, 3]
+    return gains / count
+
+
+@inlined
+def _promise(costs: Floats, mean: float) -> float:
+    """The geometric mean of both halves' expected gains, over that of any variable."""
+    lower = (costs[0] / mean + 0.5) / (costs[2] + 0.5)
+    upper = (costs[1] / mean + 0.5) / (costs[3] + 0.5)
+    return math.sqrt(max(lower, 1e-3) * max(upper, 1e-3))
+
+
+@compiled
+def fractionality(space: Space, variable: int, x: Interval, t: float) -> float:
+    """From 0 at a value of a discrete variable, to 1 halfway between two."""
+    below = snap(space.tape, variable, Interval(x.lo, clamp(t, x)))
+    above = snap(space.tape, variable, Interval(clamp(t, x), x.hi))
+    if is_empty(below) or is_empty(above) or below.hi == above.lo:
+        return 0.0
+    share = (t - below.hi) / (above.lo - below.hi)
+    return 2.0 * math.sqrt(share * (1.0 - share)) if _WHOLE < share < 1.0 - _WHOLE else 0.0
+
+
+@compiled
+def _most_violated(brancher: ByViolation, box: Box) -> int:
+    space, bounding = brancher.space, brancher.bounding
+    best, highest, mean, largest = -1, 0.0, _mean_gain(brancher.pseudo_costs), 1e-300
+    for i in range(space.first_objective):
+        largest = max(largest, bounding.violations[i])
+    for i in range(space.first_objective):
+        x, root = box[i], space.root[i]
+        if not is_wide(space, i, x):
+            continue
+        width, loose = x.hi - x.lo, _LOOSE * brancher.units[i]
+        share = width / min(root.hi - root.lo, max(width, loose)) if width < math.inf else 1.0
+        blame = bounding.violations[i] / largest
+        score = blame * share
+        if is_discrete(space.tape, i):
+            fraction = fractionality(space, i, x, bounding.relaxation.point[i])
+            score = max(score, _DISCRETE_FIRST * fraction * (0.1 + blame))
+        score *= _promise(brancher.pseudo_costs[i], mean)
+        if score > highest:
+            best, highest = i, score
+    return best
+
+
+@compiled
+def _near(brancher: ByViolation, box: Box, variable: int, t: float) -> Cut:
+    """A cut that separates the relaxation's solution, at `t`, and still shrinks both halves."""
+    space, x, unit = brancher.space, box[variable], brancher.units[variable]
+    width, size, plane = x.hi - x.lo, unit + abs(t), t
+    if not (is_discrete(space.tape, variable) and fractionality(space, variable, x, t) > 0.0):
+        is_loose = width > _LOOSE * size
+        inset = size if is_loose else _BORDER * width
+        plane = t if is_loose else 0.25 * t + 0.75 * midpoint(x)
+        plane = clamp(plane, Interval(x.lo + inset, x.hi - inset))
+    if next_up(x.lo) < plane < next_down(x.hi) and abs(plane) < 1e15 * unit:
+        return Cut(variable, plane)
+    return bisection(space, box, variable)
+
+
+@compiled
+def violation_cut(brancher: ByViolation, node: Node) -> Cut:
+    space, bounding, box = brancher.space, brancher.bounding, node.box
+    variable = _most_violated(brancher, box) if bounding.solved else -1
+    if variable >= 0:
+        return _near(brancher, box, variable, bounding.relaxation.point[variable])
+    copy(box, brancher.scratch)
+    for i in range(space.first_objective, len(box)):  # or they would take all of their rows' smear
+        brancher.scratch[i] = Interval(max(box[i].lo, -1e300), max(box[i].lo, -1e300))
+    if node.depth % _BLIND_EVERY == _BLIND_EVERY - 1:
+        return brancher.by_width(box, node.split)
+    return bisection(
+        space, box, most_smeared(space, bounding.work, brancher.scratch, brancher.smears)
+    )

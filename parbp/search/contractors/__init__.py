@@ -1,1 +1,0 @@
-"""Contractors: what part of a box can hold no wanted solution."""

@@ -1,0 +1,173 @@
+"""Short searches inside an unproven eps-box: to refute it, or to tell its roots apart.
+
+Each has a budget, since a multiple root would make it endless.
+"""
+
+import math
+
+import numpy as np
+
+from parbp.contractors.consistency import Contractor, contract
+from parbp.interval.sets import magnitude, midpoint
+from parbp.jit import Box, Boxes, Floats, Interval, Struct, compiled, copy, entry
+from parbp.kernel.boxes import centre, is_within
+from parbp.kernel.newton import is_regular_on, newton, select_equations
+from parbp.kernel.propagation import EVERY_VARIABLE
+from parbp.kernel.workspace import backtrack
+from parbp.provers.prover import Prover, prove
+from parbp.search.branchers.cuts import NO_CUT, Cut
+
+_FINEST = 2.0**-60  # of eps, or of 1 if that is less: halving goes no further
+_REFUTATION_DEPTH, _REFUTATION_NODES = 12, 64
+_SEPARATION_SPLITS = 80
+_MOST_PARTS = 6  # that wait at once: more mean that the equations are flat there, or mere noise
+_NEWTON_STEPS = 8
+_FIRST_ZOOM, _ZOOMS = 2.0**-8, 7  # each is the square of the last
+_LAST_BITS = 2.0**-44  # a share of the magnitude, within which roots cannot be told apart
+_TOWARDS_ZERO = 2.0**-16
+
+
+class BelowEps(Struct):
+    contractor: Contractor
+    prover: Prover
+    stack: Boxes
+    point: Floats
+    proof: int = 0  # of the root that was isolated last
+
+
+def new_below_eps(contractor: Contractor, prover: Prover) -> BelowEps:
+    shape = prover.work.tape.outer.shape
+    stack, point = np.zeros((_REFUTATION_DEPTH, *shape)), np.zeros(shape[0])
+    return BelowEps(contractor=contractor, prover=prover, stack=stack, point=point)
+
+
+@entry
+def finer_cut(below: BelowEps, box: Box) -> Cut:
+    """Where to split an eps-box further, unless it is all but a point."""
+    best, most = NO_CUT, -1.0
+    for i in range(len(box)):
+        x, eps = box[i], below.prover.work.eps[i]
+        share, is_point = (x.hi - x.lo) / eps, x.hi - x.lo <= _FINEST * min(eps, 1.0)
+        if most < share < math.inf and x.lo < midpoint(x) < x.hi and not is_point:
+            best, most = Cut(i, midpoint(x)), share
+    return best
+
+
+@compiled
+def _middle_magnitude(x: Interval) -> float:
+    """Roots near 0 may be of any size, so it is the exponents that are halved."""
+    if x.lo < 0.0 < x.hi:
+        return 0.0
+    near, far = min(abs(x.lo), abs(x.hi)), magnitude(x)
+    if near > 0.25 * far:
+        return midpoint(x)
+    plane = math.sqrt(near) * math.sqrt(far) if near > 0.0 else _TOWARDS_ZERO * far
+    return plane if x.hi > 0.0 else -plane
+
+
+@compiled
+def _separating_cut(below: BelowEps, box: Box) -> Cut:
+    best, most = NO_CUT, -1.0
+    for i in range(len(box)):
+        x, plane = box[i], _middle_magnitude(box[i])
+        share = (x.hi - x.lo) / below.prover.work.eps[i]
+        if most < share and x.lo < plane < x.hi and x.hi - x.lo > _LAST_BITS * magnitude(x):
+            best, most = Cut(i, plane), share
+    return best
+
+
+@compiled
+def _survives(below: BelowEps, box: Box) -> bool:
+    work = below.contractor.work
+    trail_size = work.trail_size
+    feasible = contract(below.contractor, box, EVERY_VARIABLE)
+    backtrack(work, trail_size)
+    return feasible
+
+
+@compiled
+def _split_top(below: BelowEps, size: int, cut: Cut) -> None:
+    box, (i, plane) = below.stack[size - 1], cut
+    copy(box, below.stack[size])
+    below.stack[size, i], box[i] = Interval(box[i].lo, plane), Interval(plane, box[i].hi)
+
+
+@entry
+def refutes(below: BelowEps, leaf: Box) -> bool:
+    """Whether `leaf` turns out to be empty, as it is beside a root."""
+    copy(leaf, below.stack[0])
+    size = 1
+    for _ in range(_REFUTATION_NODES):
+        if not _survives(below, below.stack[size - 1]):
+            size -= 1
+            if size == 0:
+                return True
+            continue
+        cut = finer_cut(below, below.stack[size - 1])
+        if cut.variable < 0 or size == _REFUTATION_DEPTH:
+            break
+        _split_top(below, size, cut)
+        size += 1
+    return False
+
+
+@compiled
+def _converges(below: BelowEps, box: Box) -> bool:
+    for _ in range(_NEWTON_STEPS):
+        if not newton(below.prover.system, box):
+            return False
+    return True
+
+
+@compiled
+def _isolates(below: BelowEps, box: Box) -> bool:
+    """Prove a root with ever thinner margins, until no neighbour is in the way."""
+    prover, zoom = below.prover, _FIRST_ZOOM
+    for _ in range(_ZOOMS):
+        centre(box, below.point)
+        prover.zoom, zoom = zoom, zoom * zoom
+        below.proof = prove(prover, box, below.point)
+        prover.zoom = 1.0
+        if prover.isolated and is_within(box, prover.region):
+            return True
+    return False
+
+
+@compiled
+def _split_and_prune(below: BelowEps, size: int, cut: Cut) -> int:
+    """Replace the top of the stack by those of its halves that survive. Returns the new size."""
+    _split_top(below, size, cut)
+    kept = size - 1
+    for half in (size - 1, size):
+        if _survives(below, below.stack[half]):
+            copy(below.stack[half], below.stack[kept])
+            kept += 1
+    return kept
+
+
+@entry
+def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
+    """Whether each part of `leaf` is empty or has one isolated root, and the first cut to that end.
+
+    With no cut, `leaf` itself is such a part. It is narrowed, and the prover has any root.
+    """
+    if not select_equations(below.prover.system, leaf, True):
+        return False, NO_CUT
+    copy(leaf, below.stack[0])
+    size, splits, first, has_root = int(_survives(below, below.stack[0])), 0, NO_CUT, False
+    while size > 0:
+        box = below.stack[size - 1]
+        if is_regular_on(below.prover.system, box):
+            has_root, size = _converges(below, box), size - 1
+            if has_root and not _isolates(below, box):
+                return False, NO_CUT
+            continue
+        cut = _separating_cut(below, box)
+        if cut.variable < 0 or size == _MOST_PARTS or splits == _SEPARATION_SPLITS:
+            return False, NO_CUT
+        first = cut if splits == 0 else first
+        size, splits = _split_and_prune(below, size, cut), splits + 1
+    below.prover.isolated = has_root
+    if has_root and splits == 0:
+        copy(below.stack[0], leaf)
+    return True, first

@@ -1,0 +1,138 @@
+"""From a problem and the options to the space that is searched."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from parbp.jit import Box, Floats, FloatTable, Interval
+from parbp.kernel.discrete import snap
+from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.tape import Kind
+from parbp.kernel.units import natural_units, typical_magnitudes, working_units
+from parbp.kernel.workspace import Workspace, new_workspace
+from parbp.model import Model, Variable
+from parbp.reductions.consequences import consequences, growth
+from parbp.reductions.deviating import check_deviating
+from parbp.reductions.problem import FINEST, Problem
+from parbp.reductions.tolerance import new_radii
+from parbp.search.leaves.certifier import is_square
+from parbp.search.options import Options, fitted
+from parbp.search.space.features import Features, new_features, weigh_variables
+from parbp.search.space.space import Selection, Space, horizons, new_space, visible
+
+_ALL_BUT_FIXED = 1e-7  # a relative width that is more likely a residue of contraction than a range
+_RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need not be sharp
+
+
+def space_for(problem: Problem, options: Options, gauges: FloatTable | None) -> tuple[Space, bool]:
+    """Also whether the first contraction refutes the problem. `gauges` are a saved run's."""
+    model, tape, root = problem.model, problem.tape, problem.tape.outer.copy()
+    refuted = not propagate(new_workspace(tape, problem.eps), root, EVERY_VARIABLE, PAPER_RATIO)
+    magnitudes = None
+    if options.goal != "all":
+        magnitudes = typical_magnitudes(tape, root, len(root) - len(model.objectives))
+    if gauges is None:
+        gauges = _new_gauges(problem, options, root, magnitudes)
+    eps, logs, units = gauges.T.copy()
+    space = new_space(tape, root, eps, options.chosen_scale, logarithmic=logs > 0, units=units)
+    if magnitudes is not None:
+        space.magnitudes = magnitudes
+    derive = consequences if options.is_spread else growth if options.goal == "best" else None
+    if derive and not refuted and (implied := derive(model, root)) is not None:
+        space.consequences, space.has_consequences = implied, True
+    if names := options.spread_over_for(model):
+        _select(space, model, names)
+    if options.tolerance:
+        space.tolerance = new_radii(model, tape, options.tolerance)
+        named = np.flatnonzero(space.tolerance.is_named).tolist()
+        check_deviating(model, tape, named, "tolerance")
+    return space, refuted
+
+
+def gauges_of(space: Space) -> FloatTable:
+    """By variable: its eps, whether its scale is logarithmic, and its unit.
+
+    A run file holds them, since pending nodes name cells of the grid that they define.
+    """
+    logs = space.ratios > 0
+    return np.column_stack([np.where(logs, space.ratios, space.eps), logs, space.units])
+
+
+def _new_gauges(
+    problem: Problem, options: Options, root: Box, magnitudes: Floats | None
+) -> FloatTable:
+    model, tape, eps = problem.model, problem.tape, problem.eps.copy()
+    logs, units = np.zeros(len(eps)), np.ones(len(eps))
+    if magnitudes is None:
+        logs = np.array([v.scale == "log" for v in model.variables]) & (tape.kind == Kind.REAL)
+    else:
+        # A large value brings its own scale, and a large unit would blur the proofs of small ones.
+        units, first = working_units(magnitudes), len(eps) - len(model.objectives)
+        units[:first] = units[:first].clip(max=1.0)
+        eps = np.where(eps < np.inf, np.minimum(eps, FINEST * units), eps)
+    # The contraction of a square system closes in on its roots, and so sets no scale.
+    if options.chosen_scale == "domain" and options.goal == "all" and not is_square(tape):
+        units = natural_units(tape, root)
+        reach = horizons(root, units)[:, None]
+        ranges = np.clip(root, -reach, reach).tolist()
+        for variable, given in zip(model.variables, options.given_eps(model), strict=True):
+            i, (lo, hi) = variable.index, ranges[variable.index]
+            if given is None and variable.kind == "choice" and lo < hi:
+                eps[i] = min(eps[i], hi - lo)  # or else small values would count for nothing
+            elif given is None and hi - lo > _ALL_BUT_FIXED * max(abs(lo), eps[i] ** 2):
+                eps[i] = fitted(eps[i], variable, lo, hi)
+    return np.column_stack([eps, logs, units])
+
+
+def _select(space: Space, model: Model, names: Sequence[str]) -> None:
+    chosen = dict.fromkeys(model[name] for name in names)
+    outputs = [each for each in chosen if not isinstance(each, Variable)]
+    tape = lower(model, outputs)[0] if outputs else space.tape
+    space.selection = selection = Selection(
+        variables=np.array([v.index for v in chosen if isinstance(v, Variable)], np.int32),
+        tape=tape,
+        rows=np.arange(len(tape.form) - len(outputs), len(tape.form), dtype=np.int32),
+        ranges=np.tile([-np.inf, np.inf], (len(outputs), 1)),
+        is_chosen=True,
+    )
+    for output, row in enumerate(selection.rows):
+        alone = selection.replace(variables=selection.variables[:0], rows=row[None].copy())
+        alone.ranges = selection.ranges[[output]]
+        metric = new_features(space.replace(selection=alone), by_domain=False, by_ratio=False)
+        lo, hi = _least(metric, 1.0), -_least(metric, -1.0)
+        selection.ranges[output] = (lo, hi) if lo <= hi else (0.0, 0.0)
+
+
+def _least(metric: Features, sign: float) -> float:
+    """A lower bound on the one output, times `sign`, by a short branch and bound.
+
+    Its enclosure on the root can be many times too wide, and it would then count for nothing.
+    """
+    space, ages = metric.space, count()
+    work = new_workspace(space.tape, space.eps)
+    value, influences = np.zeros((1, 2)), np.zeros(len(space.eps))
+    queue, boxes = [(np.inf, next(ages), space.root)], [space.root]
+    for _ in range(_RANGE_SPLITS):
+        for box in boxes:
+            metric.of_box(box, value)
+            heapq.heappush(queue, (sign * value[0, int(sign < 0)], next(ages), box))
+        least, _, box = heapq.heappop(queue)
+        weigh_variables(metric, box, influences)
+        if least == np.inf or not influences.any():
+            break
+        boxes = list(_contracted_halves(space, work, box, int(influences.argmax())))
+    return float(least)
+
+
+def _contracted_halves(space: Space, work: Workspace, box: Box, variable: int) -> Iterator[Box]:
+    lo, hi = box[variable]
+    middle = sum(bound / 2 for bound in visible(space, variable, Interval(lo, hi)))
+    for part in (Interval(lo, middle), Interval(middle, hi)):
+        half = box.copy()
+        half[variable] = snap(space.tape, variable, part)
+        work.settled[:], work.trail_size = False, 0
+        if half[variable, 0] <= half[variable, 1] and propagate(work, half, variable, PAPER_RATIO):
+            yield half
