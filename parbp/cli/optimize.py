@@ -24,6 +24,7 @@ def optimize(
     output: options.Output = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
+    tolerance: options.Tolerance = None,
     seed: options.Seed = None,
     relaxation: options.Relaxation = None,
     format: options.Format = None,
@@ -52,6 +53,7 @@ def pareto(
     plot_x: options.PlotX = None,
     plot_y: options.PlotY = None,
     as_json: options.Json = False,
+    tolerance: options.Tolerance = None,
     seed: options.Seed = None,
     relaxation: options.Relaxation = None,
     format: options.Format = None,
@@ -76,6 +78,7 @@ def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
     model = load(flags["source"], format=flags["format"])
     job.check_model(model)
     settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
+    settings |= given(tolerance=options.parse_values("--tolerance", flags["tolerance"]))
 
     from parbp.questions.solver import Solver
 

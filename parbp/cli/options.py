@@ -1,11 +1,14 @@
 """The flags that several commands share. One left out is None, and the library's default holds."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from parbp.errors import OptionError
+
+COMMA = re.compile(r",(?![^\[(]*[\])])")  # but not that of y[1,2]
 
 
 def flag(help: str, metavar: str, *names: str) -> Any:
@@ -34,6 +37,10 @@ MemoryLimit = Annotated[str | None, flag("Stop before using more than this, as i
 Complete = Annotated[bool, Option("--complete", help="Run to the end, with no default limits.")]
 
 Seed = Annotated[int | None, flag("Seed of the random choices.  [default: 0]", "N")]
+Tolerance = Annotated[
+    list[str] | None,
+    flag("Keep to designs that bear this deviation, as x=0.1. May be repeated.", "NAME=AMOUNT"),
+]
 Relaxation = Annotated[bool | None, Option(help="Linear relaxations.  [default: where they pay]")]
 
 Workers = Annotated[
@@ -80,3 +87,19 @@ def parse_workers(text: str | None) -> int | str | None:
     if not text.isdecimal():
         raise OptionError(f"--workers takes auto or a whole number from 0 up, and not {text!r}")
     return int(text)
+
+
+def parse_values(name_of_flag: str, texts: list[str] | None) -> dict[str, float | str] | None:
+    """From flags such as `x=0.1` and `y[1,2]=5,grade=steel`."""
+    values: dict[str, float | str] = {}
+    for item in (each for text in texts or [] for each in COMMA.split(text)):
+        name, _, value = map(str.strip, item.rpartition("="))
+        if not (name and value):
+            raise OptionError(f"{name_of_flag} takes values by name, as x=0.1, and not {item!r}")
+        if name in values:
+            raise OptionError(f"{name_of_flag} names {name} twice")
+        try:
+            values[name] = float(value)
+        except ValueError:
+            values[name] = value
+    return values or None

@@ -1,19 +1,17 @@
 """`parbp solve`"""
 
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from parbp.cli import options
-from parbp.cli.options import flag, given
+from parbp.cli.options import COMMA, flag, given, parse_values
 from parbp.errors import OptionError
 
 if TYPE_CHECKING:
     from parbp.model import Model, Variable
 
-_COMMA = re.compile(r",(?![^\[(]*[\])])")  # but not that of y[1,2]
 
 StrategyName = Annotated[
     str | None, flag("spread, dfs, bfs, mdfs, dmdfs, idfs or dlfs.  [default: spread]", "NAME")
@@ -41,10 +39,6 @@ Prove = Annotated[bool | None, Option(help="Try to prove each box.  [default: pr
 ProvenOnly = Annotated[bool, Option("--proven-only", help="Set aside boxes without a proof.")]
 Within = Annotated[float | None, flag("Keep within this share of the optimum.", "SHARE")]
 WithinAbs = Annotated[float | None, flag("Keep within this much of the optimum.", "NUMBER")]
-Tolerance = Annotated[
-    list[str] | None,
-    flag("Keep to designs that bear this deviation, as x=0.1. May be repeated.", "NAME=AMOUNT"),
-]
 KeepInner = Annotated[bool, Option("--keep-inner", help="Return inner boxes whole.")]
 
 
@@ -77,7 +71,7 @@ def solve(
     dead_ends: DeadEnds = None,
     within: Within = None,
     within_abs: WithinAbs = None,
-    tolerance: Tolerance = None,
+    tolerance: options.Tolerance = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
     format: options.Format = None,
@@ -134,24 +128,8 @@ def solve(
 
 def parse_names(texts: list[str], model: "Model") -> list[str]:
     """From flags such as `mass` and `mass,y[1,2]`."""
-    lists = ([text] if text in model else map(str.strip, _COMMA.split(text)) for text in texts)
+    lists = ([text] if text in model else map(str.strip, COMMA.split(text)) for text in texts)
     return [name for names in lists for name in names]
-
-
-def parse_values(name_of_flag: str, texts: list[str] | None) -> dict[str, float | str] | None:
-    """From flags such as `x=0.1` and `y[1,2]=5,grade=steel`."""
-    values: dict[str, float | str] = {}
-    for item in (each for text in texts or [] for each in _COMMA.split(text)):
-        name, _, value = map(str.strip, item.rpartition("="))
-        if not (name and value):
-            raise OptionError(f"{name_of_flag} takes values by name, as x=0.1, and not {item!r}")
-        if name in values:
-            raise OptionError(f"{name_of_flag} names {name} twice")
-        try:
-            values[name] = float(value)
-        except ValueError:
-            values[name] = value
-    return values or None
 
 
 def make_periodic(model: "Model", texts: list[str] | None) -> None:
@@ -172,7 +150,7 @@ def parse_eps(texts: list[str], model: "Model") -> float | dict[str, float] | No
     """The `eps` option, from flags such as `0.01`, `x=0.1` and `x=0.1,y[1,2]=5`."""
     widths = {}
     for text in texts:
-        for item in _COMMA.split(text) if "=" in text else [text]:
+        for item in COMMA.split(text) if "=" in text else [text]:
             name, _, width = item.rpartition("=")
             try:
                 widths[name.strip()] = float(width)

@@ -8,8 +8,8 @@ import typer
 
 from parbp.cli import options
 from parbp.cli.messages import say
-from parbp.cli.options import flag, given
-from parbp.cli.solve import parse_names, parse_values
+from parbp.cli.options import flag, given, parse_values
+from parbp.cli.solve import parse_names
 
 Point = Annotated[
     list[str] | None, flag("The design that the box must hold, as x=1,y=2.", "NAME=VALUE")

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.control import Saved
 from parbp.contractors.first_order import (
     FirstOrder,
     fix_monotone,
@@ -14,12 +15,10 @@ from parbp.contractors.first_order import (
 from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
 from parbp.contractors.relaxation.scaling import column_magnitudes
 from parbp.jit import Box, Floats, compiled, copy, method
+from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, propagate
 from parbp.kernel.units import working_units
 from parbp.kernel.workspace import Workspace
-from parbp.search.archives.archive import Archive
-from parbp.search.state import Saved
-from parbp.search.storage.nodes import Node
 
 _RATIO = 0.1  # of propagation, which the relaxation follows up
 _PASSES = 6  # over the tape, in propagation and the gradients of one node
@@ -31,7 +30,7 @@ class Bounding(Contractor):
     """After a contraction that `solved` the relaxation, `point` and `violations` are its."""
 
     work: Workspace
-    archive: Archive
+    archive: Contractor  # it applies the cut of the designs so far
     first_order: FirstOrder
     relaxation: Relaxation
     relaxing: bool
@@ -65,18 +64,26 @@ class Bounding(Contractor):
         }
 
 
-def new_bounding(work: Workspace, archive: Archive, relaxing: bool) -> Bounding:
-    relaxation, space = new_relaxation(work.tape), archive.paving.space
+def new_bounding(
+    work: Workspace,
+    archive: Contractor,
+    first_objective: int,
+    magnitudes: Floats,
+    *,
+    relaxing: bool,
+    may_fix: bool,
+) -> Bounding:
+    relaxation = new_relaxation(work.tape)
     programme = relaxation.scaled.programme
-    programme.unit = working_units(column_magnitudes(programme, space.magnitudes)).clip(min=1.0)
+    programme.unit = working_units(column_magnitudes(programme, magnitudes)).clip(min=1.0)
     return Bounding(
         work=work,
         archive=archive,
-        first_order=new_first_order(work, space.first_objective),
+        first_order=new_first_order(work, first_objective, may_fix),
         relaxation=relaxation,
         relaxing=relaxing and relaxation.usable,
-        violations=np.zeros(len(space.eps)),
-        before=np.zeros_like(space.root),
+        violations=np.zeros(len(work.eps)),
+        before=np.zeros_like(work.tape.outer),
     )
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from parbp.contractors.contractor import Contractor
 from parbp.jit import Box, copy, method
+from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shrank
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, backtrack, new_workspace
-from parbp.search.storage.nodes import Node
 
 
 class Consequences(Contractor):

@@ -12,7 +12,7 @@ _MOST_ROUNDS = 12  # Newton doubles its digits in each, so more would mean that 
 _GAIN = 0.3  # of a width: a split gains a half, and costs less than a round that gains under this
 
 
-class Contractor(Struct):
+class Consistency(Struct):
     work: Workspace
     shaver: Shaver
     system: System
@@ -21,9 +21,9 @@ class Contractor(Struct):
     newton: bool
 
 
-def new_contractor(system: System, *, shaving: bool, newton: bool) -> Contractor:
+def new_consistency(system: System, *, shaving: bool, newton: bool) -> Consistency:
     work = system.work
-    return Contractor(
+    return Consistency(
         work=work,
         shaver=new_shaver(work),
         system=system,
@@ -34,33 +34,33 @@ def new_contractor(system: System, *, shaving: bool, newton: bool) -> Contractor
 
 
 @compiled
-def _gained(contractor: Contractor, box: Box) -> bool:
+def _gained(consistency: Consistency, box: Box) -> bool:
     """Whether a variable that was wider than eps has shrunk well."""
     for i in range(len(box)):
-        old = contractor.before[i]
-        if old.hi - old.lo > contractor.work.eps[i] and shrank(old, box[i], _GAIN):
+        old = consistency.before[i]
+        if old.hi - old.lo > consistency.work.eps[i] and shrank(old, box[i], _GAIN):
             return True
     return False
 
 
 @entry
-def _strengthen(contractor: Contractor, box: Box) -> bool:
-    if contractor.shaving and not shave(contractor.shaver, box):
+def _strengthen(consistency: Consistency, box: Box) -> bool:
+    if consistency.shaving and not shave(consistency.shaver, box):
         return False
-    for _ in range(_MOST_ROUNDS if contractor.newton else 0):
-        copy(box, contractor.before)
-        if not newton(contractor.system, box):
+    for _ in range(_MOST_ROUNDS if consistency.newton else 0):
+        copy(box, consistency.before)
+        if not newton(consistency.system, box):
             return False
-        if not _gained(contractor, box):
+        if not _gained(consistency, box):
             break
-        if not propagate(contractor.work, box, EVERY_VARIABLE, PAPER_RATIO):
+        if not propagate(consistency.work, box, EVERY_VARIABLE, PAPER_RATIO):
             return False
     return True
 
 
 @inlined
-def contract(contractor: Contractor, box: Box, changed: int) -> bool:
+def contract(consistency: Consistency, box: Box, changed: int) -> bool:
     """Narrow `box`, whose variable `changed` was just split. False means no solution."""
-    if not propagate(contractor.work, box, changed, PAPER_RATIO):
+    if not propagate(consistency.work, box, changed, PAPER_RATIO):
         return False
-    return not (contractor.shaving or contractor.newton) or _strengthen(contractor, box)
+    return not (consistency.shaving or consistency.newton) or _strengthen(consistency, box)

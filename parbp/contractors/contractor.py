@@ -1,9 +1,9 @@
 """What every contractor offers, and how two become one."""
 
-from parbp.contract import contractor as constraints
-from parbp.jit import Part, method
-from parbp.search.state import Saved
-from parbp.search.storage.nodes import Node
+from parbp.contractors.consistency import Consistency, contract
+from parbp.contractors.control import Saved
+from parbp.jit import Floats, Part, method
+from parbp.kernel.node import Node
 
 
 class Contractor(Part):
@@ -12,6 +12,11 @@ class Contractor(Part):
     @method
     def contract(self, node: Node) -> bool:
         """Narrow the node's box. False means that it holds no wanted solution."""
+        return True
+
+    @method
+    def keeps(self, point: Floats) -> bool:
+        """Whether a design is wanted. Only the user's contractor removes one that is proven."""
         return True
 
     def prepare(self) -> float:
@@ -28,11 +33,11 @@ class Contractor(Part):
 class Propagation(Contractor):
     """HC4 on the constraints, then shaving and Newton if they are on."""
 
-    constraints: constraints.Contractor
+    consistency: Consistency
 
     @method
     def contract(self, node: Node) -> bool:
-        return constraints.contract(self.constraints, node.box, node.split)
+        return contract(self.consistency, node.box, node.split)
 
 
 class Composition(Contractor):

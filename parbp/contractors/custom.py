@@ -1,39 +1,49 @@
 """A contractor that a user's Python function computes."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.control import Control, halt
 from parbp.errors import OptionError
 from parbp.float_state import call_users
 from parbp.interval.sets import intersect, is_empty
-from parbp.jit import Box, method
+from parbp.jit import Box, Floats, Interval, compiled, method
 from parbp.jit.callbacks import Callback, call_back
 from parbp.kernel.discrete import snap
-from parbp.search.options import Narrowing
-from parbp.search.state import Dive
-from parbp.search.storage.nodes import Node
+from parbp.kernel.node import Node
+
+Narrowing = Callable[[Any], Any]  # from boxes of the shape (k, n, 2) to narrower ones
 
 
 class Custom(Contractor):
     """Where the function fails, the box stays as it was and the dive halts, so nothing is lost."""
 
-    dive: Dive
-    narrowed: Box
+    control: Control
+    narrowed: Box  # in the user's variables, with which a node's box starts
     callback: int = 0
 
     @method
     def contract(self, node: Node) -> bool:
         box, narrowed = node.box, self.narrowed
-        for i in range(len(box)):
+        for i in range(len(narrowed)):
             narrowed[i] = box[i]
-        if not call_back(self.callback):
-            self.dive.halted, self.dive.until_nodes = True, 0
-            return True
-        for i in range(len(box)):
-            box[i] = snap(self.dive.work.tape, i, intersect(box[i], narrowed[i]))
+        for i in range(len(narrowed) if _call_function(self) else 0):
+            box[i] = snap(self.control.work.tape, i, intersect(box[i], narrowed[i]))
             if is_empty(box[i]):
                 return False
         return True
+
+    @method
+    def keeps(self, point: Floats) -> bool:
+        for i in range(len(self.narrowed)):
+            self.narrowed[i] = Interval(point[i], point[i])
+        is_kept = _call_function(self)
+        for i in range(len(self.narrowed)):
+            is_kept &= self.narrowed[i].lo <= point[i] <= self.narrowed[i].hi
+        return is_kept
 
     def bind(self, function: Narrowing) -> None:
         self._function, self._callback = function, Callback(self._call)
@@ -53,10 +63,17 @@ class Custom(Contractor):
         return not self._errors
 
 
-def new_custom(function: Narrowing, dive: Dive) -> Custom:
-    custom = Custom(dive=dive, narrowed=np.zeros_like(dive.node.box))
+@compiled
+def _call_function(custom: Custom) -> bool:
+    succeeded = call_back(custom.callback)
+    if not succeeded:
+        halt(custom.control)
+    return succeeded
+
+
+def new_custom(function: Narrowing, control: Control, variables: int) -> Custom:
+    custom = Custom(control=control, narrowed=np.zeros((variables, 2)))
     custom.bind(function)
-    dive.stride = 1  # a call may take any time
     return custom
 
 

@@ -27,7 +27,8 @@ class FirstOrder(Struct):
     later: Box  # the sum of the terms after each
 
 
-def new_first_order(work: Workspace, first_objective: int) -> FirstOrder:
+def new_first_order(work: Workspace, first_objective: int, may_fix: bool) -> FirstOrder:
+    """Unless it `may_fix` variables, it removes no solution at all."""
     tape, variables = work.tape, len(work.tape.kind)
     forms = np.repeat(tape.form, np.diff(tape.scopes))
     movable = (tape.kind != Kind.FIXED) & (np.arange(variables) < first_objective)
@@ -35,7 +36,7 @@ def new_first_order(work: Workspace, first_objective: int) -> FirstOrder:
     return FirstOrder(
         work=work,
         first_objective=first_objective,
-        movable=movable & (np.diff(tape.watching) > 0),
+        movable=movable & (np.diff(tape.watching) > 0) & may_fix,
         may_fall=np.zeros(variables, bool),
         may_rise=np.zeros(variables, bool),
         centre=np.zeros(variables),

@@ -3,11 +3,11 @@
 import time
 
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.control import Control, Saved, halt
 from parbp.interval.sets import magnitude
 from parbp.jit import Box, compiled, method
 from parbp.jit.late import load_module
-from parbp.search.state import Dive, Saved
-from parbp.search.storage.nodes import Node
+from parbp.kernel.node import Node
 
 _CHEAP_STEPS = 400  # of the tape
 _SQUARE_WEIGHT = 4  # nearly all of a square system's search goes into refuting
@@ -25,7 +25,7 @@ def _is_remote(box: Box) -> bool:
 class OnDemand(Contractor):
     """It counts the nodes in doubt, and halts the dive for `prepare` once they are many."""
 
-    dive: Dive
+    control: Control
     root: Box
     relaxation: Contractor
     weight: int  # of a node, in cheap ones
@@ -34,28 +34,28 @@ class OnDemand(Contractor):
 
     @method
     def contract(self, node: Node) -> bool:
-        dive = self.dive
+        control = self.control
         if self.in_doubt and not self.loaded:
-            dive.budget.doubts += _REMOTE_WEIGHT if _is_remote(node.box) else self.weight
-            if dive.budget.doubts >= dive.budget.patience:
-                dive.halted, dive.until_nodes = True, 0
+            control.budget.doubts += _REMOTE_WEIGHT if _is_remote(node.box) else self.weight
+            if control.budget.doubts >= control.budget.patience:
+                halt(control)
         return not self.in_doubt or self.relaxation.contract(node)
 
     def prepare(self) -> float:
-        if self.loaded or not self.dive.budget.is_due():
+        if self.loaded or not self.control.budget.is_due():
             return 0.0
         began = time.perf_counter()
         module = load_module("parbp.contractors.relaxing")
         seconds = time.perf_counter() - began
-        self.relaxation = module.new_relaxing(self.dive, self.root, forced=False)
+        self.relaxation = module.new_relaxing(self.control, self.root, forced=False)
         self.loaded = True
         return seconds
 
     def saved(self) -> Saved:
-        budget = self.dive.budget
+        budget = self.control.budget
         return {"doubts": (budget, "doubts"), "relaxation_debt": (budget, "debt")}
 
 
-def new_on_demand(dive: Dive, root: Box, square: bool) -> OnDemand:
-    weight = (1 + len(dive.work.tape.op) // _CHEAP_STEPS) * (_SQUARE_WEIGHT if square else 1)
-    return OnDemand(dive=dive, root=root, relaxation=Contractor(), weight=weight)
+def new_on_demand(control: Control, root: Box, square: bool) -> OnDemand:
+    weight = (1 + len(control.work.tape.op) // _CHEAP_STEPS) * (_SQUARE_WEIGHT if square else 1)
+    return OnDemand(control=control, root=root, relaxation=Contractor(), weight=weight)

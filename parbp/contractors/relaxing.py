@@ -3,14 +3,13 @@
 import numpy as np
 
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.control import Control, RelaxationBudget
 from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
 from parbp.jit import Box, Bytes, Floats, compiled, copy, method
 from parbp.kernel.boxes import restrict
+from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shrank
 from parbp.kernel.workspace import Workspace
-from parbp.search.leaves.certifier import Certifier
-from parbp.search.state import Dive, RelaxationBudget
-from parbp.search.storage.nodes import Node
 
 # Effort is in interval operations. A node in doubt is shaved, and searched for a witness.
 _PASSES_OF_A_NODE = 150
@@ -67,19 +66,19 @@ def _relax(relaxing: Relaxing, box: Box) -> bool:
     return feasible
 
 
-def new_forced(certifier: Certifier, dive: Dive) -> Relaxing:
-    return new_relaxing(dive, certifier.space.root, forced=True)
+def new_forced(control: Control, root: Box) -> Relaxing:
+    return new_relaxing(control, root, forced=True)
 
 
-def new_relaxing(dive: Dive, root: Box, *, forced: bool) -> Relaxing:
-    tape, root = dive.work.tape, root.copy()
+def new_relaxing(control: Control, root: Box, *, forced: bool) -> Relaxing:
+    tape, root = control.work.tape, root.copy()
     relaxation = new_relaxation(tape)
     basis, anchors = (warm_start(relaxation)[name] for name in ("basis", "anchors"))
     first_basis, first_anchors = basis.copy(), anchors.copy()
     return Relaxing(
         relaxation=relaxation,
-        work=dive.work,
-        budget=dive.budget,
+        work=control.work,
+        budget=control.budget,
         forced=forced,
         node_effort=float(_PASSES_OF_A_NODE * (len(tape.op) + len(root))),
         is_feasible=tighten(relaxation, root, _ROOT_SOLVES),

@@ -26,9 +26,14 @@ from parbp.experiments.plan import (
 from parbp.formats import load
 from parbp.formats.files import AnyPath
 from parbp.model import Model
-from parbp.reductions.problem import check_objectives
 from parbp.runtime.limits import Limits
-from parbp.search.options import Options, check_choice, positive_number, whole_number
+from parbp.search.options import (
+    Options,
+    check_choice,
+    check_objectives,
+    positive_number,
+    whole_number,
+)
 
 Config = AnyPath | Mapping[str, Any]
 

@@ -1,1 +1,1 @@
-"""What a program calls: `solve`, `Solver` and `Result`."""
+"""The questions that a program asks, and the objects that answer them."""

@@ -27,9 +27,30 @@ OPTIONS = [*(field.name for field in fields(Options)), "workers", "address"]
 _LIMITS = [field.name for field in fields(Limits)]
 RUN_SETTINGS = [*_LIMITS, "progress", "checkpoint", "checkpoint_interval"]
 
+_DEFAULTS = Options()
+_OF_PAVINGS = ("strategy", "scale", "spread_over", "prove", "keep_inner")
+_SERVES = dict.fromkeys(_OF_PAVINGS, "solve") | {
+    "front_size": "pareto",
+    "rel_gap": "optimize, pareto and within",
+    "abs_gap": "optimize and within",
+}
+# By goal: the question's name, and the options that mean nothing to it. `within` needs the gaps.
+_FOREIGN = {
+    "all": ("solve", ("front_size",)),
+    "best": ("optimize", (*_OF_PAVINGS, "front_size")),
+    "front": ("pareto", (*_OF_PAVINGS, "abs_gap")),
+}
+_GAPS = {"all": ("rel_gap", "abs_gap")}
+
 
 def options_in(settings: Mapping[str, Any]) -> Options:
-    return Options(**{field.name: settings[field.name] for field in fields(Options)})
+    """An option that the question could not obey is refused."""
+    options = Options(**{field.name: settings[field.name] for field in fields(Options)})
+    question, foreign = _FOREIGN[options.goal]
+    for name in foreign if options.is_near_optimal else (*foreign, *_GAPS.get(options.goal, ())):
+        if getattr(options, name) != getattr(_DEFAULTS, name):
+            raise OptionError(f"{name} does not apply to {question}: it serves {_SERVES[name]}")
+    return options
 
 
 def limits_in(settings: Mapping[str, Any]) -> Limits:

@@ -11,13 +11,14 @@ from parbp.search.options import Options
 
 _SECONDS = 10.0  # for closing the gap, where there is no time limit to take half of
 _SHARE = 0.01  # of `within`: a gap so small takes nothing to speak of from the designs
+_SHARED = ("seed", "relaxation", "tolerance", "contractor")  # options of both stages
 _FINEST = 1e-7  # a proof's margin, as a share of the value
 
 
 def options_for_the_optimum(options: Options) -> dict[str, Any]:
     rel_gap = min(options.rel_gap, max(_SHARE * (options.within or math.inf), _FINEST))
     abs_gap = options.abs_gap and min(options.abs_gap, _SHARE * (options.within_abs or math.inf))
-    shared = {"seed": options.seed, "relaxation": options.relaxation}
+    shared = {name: getattr(options, name) for name in _SHARED}
     return {"goal": "best", "rel_gap": rel_gap, "abs_gap": abs_gap, **shared}
 
 

@@ -5,30 +5,33 @@ A node's lower bound and the incumbent's cut are then just the two bounds of z.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from parbp.interval.opcodes import Op
+from parbp.jit import Boxes, FloatTable
+from parbp.kernel.evaluation import evaluate
+from parbp.kernel.lowering import lower
+from parbp.kernel.workspace import new_workspace
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Expression, Operation, walk
 from parbp.model.model import Model
 from parbp.model.variable import Variable
+from parbp.reductions.problem import Inverse, Problem
 
 _Step = tuple[Operation, int]  # an operation, and the operand that leads on to the variable
 
 
-class Epigraph(NamedTuple):
-    """`model` has the user's variables, and then a z for each objective, all to be minimised.
+def epigraph(problem: Problem) -> Problem:
+    """With a last variable z for each objective, all to be minimised.
 
-    A variable that only stood for an expression in an objective is in none of its constraints.
-    `definitions` gives that expression.
+    A variable that only stands for an expression in an objective is replaced by that expression,
+    unless a row that the model does not show may need its value.
     """
-
-    model: Model
-    definitions: dict[Variable, Expression]
-
-
-def epigraph(model: Model) -> Epigraph:
-    defining = dict(_defining_equations(model))
+    model = problem.model
+    defining = {} if problem.has_further_rows else dict(_defining_equations(model))
     definitions = dict(defining.values())
     extended = model.with_constraints([c for c in model.constraints if c not in defining])
     for variable, value in definitions.items():
@@ -42,7 +45,25 @@ def epigraph(model: Model) -> Epigraph:
         z = extended.real(name)
         signed = cost if objective.sense == "minimize" else -cost
         extended.add(signed - z <= 0, label=objective.name)
-    return Epigraph(extended, definitions)
+    define: Inverse = partial(_define, extended, definitions)
+    inverses = (*problem.inverses, define)
+    return replace(problem, model=extended, objectives=len(model.objectives), inverses=inverses)
+
+
+def _define(
+    model: Model, definitions: dict[Variable, Expression], boxes: Boxes, points: FloatTable
+) -> None:
+    """Give each variable that was replaced the value of its definition."""
+    if not (definitions and len(boxes)):
+        return
+    tape, _ = lower(model, list(definitions.values()))
+    work = new_workspace(tape, np.zeros(len(tape.kind)))
+    for box, point in zip(boxes, points, strict=True):
+        work.values[: len(box)] = box
+        for row, variable in enumerate(definitions, start=len(tape.form) - len(definitions)):
+            i = variable.index
+            box[i] = np.clip(evaluate(work, row), *tape.outer[i])
+            point[i] = np.nan_to_num(box[i]) @ [0.5, 0.5]
 
 
 def _defining_equations(model: Model) -> Iterator[tuple[Constraint, tuple[Variable, Expression]]]:

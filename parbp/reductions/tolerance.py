@@ -1,7 +1,8 @@
-"""A caller's tolerances as `Radii`. They are subtracted from the domains in rationals."""
+"""A tolerance as a for-all row. Its radii are subtracted from the domains in rationals."""
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,14 +14,28 @@ from parbp.model.amounts import constant_of
 from parbp.model.expression import exact_value
 from parbp.model.rationals import Bounds, enclose
 from parbp.provers.for_all.radii import Radii
-from parbp.reductions.deviating import amounts_by_place
+from parbp.reductions.deviating import amounts_by_place, check_deviating
+from parbp.reductions.problem import ForAllRow, Problem
 
 _Ends = tuple[Fraction | float, Fraction | float]  # a float only where it is infinite
 
 
-def new_radii(model: Model, tape: Tape, tolerance: Mapping[str, float]) -> Radii:
-    size, amounts = len(model.variables), amounts_by_place(model, tolerance)
-    deviating = [place for place, amount in amounts.items() if amount > 0]
+def with_tolerance(problem: Problem, tolerance: Mapping[str, float]) -> Problem:
+    model, tape = problem.model, problem.tape
+    amounts = radii_by_place(model, tolerance)
+    check_deviating(model, tape, sorted(amounts), "tolerance")
+    return replace(problem, for_all=ForAllRow(tape, new_radii(model, tape, amounts), nominal=tape))
+
+
+def radii_by_place(model: Model, tolerance: Mapping[str, float]) -> dict[int, Constant]:
+    return {i: constant_of(amount) for i, amount in amounts_by_place(model, tolerance).items()}
+
+
+def new_radii(model: Model, tape: Tape, amounts: Mapping[int, Constant]) -> Radii:
+    size, deviating = (
+        len(model.variables),
+        [i for i, radius in amounts.items() if radius.exact != 0],
+    )
     radii = Radii(
         is_named=np.isin(range(size), list(amounts)),
         lengths=np.zeros((size, 2)),
@@ -30,7 +45,7 @@ def new_radii(model: Model, tape: Tape, tolerance: Mapping[str, float]) -> Radii
         is_between_floats=np.zeros(size, bool),
     )
     for i in deviating:
-        variable, radius = model.variables[i], constant_of(amounts[i])
+        variable, radius = model.variables[i], amounts[i]
         radii.lengths[i] = radius.span[0], radius.enclosure[1]
         if variable.periodic:
             continue

@@ -98,14 +98,12 @@ def relative_gap(bounds: tuple[float, float]) -> str:
 
 
 def near_optimal(result: "Findings") -> str:
-    from parbp.reductions.problem import threshold
-
     objective, bounds = result.model.objectives[0], result.optimum
     if bounds is None:
         return "no design is known yet to measure from"
     if result.status == "infeasible":
         return ""
-    worst, side = threshold(objective, result.options), "most" if objective.sign > 0 else "least"
+    worst, side = result.options.threshold(objective), "most" if objective.sign > 0 else "least"
     limit = (rounded_up if objective.sign > 0 else rounded_down)(worst, _DIGITS)
     lines = [f"each design has {printable(objective.name)} at {side} {limit}"]
     lines.append(_bounds(objective, bounds))

@@ -1,1 +1,1 @@
-"""What a run has found: the data that files, reports and `verify` read."""
+"""What a question has found, as data for files, reports and `verify`."""

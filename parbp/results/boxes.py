@@ -37,7 +37,7 @@ class Findings:
     _indicators_class: type[Indicators] = Indicators
 
     def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
-        self._refuted = search.refuted
+        self._refuted = search.setup.is_refuted
         self.model, self.options = search.model, search.options
         self.names = [variable.name for variable in self.model.variables]
         self.status, self.default_limits = status, default_limits

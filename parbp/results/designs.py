@@ -33,7 +33,7 @@ class Designs(Findings):
     def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
         super().__init__(search, status, default_limits)
         self._archived, self._undecided = self._found, self._pending
-        costs = self._archived.points[: self._archived.count, len(self.names) :]
+        costs = self._archived.points[: self._archived.count, search.problem.first_objective :]
         self._returned = self._choose(costs)
         signs = [objective.sign for objective in self.model.objectives]
         self.values: NDArray[np.float64] = costs[self._returned] * signs + 0.0

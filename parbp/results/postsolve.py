@@ -1,16 +1,9 @@
 """From the designs of a searched problem back to the user's model."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from parbp.jit import Box, Boxes, FloatTable, Interval, Ints
-from parbp.kernel.evaluation import evaluate
-from parbp.kernel.lowering import lower
+from parbp.jit import Boxes, Ints
 from parbp.kernel.tape import Kind
-from parbp.kernel.workspace import Workspace, new_workspace
-from parbp.model import Variable
-from parbp.reductions.problem import Problem
 from parbp.search.measures.pending import Pending
 from parbp.search.policies.guide import Marks
 from parbp.search.search import Search
@@ -26,9 +19,7 @@ _MARGIN = 1e-10  # of a value, around a root: another arithmetic needs that much
 def in_user_variables(search: Search, found: Found, rows: Ints) -> tuple[FoundView, Pending]:
     """Those designs, as if a search of the user's model had found just them."""
     space, count = _users_space(search), len(search.model.variables)
-    boxes, points = found.boxes[rows], found.points[rows]
-    _define(search.problem, boxes, points)
-    boxes, points = boxes[:, :count].copy(), points[:, :count].copy()
+    boxes, points = search.problem.in_original(found.boxes[rows], found.points[rows])
     if any(getattr(each, "relation", "") == "==" for each in search.model.constraints):
         boxes = _widened(search.setup.space, boxes)
     designs = new_found(count).replace(boxes=boxes, points=points, proofs=found.proofs[rows])
@@ -43,32 +34,6 @@ def _users_space(search: Search) -> Space:
     """Only to measure designs in: its tape still has the objectives."""
     space, count = search.setup.space, len(search.model.variables)
     return new_space(space.tape, space.root[:count].copy(), space.eps[:count], "raw")
-
-
-def _define(problem: Problem, boxes: Boxes, points: FloatTable) -> None:
-    """Give each variable that was left out of the search the value of its definition."""
-    for variable, values in _definitions(problem, boxes) if len(boxes) else ():
-        i = variable.index
-        boxes[:, i] = np.clip(values, *problem.tape.outer[i])
-        points[:, i] = np.nan_to_num(boxes[:, i]) @ [0.5, 0.5]
-
-
-def _definitions(problem: Problem, boxes: Boxes) -> Iterator[tuple[Variable, Box]]:
-    """With their enclosures.
-
-    A box's objectives will not do, since they also cover the designs that it stands for.
-    """
-    definitions = problem.definitions
-    if definitions:
-        tape, _ = lower(problem.model, list(definitions.values()))
-        work = new_workspace(tape, problem.eps)
-        for row, variable in enumerate(definitions, start=len(tape.form) - len(definitions)):
-            yield variable, np.array([_enclosure(work, row, box) for box in boxes])
-
-
-def _enclosure(work: Workspace, row: int, box: Box) -> Interval:
-    work.values[: len(box)] = box
-    return evaluate(work, row)
 
 
 def _widened(space: Space, boxes: Boxes) -> Boxes:

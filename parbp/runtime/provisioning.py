@@ -15,9 +15,9 @@ from parbp.runtime.interruption import Interruption
 from parbp.runtime.pool import Pool, warn_of_fallback
 from parbp.runtime.stopping import StopCondition
 from parbp.runtime.threads import Threads
+from parbp.search.assemble.assembly import Setup
 from parbp.search.options import whole_number
 from parbp.search.search import Search
-from parbp.search.worker import Setup
 
 # All in seconds.
 # For "auto": how long a run must have lasted, and how long it must have left to repay their start.

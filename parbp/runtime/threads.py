@@ -13,7 +13,8 @@ from typing import Any
 from parbp.float_state import standard_floats
 from parbp.runtime.cluster import messages
 from parbp.runtime.cluster.messages import Command, Event
-from parbp.search.worker import Setup, Worker
+from parbp.search.assemble.assembly import Setup
+from parbp.search.worker import Worker
 
 
 class _Thread:

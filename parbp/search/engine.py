@@ -2,18 +2,17 @@
 
 from parbp.contractors.contractor import Contractor
 from parbp.jit import Part, Struct, entry, inlined, method, perf_counter
+from parbp.kernel.node import Node
 from parbp.search.branchers.brancher import Brancher
-from parbp.search.leaves.certifier import Certifier, Verdict, certify, is_leaf
+from parbp.search.leaves.certifier import Certifier, Verdict
 from parbp.search.leaves.tiling import can_tile, tile
 from parbp.search.policies.guide import Guide, branch, meet_dead_end
 from parbp.search.state import Dive, is_running, reserve_dive, start, take_next
-from parbp.search.storage.nodes import Node
 
 
 class Engine(Struct):
     dive: Dive
     contractor: Contractor
-    filter: Contractor  # the part of it that is the user's
     certifier: Certifier
     brancher: Brancher
     guide: Guide
@@ -69,8 +68,8 @@ def branch_and_prune(engine: Engine, source: Source) -> None:
             fresh = not node.contracted
             if fresh and not _contract(engine):
                 meet_dead_end(guide)
-            elif is_leaf(engine.certifier, node):
-                verdict, cut = certify(engine.certifier, guide, node)
+            elif engine.certifier.is_leaf(node):
+                verdict, cut = engine.certifier.certify(guide, node)
                 if verdict == Verdict.EMPTY:
                     meet_dead_end(guide)
                 elif verdict == Verdict.FINISHED:
@@ -87,7 +86,7 @@ def run(engine: Engine, source: Source) -> None:
         source.discount(engine.contractor.prepare())
         source.needs_python = engine.dive.halted = False
         branch_and_prune(engine, source)
-        engine.filter.raise_error()
+        engine.certifier.filter.raise_error()
         if not (source.needs_python or engine.dive.halted):
             return
         reserve_dive(engine.dive)

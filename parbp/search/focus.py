@@ -10,6 +10,7 @@ import numpy as np
 from parbp.errors import OptionError
 from parbp.jit import Box, Interval
 from parbp.kernel.discrete import snap
+from parbp.kernel.node import State
 from parbp.kernel.propagation import EVERY_VARIABLE
 from parbp.search.branchers.cuts import cut_slab, overlaps
 from parbp.search.options import check_choice
@@ -23,7 +24,6 @@ from parbp.search.storage.nodes import (
     SPLIT,
     STATE_MASK,
     Nodes,
-    State,
     batch_of,
     contents,
 )

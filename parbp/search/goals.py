@@ -148,7 +148,7 @@ class FrontSearch(Search):
         if self._gap() > bound:
             return False
         found = self._paving.found
-        costs = found.points[: found.count, len(self.model.variables) :]
+        costs = found.points[: found.count, self.problem.first_objective :]
         returned = evenly_spaced(costs, self.options.front_size)
         return front_gap(found, returned, self._pending()) <= bound
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from parbp.errors import OptionError
-from parbp.model import Model, Variable
+from parbp.model import Model, Objective, Variable
 from parbp.model.amounts import ExactAmount, amount_of
 from parbp.model.naming import flattened
 from parbp.search.strategies import STRATEGIES, Strategy
@@ -24,6 +24,7 @@ DEFAULT_EPS = DefaultEps(1e-3)
 _FEWEST_CELLS, _FITTED_CELLS = 16, 1000
 FINEST_EPS = 1e-300
 BISECTORS = ("round-robin", "largest", "smear")
+MOST_OBJECTIVES = 5  # beyond that, nearly every design is on the front
 GOALS = ("all", "best", "front")
 SCALES = ("auto", "raw", "domain")
 
@@ -87,11 +88,6 @@ class Options:
         if not isinstance(self.tolerance, Mapping):
             example = 'amounts by name, as in {"x": 0.1}'
             raise OptionError(f"tolerance takes {example}, and not {self.tolerance!r:.60}")
-        if self.tolerance and (self.goal != "all" or self.is_near_optimal):
-            raise OptionError(
-                "tolerance does not combine with within, optimize or pareto: bound the objective "
-                "by a constraint, and call solve"
-            )
         named = {getattr(key, "name", key): value for key, value in self.tolerance.items()}
         return {name: _tolerance(name, x) for name, x in named.items()} or None
 
@@ -104,10 +100,6 @@ class Options:
             raise OptionError(f"rel_gap is a share below 1, such as 0.01, not {self.rel_gap!r}")
         if self.is_near_optimal and self.goal != "all":
             raise OptionError("within goes to solve, which then gives nearly optimal designs")
-        if self.goal != "all" and self.spread_over:
-            raise OptionError("spread_over goes to solve: a search with objectives does not use it")
-        if self.goal != "all" and self.contractor:
-            raise OptionError("a contractor of your own serves only solve, and no objective")
         if self.optimum is not None:
             if not self.is_near_optimal:
                 raise OptionError("optimum is what within measures from: give within too")
@@ -131,15 +123,25 @@ class Options:
         return STRATEGIES[self.strategy] if isinstance(self.strategy, str) else self.strategy
 
     @property
-    def is_spread(self) -> bool:
-        """Whether parbp chooses how to pave. The paper's strategies take a model as it stands."""
-        return self.goal == "all" and self.chosen_strategy.score == STRATEGIES["spread"].score
+    def kind(self) -> str:
+        """Which assembly serves it: `classic` or `spread` for a paving, and else the goal."""
+        if self.goal != "all":
+            return self.goal
+        return "spread" if self.chosen_strategy.score == STRATEGIES["spread"].score else "classic"
 
     @property
     def chosen_scale(self) -> str:
         if self.scale != "auto":
             return self.scale
-        return "domain" if self.is_spread else "raw"
+        return "domain" if self.kind == "spread" else "raw"
+
+    def threshold(self, objective: Objective) -> float:
+        """The worst value that `within` takes for nearly optimal."""
+        from parbp.reductions.within import threshold  # loads the compiler
+
+        assert self.optimum is not None
+        is_closed = self.closes(*self.optimum[:: objective.sign])
+        return threshold(objective.sign, self.optimum, is_closed, self.within, self.within_abs)
 
     def given_eps(self, model: Model) -> list[float | None]:
         """For each variable: the one given for it here, else its own, else a general one."""
@@ -165,6 +167,19 @@ class Options:
         for name in self.spread_over or ():
             check_choice("name in spread_over", name, known)
         return self.spread_over or ()
+
+
+def check_objectives(model: Model, options: Options) -> None:
+    count, names = len(model.objectives), ", ".join(each.name for each in model.objectives)
+    has = f"{model.name} has {count or 'none'}" + (f": {names}" if count else "")
+    how = "add one with model.minimize or model.maximize, or in the model's file"
+    if options.goal == "front" and not 2 <= count <= MOST_OBJECTIVES:
+        advice = {0: f". To trade them off, {how}", 1: ". For one, use optimize"}.get(count, "")
+        raise OptionError(f"pareto needs 2 to {MOST_OBJECTIVES} objectives, and {has}{advice}")
+    if (options.goal == "best" or options.is_near_optimal) and count != 1:
+        advice = "For trade-offs between several, use pareto" if count else f"First {how}"
+        asker = "optimize" if options.goal == "best" else "within"
+        raise OptionError(f"{asker} needs one objective, and {has}. {advice}")
 
 
 def fitted(eps: float, variable: Variable, lo: float, hi: float) -> float:

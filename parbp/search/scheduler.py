@@ -1,13 +1,14 @@
 """The frontier as a source of nodes: what runs the search in-process, and takes in any results."""
 
 from parbp.jit import compiled, entry, inlined, method, perf_counter
+from parbp.kernel.node import Node, State
 from parbp.search.archives.archive import Archive
 from parbp.search.engine import Source
 from parbp.search.policies.policy import Policy, policy_fits, store
 from parbp.search.regions import Regions
 from parbp.search.state import NEVER, Dive, Paving, dive_fits, most_handed_back
 from parbp.search.storage.found import next_milestone
-from parbp.search.storage.nodes import Node, Nodes, State, proof_of, read, state_of
+from parbp.search.storage.nodes import Nodes, proof_of, read, state_of
 
 
 @inlined

@@ -15,20 +15,19 @@ from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Boxes, Floats
 from parbp.jit.random import counter_for
 from parbp.model import Model
-from parbp.reductions.problem import check_objectives, problem_for
+from parbp.search.assemble import assembly_for
 from parbp.search.engine import run
 from parbp.search.focus import refocus, region_box
 from parbp.search.measures.gap import gap_within
 from parbp.search.measures.pending import Pending, detach, new_reader
-from parbp.search.options import Options
+from parbp.search.options import Options, check_objectives
 from parbp.search.regions import Regions
-from parbp.search.registry import archive_for, policy_for
 from parbp.search.saving import snapshot
 from parbp.search.saving.checks import check_snapshot, checked_gauges
 from parbp.search.scheduler import Scheduler, take_in
 from parbp.search.space.features import reported_metric
-from parbp.search.space.setting import gauges_of, space_for
-from parbp.search.state import capped, new_paving
+from parbp.search.space.setting import gauges_of
+from parbp.search.state import capped
 from parbp.search.storage.blocks import unpacked
 from parbp.search.storage.found import found_bytes
 from parbp.search.storage.frontier import batches, clear, frontier_bytes
@@ -44,7 +43,7 @@ from parbp.search.storage.nodes import (
     new_tags,
 )
 from parbp.search.storage.sealed import FoundView, Rows, arrays_of, as_leaves, cut_after
-from parbp.search.worker import Context, Lease, Reply, setup_for
+from parbp.search.worker import Context, Lease, Reply
 
 _MOST_FOUND_BYTES = 2**21  # in a lease: to send more would cost what its dives do
 
@@ -74,16 +73,14 @@ class Search:
     def _open(self, model: Model, options: Options, saved: snapshot.Arrays | None = None) -> None:
         self.model, self.options = copy.copy(model), options  # the caller may add to the original
         check_objectives(model, options)
-        policy, archive = policy_for(options), archive_for(options)  # before anything is compiled
-        self.problem = problem_for(self.model, options)
+        kind = assembly_for(options)  # it imports the parts first, so that all compile together
+        self.problem = kind.reduce(self.model, options)
         gauges = None if saved is None else checked_gauges(saved, self.problem.tape)
         require_accurate_library()
-        space, self.refuted = space_for(self.problem, options, gauges)
-        space.first_objective = len(model.variables)
-        self.setup, self._paving = setup_for(space, options), new_paving(space)
-        self._archive = archive.create(self._paving, options)
-        self._policy = policy.create(self._archive, options)
-        self._engine = policy.engine(space, options, self._archive)
+        self.setup = kind.set_up(self.problem, options, gauges)
+        assembly, space = kind(self.setup, options), self.setup.space
+        self._paving, self._archive = assembly.paving, assembly.archive
+        self._policy, self._engine = assembly.new_policy(), assembly.new_engine()
         self._regions = Regions(self._policy)
         self._parts = snapshot.Parts(self._policy, self._archive, self._engine, self._regions)
         self._takes_blocks = self._archive.takes_blocks(self._policy.local_from)

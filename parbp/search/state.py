@@ -1,33 +1,20 @@
 """The state of a search: the coordinator's paving, and a dive in progress."""
 
-from typing import Any
-
 import numpy as np
 
+from parbp.contractors.control import Control, RelaxationBudget
 from parbp.jit import Indices, Struct, entry, inlined
 from parbp.jit.random import Random, counter_for
+from parbp.kernel.node import Node, new_node
 from parbp.kernel.workspace import Workspace, backtrack
 from parbp.search.space.space import Space
 from parbp.search.storage.found import Found, new_found
 from parbp.search.storage.frontier import Frontier, new_frontier
-from parbp.search.storage.nodes import (
-    Node,
-    Nodes,
-    move_all,
-    new_node,
-    new_nodes,
-    pop,
-    push,
-    reserve_nodes,
-    spare,
-)
+from parbp.search.storage.nodes import Nodes, move_all, new_nodes, pop, push, reserve_nodes, spare
 
 NEVER = 2**62
 _MOST_OF_A_NODE = 8  # rows that it hands back: its halves, and the designs found on the way
 _STEPS_BETWEEN_PAUSES = 1000  # some 10 µs, against which a look at the clock costs little
-
-# What a part adds to a run file: by the name that it has there, a record and its field.
-Saved = dict[str, tuple[Any, str]]
 
 
 class Paving(Struct):
@@ -45,35 +32,19 @@ class Paving(Struct):
     picks_left: int = 0
 
 
-class RelaxationBudget(Struct):
-    """All that decides when the linear relaxation runs. It holds counts, so that a run repeats."""
-
-    doubts: int = 0  # nodes without a proven witness, in cheap ones
-    patience: int = 10_000  # doubts that bring it in: they take longer than loading it does
-    debt: float = 0.0  # its effort, less what it has saved
-
-    def is_due(self) -> bool:
-        return self.doubts >= self.patience
-
-
-class Dive(Struct):
+class Dive(Control):
     """A dive takes nodes from `stack`, and puts in `out` what goes back to the coordinator."""
 
-    work: Workspace
     stack: Nodes
     out: Nodes
     node: Node  # the one at hand
     path: Indices  # scratch, by variable
     random: Random
-    budget: RelaxationBudget
     stride: int  # nodes between two looks at the clock
     nodes: int = 0  # contracted, and not yet reported
     effort: float = 0.0  # in cheap nodes
     dead_ends: int = 0
-    # It pauses at either of these.
-    until_nodes: int = 0
-    until_out: int = 0
-    halted: bool = False  # by a contractor that needs Python, or whose function has failed
+    until_out: int = 0  # it also pauses once it has handed back so many
 
 
 def new_paving(space: Space) -> Paving:

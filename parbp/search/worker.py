@@ -1,34 +1,23 @@
 """A worker in another process: it serves leases, which come and go as flat arrays."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from parbp.jit import FloatTable, method, perf_counter
+from parbp.kernel.node import Node, State
 from parbp.search.archives.archive import Archive
+from parbp.search.assemble import assembly_for
+from parbp.search.assemble.assembly import Setup
 from parbp.search.engine import Source, run
-from parbp.search.options import Options
 from parbp.search.policies.policy import Policy
 from parbp.search.regions import Region, load, spilled
-from parbp.search.registry import archive_for, policy_for
 from parbp.search.scheduler import Scheduler
-from parbp.search.space.space import Space
-from parbp.search.state import (
-    NEVER,
-    Dive,
-    capped,
-    dive_fits,
-    give_up,
-    most_handed_back,
-    new_paving,
-)
+from parbp.search.state import NEVER, Dive, capped, dive_fits, give_up, most_handed_back
 from parbp.search.storage.frontier import extract, slots_by_age
 from parbp.search.storage.nodes import (
     Contents,
-    Node,
     Nodes,
-    State,
     batch_of,
     contents,
     joined,
@@ -41,13 +30,6 @@ from parbp.search.storage.sealed import Rows, Sealed
 # Dives for each node of a leased region: its own, and one from each half. Fewer nodes then travel
 # for a box. With more, the regions that were leased get too far ahead of the others.
 _DIVES = 3
-
-
-class Setup(NamedTuple):
-    """What a worker is sent once."""
-
-    space: Space
-    options: Options
 
 
 class Context(NamedTuple):
@@ -87,18 +69,6 @@ class Reply(NamedTuple):
     regions: Sequence[Region] = ()
     found: Sequence[Sealed] = ()
     doubts: int = 0
-
-
-def _not_sent(*_arrays: object) -> NoReturn:
-    raise AssertionError("a worker scores no node")
-
-
-def setup_for(space: Space, options: Options) -> Setup:
-    """A score of the user's stays with the coordinator."""
-    strategy = options.chosen_strategy
-    if callable(strategy.score):
-        options = replace(options, strategy=replace(strategy, score=_not_sent))
-    return Setup(space, options)
 
 
 class _Leased(Source):
@@ -146,9 +116,8 @@ class _Leased(Source):
 
 class Worker:
     def __init__(self, setup: Setup) -> None:
-        self._setup, (space, options) = setup, setup
-        self._archive = archive_for(options).create(new_paving(space), options)
-        self._engine = policy_for(options).engine(space, options, self._archive)
+        self._assembly = assembly_for(setup.options)(setup)
+        self._archive, self._engine = self._assembly.archive, self._assembly.new_engine()
         self._source = Source(seconds=0.0)
 
     def serve(self, lease: Lease) -> Reply:
@@ -190,7 +159,7 @@ class Worker:
     @cached_property
     def _policy(self) -> Policy:
         self._archive.takes_blocks(0)
-        return policy_for(self._setup.options).create(self._archive, self._setup.options)
+        return self._assembly.new_policy()
 
     def _search(self, lease: Lease, context: Context) -> Reply:
         """As the coordinator would, for a few dives from each node."""

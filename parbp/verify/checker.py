@@ -45,7 +45,7 @@ class Checker:
         else:
             finding = check(self._system, proof, bounds, point, costs)
         if self._tolerance and finding.verdict != Verdict.REFUTED:
-            borne = check_design(self._system, proof, bounds, point, self._tolerance)
+            borne = check_design(self._constraints, proof, bounds, point, self._tolerance)
             if proof == "rounded" and borne.verdict == Verdict.REFUTED:
                 borne = Finding(Verdict.UNDECIDED, f"with the numbers as written, {borne.reason}")
             finding = finding if borne.verdict == Verdict.CONFIRMED else borne
@@ -56,6 +56,11 @@ class Checker:
             or (self._outputs and self._outputs.fault(row, [(x, x) for x in point]))
             or finding
         )
+
+    @cached_property
+    def _constraints(self) -> System:
+        """Without the limit of `within`, which bounds the nominal design and not its deviations."""
+        return System(self._result.model, with_objectives=self._objectives.exist, moved=False)
 
     @cached_property
     def _moved(self) -> System:

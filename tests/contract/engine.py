@@ -3,7 +3,7 @@
 import numpy as np
 
 import parbp
-from parbp.contractors.consistency import Contractor, contract, new_contractor
+from parbp.contractors.consistency import Contractor, contract, new_consistency
 from parbp.jit import Box, entry
 from parbp.kernel.lowering import lower
 from parbp.kernel.propagation import EVERY_VARIABLE
@@ -36,7 +36,7 @@ class Engine:
     def contract(self, bounds=None, *, shaving=False, newton=False):
         """The contracted box, or None."""
         box = self.box(bounds)
-        contractor = new_contractor(self.prover.system, shaving=shaving, newton=newton)
+        contractor = new_consistency(self.prover.system, shaving=shaving, newton=newton)
         return box if _contract_afresh(contractor, box) else None
 
     def is_inner(self, bounds=None):

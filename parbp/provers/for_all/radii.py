@@ -1,7 +1,5 @@
 """How far each variable of a design deviates, and what that leaves of its domain."""
 
-import numpy as np
-
 from parbp.jit import Box, Flags, Struct
 
 
@@ -15,10 +13,3 @@ class Radii(Struct):
     certain: Box  # the deviations of these designs do stay in it, unless `is_between_floats`
     # Only a number such as 3.3 leaves room on both sides. `certain` has the floats around it.
     is_between_floats: Flags
-
-
-def no_radii() -> Radii:
-    flags, box = np.zeros(0, bool), np.zeros((0, 2))
-    return Radii(
-        is_named=flags, lengths=box, periods=box, possible=box, certain=box, is_between_floats=flags
-    )

@@ -1,22 +1,17 @@
-"""What a design must meet beyond the constraints, before its box may carry a proof."""
+"""The proof of a for-all row, which a design needs beside that of the constraints."""
 
 from parbp.jit import Box, Floats, Part, method
 
 
-class Requirement(Part):
-    """By default there is nothing more to meet."""
-
-    @method
-    def approach(self, box: Box, point: Floats) -> bool:
-        """Move a solution, within `box`, to one that seems to meet it. False if none is found."""
-        return True
+class ForAll(Part):
+    """By default there is no such row. A box may have more variables than the row is about."""
 
     @method
     def holds_on(self, box: Box) -> bool:
-        """Whether it is proven that every solution in `box` meets it."""
+        """Whether it is proven that every solution in `box` meets the row."""
         return True
 
     @method
     def confirm(self, proof: int, box: Box, point: Floats, solution: Box) -> int:
-        """What is left of a proof about `box`. Short of INNER, its design is in `solution`."""
+        """What is left of a proof about `box`. Unless it is INNER, the design is in `solution`."""
         return proof

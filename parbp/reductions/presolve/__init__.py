@@ -1,5 +1,16 @@
 """Presolve: a simpler model with the same variables and the same solutions, in exact arithmetic."""
 
-from parbp.reductions.presolve.passes import presolve, presolve_if_simpler
+from dataclasses import replace
 
-__all__ = ["presolve", "presolve_if_simpler"]
+from parbp.reductions.presolve.passes import presolve, presolve_if_simpler
+from parbp.reductions.problem import Problem
+
+__all__ = ["presolve", "presolve_if_simpler", "presolved", "presolved_if_simpler"]
+
+
+def presolved(problem: Problem) -> Problem:
+    return replace(problem, model=presolve(problem.model))
+
+
+def presolved_if_simpler(problem: Problem) -> Problem:
+    return replace(problem, model=presolve_if_simpler(problem.model))

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import parbp
 from parbp import cache_folder
 from parbp.runtime.cluster.address import Address
 
@@ -52,5 +51,5 @@ def joining(address: Address) -> dict[str, str]:
 
 
 def _import_path() -> dict[str, str]:
-    folders = [*sys.path, str(Path(parbp.__file__).parents[1])]
+    folders = [*sys.path, str(Path(cache_folder.__file__).parents[1])]
     return {"PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in folders)}

@@ -6,10 +6,10 @@ from typing import Self
 from parbp.interval.rounding import next_up
 from parbp.interval.sets import LARGEST
 from parbp.jit import Box, Floats, Interval, entry, method
+from parbp.kernel.node import Node
 from parbp.search.archives.designs import Designs, add_design
 from parbp.search.options import Options
 from parbp.search.state import Paving
-from parbp.search.storage.nodes import Node
 
 
 class Best(Designs):

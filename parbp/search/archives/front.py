@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from parbp.jit import Box, Boxes, Floats, FloatTable, Interval, compiled, entry, inlined, method
+from parbp.kernel.node import Node
 from parbp.kernel.tape import Kind
 from parbp.kernel.units import working_units
 from parbp.search.archives.designs import Designs, add_design
@@ -13,7 +14,6 @@ from parbp.search.options import Options
 from parbp.search.space.space import Space
 from parbp.search.state import Paving
 from parbp.search.storage.found import drop
-from parbp.search.storage.nodes import Node
 
 _ROUNDING = 1e-11  # of their size: values so close count as equal, if their enclosures overlap
 _MARGIN = 1e-6  # of the front's range: with real variables, so do these, as a proof needs room

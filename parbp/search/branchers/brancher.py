@@ -8,11 +8,11 @@ from parbp.interval.rounding import next_up
 from parbp.interval.sets import LARGEST, midpoint
 from parbp.jit import Box, Floats, Interval, Part, compiled, entry, inlined, method
 from parbp.kernel.discrete import is_discrete
+from parbp.kernel.node import Node
 from parbp.kernel.smear import relative_smears
 from parbp.kernel.workspace import Workspace
 from parbp.search.branchers.cuts import NO_CUT, Cut
 from parbp.search.space.space import Space, extent, is_countable, is_logarithmic, is_wide, next_wide
-from parbp.search.storage.nodes import Node
 
 _GROWTH = 16.0  # from one cut of a half-line to the next: 256 cuts reach the largest float
 

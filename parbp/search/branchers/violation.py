@@ -10,11 +10,11 @@ from parbp.interval.sets import is_empty, midpoint
 from parbp.jit import Box, Floats, FloatTable, Interval, compiled, copy, inlined, method
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.node import Node
 from parbp.kernel.units import working_units
 from parbp.search.branchers.brancher import Brancher, bisection, most_smeared
 from parbp.search.branchers.cuts import Cut
 from parbp.search.space.space import Space, is_wide
-from parbp.search.storage.nodes import Node
 
 _WHOLE = 1e-5  # of the step between two values: a relaxed one so near counts as that value
 _DISCRETE_FIRST = 1e6  # a factor on the score

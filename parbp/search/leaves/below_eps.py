@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from parbp.contractors.consistency import Contractor, contract
+from parbp.contractors.consistency import Consistency, contract
 from parbp.interval.sets import magnitude, midpoint
 from parbp.jit import Box, Boxes, Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import centre, is_within
@@ -28,17 +28,17 @@ _TOWARDS_ZERO = 2.0**-16
 
 
 class BelowEps(Struct):
-    contractor: Contractor
+    consistency: Consistency
     prover: Prover
     stack: Boxes
     point: Floats
     proof: int = 0  # of the root that was isolated last
 
 
-def new_below_eps(contractor: Contractor, prover: Prover) -> BelowEps:
+def new_below_eps(consistency: Consistency, prover: Prover) -> BelowEps:
     shape = prover.work.tape.outer.shape
     stack, point = np.zeros((_REFUTATION_DEPTH, *shape)), np.zeros(shape[0])
-    return BelowEps(contractor=contractor, prover=prover, stack=stack, point=point)
+    return BelowEps(consistency=consistency, prover=prover, stack=stack, point=point)
 
 
 @entry
@@ -78,9 +78,9 @@ def _separating_cut(below: BelowEps, box: Box) -> Cut:
 
 @compiled
 def _survives(below: BelowEps, box: Box) -> bool:
-    work = below.contractor.work
+    work = below.consistency.work
     trail_size = work.trail_size
-    feasible = contract(below.contractor, box, EVERY_VARIABLE)
+    feasible = contract(below.consistency, box, EVERY_VARIABLE)
     backtrack(work, trail_size)
     return feasible
 

@@ -6,6 +6,7 @@ Nothing is left to contract or to prove there, so the nodes are split where they
 from parbp.interval.sets import midpoint
 from parbp.jit import Box, Interval, copy, entry, inlined
 from parbp.kernel.boxes import is_within
+from parbp.kernel.node import State
 from parbp.provers.prover import Proof
 from parbp.search.branchers.brancher import Brancher
 from parbp.search.branchers.cuts import Cut
@@ -22,7 +23,6 @@ from parbp.search.storage.nodes import (
     PROOF_SHIFT,
     SPLIT,
     Nodes,
-    State,
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from parbp.jit import Box, Boxes, Ints, Struct, copy, entry, inlined
+from parbp.kernel.node import Node, new_node
 from parbp.search.branchers.cuts import cut_slab, overlaps, slab_count
 from parbp.search.policies.guide import Marks
 from parbp.search.space.space import Space
@@ -19,7 +20,7 @@ from parbp.search.storage.frontier import (
     peek,
     slots_by_age,
 )
-from parbp.search.storage.nodes import Node, Nodes, new_node, read
+from parbp.search.storage.nodes import Nodes, read
 
 
 class Pending(Struct):

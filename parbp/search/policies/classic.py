@@ -1,15 +1,14 @@
 """The paper's orders. The default key, which makes the oldest node go first, is that of `bfs`."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
 from parbp.jit import method
-from parbp.search.archives.archive import Archive
-from parbp.search.engine import Engine
-from parbp.search.options import Options
+from parbp.kernel.node import Node
 from parbp.search.policies.policy import ByDistance, Policy, take_top
-from parbp.search.space.space import Space, size_of
+from parbp.search.space.space import size_of
 from parbp.search.storage.frontier import peek
 from parbp.search.storage.heap import Entry, add, entry_at, replace_top
 from parbp.search.storage.index import (
@@ -18,9 +17,7 @@ from parbp.search.storage.index import (
     indexed,
     nearest_after,
 )
-from parbp.search.storage.nodes import Node, Nodes, batch_of, contents
-
-_CHEAPER_BY = 8  # a node of a plain paving, which mostly needs no contraction and no proof
+from parbp.search.storage.nodes import Nodes, batch_of, contents
 
 
 class Shallowest(Policy):
@@ -37,13 +34,7 @@ class Widest(Policy):
 
 class Newest(Policy):
     local_from = 1024  # until then, the history has a row for most boxes
-
-    @classmethod
-    def engine(cls, space: Space, options: Options, archive: Archive) -> Engine:
-        engine = super().engine(space, options, archive)
-        if engine.tiling and not options.shaving:
-            engine.dive.stride *= _CHEAPER_BY
-        return engine
+    is_exhaustive: ClassVar[bool] = True
 
     @method
     def key(self, node: Node, age: int) -> float:

@@ -5,13 +5,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.contractors.control import Saved
 from parbp.errors import OptionError
 from parbp.float_state import call_users
 from parbp.jit import Boxes, FloatTable, entry, method
+from parbp.kernel.node import Node
 from parbp.search.archives.archive import Archive
 from parbp.search.options import Options
 from parbp.search.policies.policy import Policy, entry_for, take_top
-from parbp.search.state import Saved
 from parbp.search.storage.frontier import gather
 from parbp.search.storage.heap import (
     AGE,
@@ -24,7 +25,7 @@ from parbp.search.storage.heap import (
     heap_fits,
     reserve_heap,
 )
-from parbp.search.storage.nodes import DEPTH, Node
+from parbp.search.storage.nodes import DEPTH
 from parbp.search.strategies import Strategy
 
 

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parbp.contractors.control import Saved
 from parbp.jit import Box, Flags, IndexTable, Indices, Part, entry, inlined, method
 from parbp.kernel.boxes import centre
+from parbp.kernel.node import Node, State
 from parbp.search.branchers.cuts import Cut, halves
 from parbp.search.space.space import Space
-from parbp.search.state import Dive, Saved, give_up
-from parbp.search.storage.nodes import MARK, Node, State, push
+from parbp.search.state import Dive, give_up
+from parbp.search.storage.nodes import MARK, push
 
 
 class Marks(Part):

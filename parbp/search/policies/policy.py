@@ -2,14 +2,13 @@
 
 from typing import Any, ClassVar, Self
 
+from parbp.contractors.control import Saved
 from parbp.jit import Box, Ints, Part, entry, inlined, method
+from parbp.kernel.node import Node, State, new_node
 from parbp.search.archives.archive import Archive
-from parbp.search.assembly import plain_engine
-from parbp.search.engine import Engine
 from parbp.search.options import Options
 from parbp.search.space.features import new_metric
-from parbp.search.space.space import Space
-from parbp.search.state import NEVER, Paving, Saved
+from parbp.search.state import NEVER, Paving
 from parbp.search.storage.frontier import (
     frontier_fits,
     insert,
@@ -37,7 +36,7 @@ from parbp.search.storage.index import (
     reserve_index,
     update,
 )
-from parbp.search.storage.nodes import Node, Nodes, State, new_node, new_nodes, push, read, spare
+from parbp.search.storage.nodes import Nodes, new_nodes, push, read, spare
 
 
 @entry
@@ -62,6 +61,7 @@ class Policy(Part):
 
     queue_names: ClassVar[tuple[str, ...]] = ("open", "finished")
     has_regions: ClassVar[bool] = False  # its nodes are too many to be leased one by one
+    is_exhaustive: ClassVar[bool] = False  # each of its dives goes through a whole subtree
     dives_see_until: ClassVar[int] = 0  # found boxes, up to which its dives look at them
     local_from: int = NEVER  # found boxes, after which it no longer looks at them
     paving: Paving
@@ -77,11 +77,6 @@ class Policy(Part):
         fields.setdefault("finds_in_each_node", options.chosen_strategy.diving)
         fields |= {name: new_heap() for name in cls.queue_names}
         return cls(paving=paving, scratch=new_node(len(paving.space.eps)), **fields)
-
-    @classmethod
-    def engine(cls, space: Space, options: Options, archive: Archive) -> Engine:
-        """What dives from this policy's nodes, in-process and in each worker."""
-        return plain_engine(space, options, archive)
 
     @method
     def key(self, node: Node, age: int) -> float:

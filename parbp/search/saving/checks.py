@@ -7,6 +7,7 @@ import numpy as np
 
 from parbp.errors import ParbpError
 from parbp.jit import FloatTable
+from parbp.kernel.node import State
 from parbp.kernel.tape import Tape
 from parbp.provers.prover import Proof
 from parbp.search.policies.guide import Marks
@@ -20,7 +21,6 @@ from parbp.search.storage.nodes import (
     PROOF_SHIFT,
     SPLIT,
     STATE_MASK,
-    State,
 )
 
 

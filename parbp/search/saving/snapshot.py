@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.contractors.control import Saved
 from parbp.jit import Indices, Ints
 from parbp.kernel.evaluation import holds
 from parbp.search.archives.archive import Archive
 from parbp.search.engine import Engine
 from parbp.search.policies.policy import Policy, reinstate
 from parbp.search.regions import Region, Regions
-from parbp.search.state import Dive, Saved
+from parbp.search.state import Dive
 from parbp.search.storage.blocks import packed, unpacked
 from parbp.search.storage.found import Found
 from parbp.search.storage.frontier import (

@@ -14,15 +14,13 @@ from parbp.kernel.tape import Kind
 from parbp.kernel.units import natural_units, typical_magnitudes, working_units
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.model import Model, Variable
-from parbp.reductions.consequences import consequences, growth
-from parbp.reductions.deviating import check_deviating
-from parbp.reductions.problem import FINEST, Problem
-from parbp.reductions.tolerance import new_radii
-from parbp.search.leaves.certifier import is_square
-from parbp.search.options import Options, fitted
+from parbp.reductions.problem import Problem
+from parbp.search.leaves.paving import is_square
+from parbp.search.options import DefaultEps, Options, fitted
 from parbp.search.space.features import Features, new_features, weigh_variables
 from parbp.search.space.space import Selection, Space, horizons, new_space, visible
 
+_FINEST = 1e-10  # of a domain, or of its unit if that is less: the eps of a search with objectives
 _ALL_BUT_FIXED = 1e-7  # a relative width that is more likely a residue of contraction than a range
 _RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need not be sharp
 
@@ -30,25 +28,24 @@ _RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need no
 def space_for(problem: Problem, options: Options, gauges: FloatTable | None) -> tuple[Space, bool]:
     """Also whether the first contraction refutes the problem. `gauges` are a saved run's."""
     model, tape, root = problem.model, problem.tape, problem.tape.outer.copy()
-    refuted = not propagate(new_workspace(tape, problem.eps), root, EVERY_VARIABLE, PAPER_RATIO)
-    magnitudes = None
-    if options.goal != "all":
-        magnitudes = typical_magnitudes(tape, root, len(root) - len(model.objectives))
-    if gauges is None:
-        gauges = _new_gauges(problem, options, root, magnitudes)
+    work = new_workspace(tape, np.zeros(len(root)))
+    refuted = not propagate(work, root, EVERY_VARIABLE, PAPER_RATIO)
+    magnitudes = (
+        typical_magnitudes(tape, root, problem.first_objective) if problem.objectives else None
+    )
+    if gauges is None and magnitudes is not None:
+        gauges = _gauges_for_objectives(problem, options, magnitudes)
+    elif gauges is None:
+        gauges = _gauges_for_paving(problem, options, root)
     eps, logs, units = gauges.T.copy()
     space = new_space(tape, root, eps, options.chosen_scale, logarithmic=logs > 0, units=units)
-    if magnitudes is not None:
-        space.magnitudes = magnitudes
-    derive = consequences if options.is_spread else growth if options.goal == "best" else None
-    if derive and not refuted and (implied := derive(model, root)) is not None:
-        space.consequences, space.has_consequences = implied, True
+    space.original_size, space.first_objective = (
+        len(problem.original.variables),
+        problem.first_objective,
+    )
+    space.magnitudes = units if magnitudes is None else magnitudes
     if names := options.spread_over_for(model):
         _select(space, model, names)
-    if options.tolerance:
-        space.tolerance = new_radii(model, tape, options.tolerance)
-        named = np.flatnonzero(space.tolerance.is_named).tolist()
-        check_deviating(model, tape, named, "tolerance")
     return space, refuted
 
 
@@ -61,20 +58,27 @@ def gauges_of(space: Space) -> FloatTable:
     return np.column_stack([np.where(logs, space.ratios, space.eps), logs, space.units])
 
 
-def _new_gauges(
-    problem: Problem, options: Options, root: Box, magnitudes: Floats | None
-) -> FloatTable:
-    model, tape, eps = problem.model, problem.tape, problem.eps.copy()
-    logs, units = np.zeros(len(eps)), np.ones(len(eps))
-    if magnitudes is None:
-        logs = np.array([v.scale == "log" for v in model.variables]) & (tape.kind == Kind.REAL)
-    else:
-        # A large value brings its own scale, and a large unit would blur the proofs of small ones.
-        units, first = working_units(magnitudes), len(eps) - len(model.objectives)
-        units[:first] = units[:first].clip(max=1.0)
-        eps = np.where(eps < np.inf, np.minimum(eps, FINEST * units), eps)
+def _gauges_for_objectives(problem: Problem, options: Options, magnitudes: Floats) -> FloatTable:
+    tape, first, units = problem.tape, problem.first_objective, working_units(magnitudes)
+    # A large value brings its own scale, and a large unit would blur the proofs of small ones.
+    units[:first] = units[:first].clip(max=1.0)
+    with np.errstate(over="ignore"):
+        eps = _FINEST * np.minimum(np.clip(np.ptp(tape.outer, axis=1), 1e-280, 1.0), units)
+    if not isinstance(options.eps, DefaultEps):
+        given = options.given_eps(problem.original)
+        eps[: len(given)] = [each or own for each, own in zip(given, eps.tolist(), strict=False)]
+    eps[first:] = np.inf
+    if not problem.has_further_rows:  # no value of a variable in no row is better than another
+        eps[np.diff(tape.watching) == 0] = np.inf
+    return np.column_stack([eps, np.zeros(len(eps)), units])
+
+
+def _gauges_for_paving(problem: Problem, options: Options, root: Box) -> FloatTable:
+    model, tape = problem.model, problem.tape
+    eps, units = np.array(options.eps_for(model)), np.ones(len(root))
+    logs = np.array([v.scale == "log" for v in model.variables]) & (tape.kind == Kind.REAL)
     # The contraction of a square system closes in on its roots, and so sets no scale.
-    if options.chosen_scale == "domain" and options.goal == "all" and not is_square(tape):
+    if options.chosen_scale == "domain" and not is_square(tape):
         units = natural_units(tape, root)
         reach = horizons(root, units)[:, None]
         ranges = np.clip(root, -reach, reach).tolist()

@@ -9,7 +9,6 @@ from parbp.interval.sets import LARGEST, intersect, mignitude, width
 from parbp.jit import Box, Flags, Floats, Indices, Interval, Struct, compiled, entry, inlined
 from parbp.kernel.discrete import is_discrete
 from parbp.kernel.tape import Kind, Tape
-from parbp.provers.for_all.radii import Radii, no_radii
 
 _HORIZON = 30.0  # beyond its one bound, or zero: most models are scaled to values below this
 
@@ -37,11 +36,9 @@ class Space(Struct):
     # For an unbounded variable, the magnitude beyond which values grow ever less interesting.
     horizon: Floats
     bounded: bool
-    first_objective: int = 0  # in a search with objectives, they are the variables from this one on
+    original_size: int  # the user's variables, which come first
+    first_objective: int  # the variables from this one on stand for objectives
     selection: Selection
-    tolerance: Radii  # empty without one
-    consequences: Tape  # constraints that follow from the model's, and serve only to prune
-    has_consequences: bool = False
 
 
 def new_space(
@@ -74,9 +71,9 @@ def new_space(
         weights=weights if scale == "domain" else np.ones(len(eps)),
         horizon=horizon,
         bounded=bool(np.isfinite(root).all()),
-        consequences=tape,
         selection=Selection(variables=everything, tape=tape, rows=everything[:0], ranges=root[:0]),
-        tolerance=no_radii(),
+        original_size=len(eps),
+        first_objective=len(eps),
     )
 
 

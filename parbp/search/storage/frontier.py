@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from parbp.jit import Floats, IndexTable, Indices, Ints, Struct, entry, inlined
+from parbp.kernel.node import Node, new_node
 from parbp.search.storage.growth import reserve, used_bytes
 from parbp.search.storage.heap import Entry
-from parbp.search.storage.nodes import Node, Nodes, new_node, new_nodes, pack, push, unpack
+from parbp.search.storage.nodes import Nodes, new_nodes, pack, push, unpack
 from parbp.search.storage.store import (
     Store,
     copy_store,

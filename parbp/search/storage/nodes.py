@@ -1,7 +1,6 @@
-"""A node of the search tree, and batches of them: a lease, a dive's stack or a reply."""
+"""Batches of nodes: a lease, a dive's stack or a reply."""
 
 from collections.abc import Iterable
-from enum import IntEnum
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from parbp.jit import (
     entry,
     inlined,
 )
+from parbp.kernel.node import Node, State
 from parbp.kernel.propagation import EVERY_VARIABLE
 from parbp.search.storage.growth import reserve, writable
 
@@ -28,38 +28,12 @@ HAS_POINT, CONTRACTED, EXHAUSTIVE, PARKED = 1 << 4, 1 << 5, 1 << 6, 1 << 7
 Contents = tuple[Boxes, FloatTable, IndexTable]
 
 
-class State(IntEnum):
-    OPEN = 0  # to be searched
-    LEAF = 1  # finished, and waiting for its turn to be found
-    DUE = 2  # finished, and to be found at once
-    ASIDE = 3  # finished, but unproven where only proven boxes are wanted
-
-
-class Node(Struct):
-    box: Box
-    point: Floats
-    depth: int = 0
-    split: int = EVERY_VARIABLE  # the variable that was cut to make this node
-    state: int = State.OPEN
-    proof: int = 0
-    mark: int = 0  # 32 bits that belong to the policy; 0 where it knows nothing
-    has_point: bool = False  # a leaf's witness, or whatever the policy keeps there
-    contracted: bool = False
-    exhaustive: bool = False  # its subtree is searched to the end in one dive
-    parked: bool = False  # outside the focus
-    trail_size: int = 0  # of the workspace, when this node was made
-
-
 class Nodes(Struct):
     size: int = 0
     boxes: Boxes
     points: FloatTable
     tags: IndexTable
     trail_sizes: Indices
-
-
-def new_node(variables: int) -> Node:
-    return Node(box=np.zeros((variables, 2)), point=np.zeros(variables))
 
 
 def new_tags(count: int) -> IndexTable:

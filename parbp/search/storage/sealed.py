@@ -6,17 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from parbp.jit import Boxes, Bytes, FloatTable
+from parbp.kernel.node import State
 from parbp.search.storage.blocks import Block, packed, unpack_into
 from parbp.search.storage.found import Found, found_bytes
-from parbp.search.storage.nodes import (
-    FLAGS,
-    HAS_POINT,
-    PROOF_SHIFT,
-    Nodes,
-    State,
-    batch_of,
-    new_tags,
-)
+from parbp.search.storage.nodes import FLAGS, HAS_POINT, PROOF_SHIFT, Nodes, batch_of, new_tags
 
 # Past so many bytes of found boxes, further ones are packed. That takes a fifth of the time of the
 # cheapest box, so a small search is left as it is.

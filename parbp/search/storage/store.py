@@ -8,8 +8,8 @@ import numpy as np
 
 from parbp.jit import Box, Boxes, FloatTable, Indices, Struct, compiled, copy, entry, inlined
 from parbp.kernel.evaluation import same
+from parbp.kernel.node import Node
 from parbp.search.storage.growth import reserve, used_bytes
-from parbp.search.storage.nodes import Node
 
 _LONGEST_CHAIN = 96  # of bound changes from a stored box: it limits the cost of rebuilding a node
 _BASES = ("bases", "points", "base_users")

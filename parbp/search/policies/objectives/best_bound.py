@@ -2,31 +2,29 @@
 
 import math
 
-from parbp.contractors.contractor import Composition, Contractor
+from parbp.contractors.contractor import Contractor
+from parbp.contractors.control import Saved
 from parbp.heuristics.local import find_design, improve_design
 from parbp.jit import Interval, compiled, copy, inlined, method
 from parbp.kernel.discrete import is_discrete
-from parbp.search.archives.archive import Archive
+from parbp.kernel.node import Node
 from parbp.search.archives.best import Best
-from parbp.search.assembly import strengthened
 from parbp.search.branchers.violation import ByViolation, fractionality, note_gain
-from parbp.search.engine import Engine
-from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import (
     LEASED_SHARE,
     UPPER_HALF,
     Plunge,
+)
+from parbp.search.policies.objectives.primal import (
     Primal,
     offer,
-    plunging_engine,
     search_in,
     start_anywhere,
     start_in,
 )
 from parbp.search.policies.policy import Policy
-from parbp.search.space.space import Space
-from parbp.search.state import Saved, give_up
-from parbp.search.storage.nodes import Node, Nodes, push
+from parbp.search.state import give_up
+from parbp.search.storage.nodes import Nodes, push
 
 # Local search gets as much effort as the bounds do. After a long time without a gain, much less.
 _LEAST_SHARE, _PATIENCE = 0.1, 2e7
@@ -37,16 +35,6 @@ _DRIFT = 0.5  # a plunge ends once its bound has closed this share of the gap th
 
 class BestBound(Policy):
     aside: float = math.inf  # the lowest bound of a leaf that was set aside
-
-    @classmethod
-    def engine(cls, space: Space, options: Options, archive: Archive) -> Engine:
-        engine = plunging_engine(TowardsTheBest, space, options, archive)
-        assert isinstance(archive, Best) and isinstance(engine.brancher, ByViolation)
-        inner = strengthened(engine, None)
-        if space.has_consequences:  # they need the best design's cut
-            inner = Composition(first=archive, second=inner)
-        engine.contractor = Learning(inner=inner, best=archive, brancher=engine.brancher)
-        return engine
 
     @method
     def key(self, node: Node, age: int) -> float:

@@ -6,22 +6,22 @@ concave parts of a front.
 
 import math
 
+from parbp.contractors.control import Saved
 from parbp.heuristics.local import find_design
 from parbp.heuristics.local.descent import redraw
 from parbp.jit import Floats, Interval, compiled, copy, method
 from parbp.jit.random import below, uniform
 from parbp.kernel.discrete import is_discrete
+from parbp.kernel.node import Node
 from parbp.search.archives.front import Front
-from parbp.search.policies.objectives.plunge import (
-    Plunge,
+from parbp.search.policies.objectives.plunge import Plunge
+from parbp.search.policies.objectives.primal import (
     Primal,
     offer,
     search_in,
     start_anywhere,
     start_in,
 )
-from parbp.search.state import Saved
-from parbp.search.storage.nodes import Node
 
 # Local search gets twice the effort of the bounds, which only come to matter once designs abound.
 _SHARE, _ABUNDANT = 2.0, 1000
@@ -53,10 +53,6 @@ class AlongTheFront(Plunge):
             _move(self, node)
             self.allowance -= local.effort - effort + _CONTESTANTS * count
         return False
-
-    @method
-    def stands_for_ties(self) -> bool:
-        return True
 
     def saved(self) -> Saved:
         return super().saved() | {"allowance": (self, "allowance"), "counted": (self, "counted")}

@@ -5,22 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 
+from parbp.contractors.control import Saved
 from parbp.jit import Floats, Interval, compiled, copy, method
+from parbp.kernel.node import Node
 from parbp.search.archives.archive import Archive
 from parbp.search.archives.front import Front, gap_of
 from parbp.search.branchers.brancher import Brancher
 from parbp.search.branchers.cuts import Cut
 from parbp.search.branchers.violation import ByViolation, violation_cut
-from parbp.search.engine import Engine
 from parbp.search.options import Options
-from parbp.search.policies.objectives.front_search import AlongTheFront
-from parbp.search.policies.objectives.plunge import LEASED_SHARE, plunging_engine
+from parbp.search.policies.objectives.plunge import LEASED_SHARE
 from parbp.search.policies.policy import Policy, take_top
-from parbp.search.space.space import Space
-from parbp.search.state import Saved
 from parbp.search.storage.frontier import peek
 from parbp.search.storage.heap import Entry, add, entry_at, replace_top
-from parbp.search.storage.nodes import Node, Nodes
+from parbp.search.storage.nodes import Nodes
 
 _RESCALED = 1.25  # once the front's range has shrunk by this factor, old keys are too low
 _FINEST = 1e-4  # of the front's range: no objective is split below it
@@ -36,13 +34,6 @@ class LargestGap(Policy):
     def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
         assert isinstance(archive, Front)
         return super().create(archive, options, front=archive, scale=np.ones(len(archive.scale)))
-
-    @classmethod
-    def engine(cls, space: Space, options: Options, archive: Archive) -> Engine:
-        engine = plunging_engine(AlongTheFront, space, options, archive, front=archive)
-        assert isinstance(archive, Front) and isinstance(engine.brancher, ByViolation)
-        engine.brancher = InObjectivesToo(space=space, inner=engine.brancher, front=archive)
-        return engine
 
     @method
     def key(self, node: Node, age: int) -> float:

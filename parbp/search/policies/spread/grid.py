@@ -23,10 +23,10 @@ from parbp.jit import (
     method,
 )
 from parbp.kernel.discrete import is_discrete
+from parbp.kernel.node import Node
 from parbp.search.branchers.brancher import Brancher
 from parbp.search.branchers.cuts import Cut
 from parbp.search.space.space import Space, is_logarithmic
-from parbp.search.storage.nodes import Node
 
 _PHASE = 49 / 128  # keeps the planes off round numbers, where solutions like to lie
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from parbp.interval.sets import mignitude
 from parbp.jit import Box, Floats, Struct, compiled, copy, entry
+from parbp.kernel.node import Node, State
 from parbp.provers.prover import Proof
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import Grid, leaf_around
@@ -21,7 +22,6 @@ from parbp.search.storage.index import (
     nearest_after,
     new_index,
 )
-from parbp.search.storage.nodes import Node, State
 
 # In place of a distance of 0, which is common where few features count. Shallow nodes go first.
 _NO_DISTANCE = 1e-150

@@ -5,10 +5,11 @@ from enum import IntEnum
 import numpy as np
 
 from parbp.jit import Box, Flags, IndexTable, Indices, inlined, method
+from parbp.kernel.node import Node
 from parbp.provers.prover import Proof
 from parbp.search.policies.guide import Marks
 from parbp.search.policies.spread.grid import Grid, cell_at
-from parbp.search.storage.nodes import FLAGS, HAS_POINT, MARK, Node
+from parbp.search.storage.nodes import FLAGS, HAS_POINT, MARK
 
 _KIND_MASK, _FAILURES_SHIFT, _MOST_FAILURES = 3, 2, 255
 

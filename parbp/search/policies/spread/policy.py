@@ -7,12 +7,12 @@ found boxes is then taken.
 import math
 from typing import Any, ClassVar, Self
 
+from parbp.contractors.control import Saved
 from parbp.jit import Box, compiled, copy, entry, inlined, method
 from parbp.jit.random import Random
+from parbp.kernel.node import Node, State
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
-from parbp.search.engine import Engine
-from parbp.search.leaves.certifier import new_certifier
 from parbp.search.options import Options
 from parbp.search.policies.policy import ByDistance, entry_for, take_top
 from parbp.search.policies.spread import tuning
@@ -20,13 +20,12 @@ from parbp.search.policies.spread.grid import leaf_around, name_the_cell, new_gr
 from parbp.search.policies.spread.keys import Keys, key_of, new_keys
 from parbp.search.policies.spread.marks import Known, is_failing, know, known
 from parbp.search.policies.spread.pushing import Pusher, new_pusher, push_witness
-from parbp.search.policies.spread.steering import blind_splits, steered_engine
-from parbp.search.space.space import Space, eps_at, least_units
-from parbp.search.state import Paving, Saved
+from parbp.search.policies.spread.steering import blind_splits
+from parbp.search.space.space import Space, eps_at
+from parbp.search.state import Paving
 from parbp.search.storage.frontier import is_void, peek, rewrite
 from parbp.search.storage.heap import Entry, Heap, add, drop_top, entry_at, heap_fits, replace_top
 from parbp.search.storage.index import index_fits
-from parbp.search.storage.nodes import Node, State
 
 
 @inlined
@@ -92,15 +91,9 @@ class Spread(ByDistance):
     @classmethod
     def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
         keys = new_keys(new_grid(archive.paving.space), archive.paving.found, options.prove)
-        certifier = new_certifier(keys.grid.space, options)  # a dive's holds only in its own node
-        certifier.projector.units = least_units(keys.grid.space)
-        pusher = new_pusher(keys.grid, keys.scan, certifier, Random(counter=0), options)
+        pusher = new_pusher(keys.grid, keys.scan, fields["certifier"], Random(counter=0), options)
         fields = {"keys": keys, "pusher": pusher, "index": keys.index, "finds_in_each_node": False}
         return super().create(archive, options, **fields)
-
-    @classmethod
-    def engine(cls, space: Space, options: Options, archive: Archive) -> Engine:
-        return steered_engine(space, options, archive)
 
     @method
     def enqueue(self, slot: int, node: Node) -> None:

@@ -9,8 +9,9 @@ from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete
+from parbp.kernel.node import Node
 from parbp.provers.prover import Proof
-from parbp.search.leaves.certifier import Certifier
+from parbp.search.leaves.paving import PavingCertifier
 from parbp.search.options import Options
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.clearance import Clearance, make_room, move_to, new_clearance
@@ -20,7 +21,6 @@ from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness,
 from parbp.search.policies.spread.witnesses import effort_of
 from parbp.search.space.features import Features
 from parbp.search.space.space import Space, visible
-from parbp.search.storage.nodes import Node
 
 
 class Pusher(Struct):
@@ -28,7 +28,7 @@ class Pusher(Struct):
     grid: Grid
     scan: Scan
     metric: Features
-    certifier: Certifier
+    certifier: PavingCertifier
     clearance: Clearance
     is_useful: bool
     random: Random
@@ -45,7 +45,7 @@ class Pusher(Struct):
 
 
 def new_pusher(
-    grid: Grid, scan: Scan, certifier: Certifier, random: Random, options: Options
+    grid: Grid, scan: Scan, certifier: PavingCertifier, random: Random, options: Options
 ) -> Pusher:
     """A root cannot move, no box bounds an output, and a push ignores the user's conditions."""
     space, metric = grid.space, scan.metric

@@ -4,51 +4,40 @@ The dive stops as soon as a node has a witness. The leaf around it is where the 
 the coordinator finds that leaf when it is the farthest.
 """
 
-from dataclasses import replace
-
-import numpy as np
-
-from parbp.contract import contractor as constraints
+from parbp.contractors.consistency import Consistency
 from parbp.contractors.contractor import Contractor
-from parbp.contractors.on_demand import OnDemand, new_on_demand
+from parbp.contractors.control import Saved
+from parbp.contractors.on_demand import OnDemand
 from parbp.interval.sets import intersect, is_empty
 from parbp.jit import Box, compiled, inlined, method
 from parbp.kernel.boxes import centre, clamp, is_within
+from parbp.kernel.node import Node, State
 from parbp.provers.prover import Proof
-from parbp.search.archives.archive import Archive
-from parbp.search.assembly import plain_engine, strengthened
 from parbp.search.branchers.brancher import Smear, bisection, most_smeared
 from parbp.search.branchers.cuts import Cut, overlaps
-from parbp.search.engine import Engine
-from parbp.search.leaves.certifier import is_square
-from parbp.search.options import Options
 from parbp.search.policies.guide import Guide, Halves
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import (
     Grid,
-    OnGrid,
     cell_at,
     leaf_around,
     name_the_cell,
-    new_grid,
 )
 from parbp.search.policies.spread.marks import (
     Known,
-    SpreadMarks,
     failures,
     is_failing,
     know,
     known,
     mark_of,
 )
-from parbp.search.policies.spread.pushing import Pusher, new_pusher, push_witness
-from parbp.search.policies.spread.scan import new_scan
+from parbp.search.policies.spread.pushing import Pusher, push_witness
 from parbp.search.policies.spread.witness_proofs import REJECTED
-from parbp.search.policies.spread.witnesses import Finder, find_witness, new_finder
-from parbp.search.space.features import Features, new_metric, weigh_variables
-from parbp.search.space.space import Space, is_countable, is_wide, least_units
-from parbp.search.state import NEVER, Dive, Saved
-from parbp.search.storage.nodes import Node, State, push, push_leaf
+from parbp.search.policies.spread.witnesses import Finder, find_witness
+from parbp.search.space.features import Features, weigh_variables
+from parbp.search.space.space import is_countable, is_wide
+from parbp.search.state import Dive
+from parbp.search.storage.nodes import push, push_leaf
 
 
 @inlined
@@ -81,7 +70,7 @@ class MarkedContractor(Contractor):
 
     inner: Contractor
     on_demand: OnDemand  # a part of `inner`, unless the options settle the matter
-    constraints: constraints.Contractor
+    consistency: Consistency
     shaving_from: int  # this many failures on
     grid: Grid
     dive: Dive
@@ -91,9 +80,9 @@ class MarkedContractor(Contractor):
     @method
     def contract(self, node: Node) -> bool:
         kind = known(node)
-        self.constraints.shaving = failures(node) * (kind == Known.NOTHING) >= self.shaving_from
+        self.consistency.shaving = failures(node) * (kind == Known.NOTHING) >= self.shaving_from
         self.on_demand.in_doubt = is_failing(node)
-        if self.constraints.shaving:
+        if self.consistency.shaving:
             _charge(self.dive, tuning.PASSES_OF_SHAVING)
         if kind == Known.WITNESS:
             leaf_around(self.grid, node.box, node.point, self.cell)
@@ -205,39 +194,3 @@ def _mark_witness(steering: Steering, node: Node) -> None:
         node.mark = mark_of(Known.HOLE.value, failed)
     else:  # even without a proof, it is no use trying hard to refute this node
         node.proof, node.mark = proof, mark_of(Known.WITNESS.value, min(failed, tuning.BLIND_FROM))
-
-
-def steered_engine(space: Space, options: Options, archive: Archive) -> Engine:
-    """On a square system, it uses Newton, shaving and smear throughout."""
-    square, grid = is_square(space.tape), new_grid(space)
-    newton = square if options.newton is None else options.newton
-    shaving_from = {None: 0 if square else tuning.SHAVING_FROM, True: 0, False: NEVER}
-    bisector = options.bisector or "smear"
-    engine = plain_engine(space, replace(options, newton=newton, bisector=bisector), archive)
-    brancher, metric = engine.brancher, new_metric(space)
-    if not (square or options.bisector):
-        brancher = SmearWhereFailing(**brancher.fields(), metric=metric)
-    engine.certifier.projector.units = least_units(space)
-    cell, scratch = np.zeros((2, *space.root.shape))
-    engine.brancher = OnGrid(space=space, grid=grid, inner=brancher)
-    on_demand = new_on_demand(engine.dive, space.root, square)
-    engine.contractor = MarkedContractor(
-        inner=strengthened(engine, on_demand if options.relaxation is None else None),
-        on_demand=on_demand,
-        constraints=engine.certifier.contractor,
-        shaving_from=shaving_from[options.shaving],
-        grid=grid,
-        dive=engine.dive,
-        cell=cell,
-        scratch=scratch,
-    )
-    engine.certifier.refuting |= options.prove
-    found = archive.paving.found
-    scan = new_scan(found, metric, tuning.PUSH_ALL_UNTIL)
-    engine.guide = Steering(
-        **engine.guide.fields(),
-        finder=new_finder(grid, metric, engine, found),
-        pusher=new_pusher(grid, scan, engine.certifier, engine.dive.random, options),
-    )
-    engine.guide.marks = SpreadMarks(grid=grid)
-    return engine

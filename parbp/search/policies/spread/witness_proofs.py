@@ -8,7 +8,7 @@ from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.kernel.workspace import backtrack
 from parbp.provers.prover import Proof, is_inner, prove, prove_singular
 from parbp.search.leaves.below_eps import separate
-from parbp.search.leaves.certifier import Certifier, confirmed, may_separate
+from parbp.search.leaves.paving import PavingCertifier, confirmed, may_separate
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import Grid, leaf_around
 from parbp.search.space.space import eps_at
@@ -17,7 +17,7 @@ REJECTED = -1
 
 
 @compiled
-def survives(certifier: Certifier, leaf: Box) -> bool:
+def survives(certifier: PavingCertifier, leaf: Box) -> bool:
     work, trail_size = certifier.work, certifier.work.trail_size
     feasible = propagate(work, leaf, EVERY_VARIABLE, PAPER_RATIO)
     backtrack(work, trail_size)
@@ -25,7 +25,7 @@ def survives(certifier: Certifier, leaf: Box) -> bool:
 
 
 @compiled
-def _prove_contracted(certifier: Certifier, leaf: Box, point: Floats, other: Floats) -> int:
+def _prove_contracted(certifier: PavingCertifier, leaf: Box, point: Floats, other: Floats) -> int:
     """Try again within the contracted leaf, whose widths give each variable its true scale.
 
     A value of 1e-20 is lost in the first projection, beside others near 1.
@@ -40,7 +40,7 @@ def _prove_contracted(certifier: Certifier, leaf: Box, point: Floats, other: Flo
 
 
 @compiled
-def _has_neighbours(certifier: Certifier, leaf: Box, point: Floats, other: Floats) -> bool:
+def _has_neighbours(certifier: PavingCertifier, leaf: Box, point: Floats, other: Floats) -> bool:
     """Whether the leaf seems to hold a whole curve of solutions, as where equations repeat."""
     for i in range(len(leaf)):
         x = leaf[i]
@@ -54,13 +54,15 @@ def _has_neighbours(certifier: Certifier, leaf: Box, point: Floats, other: Float
 
 
 @compiled
-def _unless_unconfirmed(certifier: Certifier, proof: int, leaf: Box, point: Floats) -> int:
+def _unless_unconfirmed(certifier: PavingCertifier, proof: int, leaf: Box, point: Floats) -> int:
     proof = confirmed(certifier, proof, leaf, point)
     return REJECTED if proof == Proof.NONE else proof
 
 
 @entry
-def prove_witness(certifier: Certifier, grid: Grid, box: Box, point: Floats, other: Floats) -> int:
+def prove_witness(
+    certifier: PavingCertifier, grid: Grid, box: Box, point: Floats, other: Floats
+) -> int:
     """The proof of the leaf around `point`, or REJECTED. `other` is scratch.
 
     After UNIQUE, the prover's `solution` stands for that whole leaf.

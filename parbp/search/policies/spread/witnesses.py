@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from parbp.contractors.contractor import Contractor
 from parbp.heuristics.projection import Projector, project
+from parbp.heuristics.repair import Repair
 from parbp.interval.sets import is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.node import Node
 from parbp.kernel.propagation import PAPER_RATIO, propagate
 from parbp.kernel.workspace import backtrack
 from parbp.provers.prover import Proof
-from parbp.search.engine import Engine
-from parbp.search.leaves.certifier import Certifier
+from parbp.search.leaves.paving import PavingCertifier
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.aiming import Aim, approach, new_aim, set_aim
 from parbp.search.policies.spread.grid import Grid
@@ -25,14 +25,13 @@ from parbp.search.policies.targets import Target, any_target, draw, draw_point
 from parbp.search.space.features import Features
 from parbp.search.space.space import Space, is_countable
 from parbp.search.storage.found import Found
-from parbp.search.storage.nodes import Node, new_node
 
 
 class Finder(Struct):
     space: Space
     grid: Grid
-    certifier: Certifier
-    filter: Contractor  # the user's
+    certifier: PavingCertifier
+    repair: Repair
     found: Found
     random: Random
     aim: Aim
@@ -40,31 +39,38 @@ class Finder(Struct):
     witness: Floats  # the best so far
     anchor: Floats  # a solution to walk from
     part: Box  # of the node's box, with some variables pinned to a value
-    probe: Node  # scratch
+    trial: Box  # scratch
 
 
-def new_finder(grid: Grid, metric: Features, engine: Engine, found: Found) -> Finder:
+def new_finder(
+    grid: Grid,
+    metric: Features,
+    certifier: PavingCertifier,
+    repair: Repair,
+    found: Found,
+    random: Random,
+) -> Finder:
     point, witness, anchor = np.zeros((3, len(grid.pitch)))
     return Finder(
         space=grid.space,
         grid=grid,
-        certifier=engine.certifier,
-        filter=engine.filter,
+        certifier=certifier,
+        repair=repair,
         found=found,
-        random=engine.dive.random,
-        aim=new_aim(metric, engine.certifier.projector),
+        random=random,
+        aim=new_aim(metric, certifier.projector),
         point=point,
         witness=witness,
         anchor=anchor,
         part=np.zeros((len(point), 2)),
-        probe=new_node(len(point)),
+        trial=np.zeros((len(point), 2)),
     )
 
 
 @entry
 def _pin(finder: Finder, variable: int, t: float) -> bool:
     """Fix a variable of `part` at its value nearest to `t`, unless propagation refutes that."""
-    tape, work, trial = finder.space.tape, finder.certifier.work, finder.probe.box
+    tape, work, trial = finder.space.tape, finder.certifier.work, finder.trial
     x = finder.part[variable]
     t = clamp(t, x)
     if is_discrete(tape, variable):
@@ -191,14 +197,6 @@ def _from_neighbour(finder: Finder, node: Node) -> bool:
 
 
 @compiled
-def _is_wanted(finder: Finder) -> bool:
-    """Whether the user's contractor, which has not seen the witness's leaf, keeps the witness."""
-    for i in range(len(finder.point)):
-        finder.probe.box[i] = Interval(finder.point[i], finder.point[i])
-    return finder.filter.contract(finder.probe)
-
-
-@compiled
 def _attempt(finder: Finder, node: Node, last_resort: bool) -> int:
     """No one way or scaling suits all models, so each attempt draws its own."""
     random, projector = finder.random, finder.certifier.projector
@@ -215,10 +213,10 @@ def _attempt(finder: Finder, node: Node, last_resort: bool) -> int:
     else:
         feasible = _from_scratch(finder, node)
     projector.unit, finder.aim.is_set = 1.0, False
-    if not (feasible and finder.certifier.requirement.approach(node.box, finder.point)):
+    if not (feasible and finder.repair.move(node.box, finder.point)):
         return REJECTED
     proof = prove_witness(finder.certifier, finder.grid, node.box, finder.point, finder.anchor)
-    return proof if proof != REJECTED and _is_wanted(finder) else REJECTED
+    return proof if proof != REJECTED and finder.certifier.filter.keeps(finder.point) else REJECTED
 
 
 @compiled

@@ -1,0 +1,1 @@
+"""Contractors: what part of a box can hold no wanted solution."""

@@ -1,0 +1,1 @@
+"""What all compiled parts share: the tape, its evaluation and contraction, and linear algebra."""

@@ -1,0 +1,166 @@
+"""What all kinds of search share, and what each must choose."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, reduce
+from importlib import import_module
+from typing import Any, NamedTuple, NoReturn
+
+from parbp.contractors.consequences import new_consequences
+from parbp.contractors.contractor import Composition, Contractor
+from parbp.contractors.custom import new_custom
+from parbp.heuristics.repair import Repair
+from parbp.jit import Box, FloatTable
+from parbp.kernel.tape import Tape
+from parbp.kernel.workspace import new_workspace
+from parbp.model import Model
+from parbp.provers.for_all.row import ForAll
+from parbp.reductions.problem import ForAllRow, Problem
+from parbp.reductions.tolerance import with_tolerance
+from parbp.reductions.within import within
+from parbp.search.archives.archive import Archive
+from parbp.search.branchers.brancher import Brancher
+from parbp.search.engine import Engine
+from parbp.search.leaves.certifier import Certifier
+from parbp.search.options import Options
+from parbp.search.policies.guide import Guide
+from parbp.search.policies.policy import Policy
+from parbp.search.space.setting import space_for
+from parbp.search.space.space import Space
+from parbp.search.state import new_dive, new_paving
+
+_FOR_ALL_COST = 16  # a node takes so many times as long with a for-all row
+
+
+class Setup(NamedTuple):
+    """All that the parts are made from. A worker is sent it once."""
+
+    space: Space
+    options: Options
+    for_all: ForAllRow | None
+    consequences: Tape | None  # constraints that follow from the problem's, and serve only to prune
+    is_refuted: bool  # by the first contraction
+
+
+class Assembly(ABC):
+    """The parts of one engine, each made when it is first needed."""
+
+    @classmethod
+    def reduce(cls, model: Model, options: Options) -> Problem:
+        problem = Problem(model, model, contractor=options.contractor)
+        if options.tolerance:
+            problem = with_tolerance(problem, options.tolerance)
+        if options.optimum:
+            problem = within(problem, options.threshold(model.objectives[0]))
+        return problem
+
+    @classmethod
+    def set_up(cls, problem: Problem, options: Options, gauges: FloatTable | None) -> Setup:
+        """`gauges` are a saved run's."""
+        space, is_refuted = space_for(problem, options, gauges)
+        consequences = None if is_refuted else cls.consequences_of(problem.model, space.root)
+        strategy = options.chosen_strategy
+        if callable(strategy.score):  # a score of the user's stays with the coordinator
+            options = replace(options, strategy=replace(strategy, score=_not_sent))
+        return Setup(space, options, problem.for_all, consequences, is_refuted)
+
+    @staticmethod
+    def consequences_of(model: Model, root: Box) -> Tape | None:
+        return None
+
+    def __init__(self, setup: Setup, options: Options | None = None) -> None:
+        """The coordinator gives its own `options`, which have the user's score."""
+        self.setup, self.space, self.options = setup, setup.space, options or setup.options
+        self.paving, self.work = (
+            new_paving(self.space),
+            new_workspace(self.space.tape, self.space.eps),
+        )
+        self.dive = new_dive(self.work, self.options.seed)
+
+    @cached_property
+    @abstractmethod
+    def archive(self) -> Archive: ...
+
+    @abstractmethod
+    def new_policy(self) -> Policy: ...
+
+    @abstractmethod
+    def new_contractor(self) -> Contractor: ...
+
+    @abstractmethod
+    def new_brancher(self) -> Brancher: ...
+
+    @abstractmethod
+    def new_guide(self) -> Guide: ...
+
+    @cached_property
+    @abstractmethod
+    def certifier(self) -> Certifier: ...
+
+    @property
+    def tiles(self) -> bool:
+        """Whether a box on which all constraints hold need only be cut up."""
+        return False
+
+    def new_engine(self) -> Engine:
+        self.dive.stride = self.stride(self.dive.stride)
+        return Engine(
+            dive=self.dive,
+            contractor=self.new_contractor(),
+            certifier=self.certifier,
+            brancher=self.new_brancher(),
+            guide=self.new_guide(),
+            tiling=self.tiles,
+        )
+
+    def stride(self, cheap: int) -> int:
+        """The nodes between two looks at the clock, given that for nodes that only propagate."""
+        if self.options.contractor:  # a call may take any time
+            return 1
+        return cheap if self.setup.for_all is None else 1 + cheap // _FOR_ALL_COST
+
+    @cached_property
+    def filter(self) -> Contractor:
+        function, size = self.options.contractor, self.space.original_size
+        return new_custom(function, self.dive, size) if function else Contractor()
+
+    @cached_property
+    def for_all(self) -> ForAll:
+        row = self.setup.for_all
+        return (
+            ForAll()
+            if row is None
+            else late("provers.for_all.tolerance.new_tolerance")(row.tape, row.radii)
+        )
+
+    def new_repair(self) -> Repair:
+        if (row := self.setup.for_all) is None:
+            return Repair()
+        return late("heuristics.back_off.new_back_off")(self.for_all, row.nominal, self.space.units)
+
+    @cached_property
+    def further_contractors(self) -> list[Contractor]:
+        """Those of the rows that the tape does not hold."""
+        contractors = []
+        if (row := self.setup.for_all) is not None:
+            contractors.append(late("contractors.for_all.new_deviations")(self.for_all, row.tape))
+        return [*contractors, self.filter] if self.options.contractor else contractors
+
+    def implied_contractors(self) -> list[Contractor]:
+        tape = self.setup.consequences
+        return [] if tape is None else [new_consequences(tape, self.work)]
+
+
+def composed(*contractors: Contractor) -> Contractor:
+    return reduce(lambda first, second: Composition(first=first, second=second), contractors)
+
+
+def late(path: str) -> Callable[..., Any]:
+    """A name in parbp, whose module is imported, and so compiled, only by a run that uses it."""
+    module, name = path.rsplit(".", 1)
+    return getattr(import_module(f"parbp.{module}"), name)
+
+
+def _not_sent(*_arrays: object) -> NoReturn:
+    raise AssertionError("a worker scores no node")

@@ -1,0 +1,118 @@
+"""The parts that the searches with objectives share."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parbp.contractors.bounding import Bounding, new_bounding
+from parbp.contractors.consistency import new_consistency
+from parbp.contractors.contractor import Contractor, Propagation
+from parbp.heuristics.local import new_local_search
+from parbp.heuristics.local.feasibility import new_sampler
+from parbp.kernel.newton import new_system
+from parbp.kernel.units import row_magnitudes, working_units
+from parbp.model import Model
+from parbp.reductions.corners import with_corners
+from parbp.reductions.epigraph import epigraph
+from parbp.reductions.presolve import presolved
+from parbp.reductions.problem import Problem
+from parbp.reductions.tolerance import radii_by_place
+from parbp.search.archives.designs import Designs
+from parbp.search.assemble.assembly import Assembly, composed
+from parbp.search.branchers.brancher import Brancher, new_brancher
+from parbp.search.branchers.violation import ByViolation, new_by_violation
+from parbp.search.leaves.designs import DesignCertifier
+from parbp.search.options import Options
+from parbp.search.policies.objectives.plunge import HalfMarks
+from parbp.search.policies.objectives.primal import Primal
+from parbp.search.state import NEVER, capped
+
+
+class WithObjectives(Assembly):
+    archive: Designs
+    keeps_ties = False
+
+    @classmethod
+    def reduce(cls, model: Model, options: Options) -> Problem:
+        problem = super().reduce(model, options)
+        if options.tolerance:
+            problem = with_corners(problem, radii_by_place(model, options.tolerance))
+        return presolved(epigraph(problem))
+
+    def stride(self, cheap: int) -> int:
+        return 1  # a node may take milliseconds
+
+    @cached_property
+    def bounding(self) -> Bounding:
+        relaxing, first = self.options.relaxation is not False, self.space.first_objective
+        magnitudes = self.space.magnitudes
+        # Moving a variable to its better bound may break a row that the tape does not hold.
+        may_fix = not (self.options.tolerance or self.options.contractor)
+        return new_bounding(
+            self.work, self.archive, first, magnitudes, relaxing=relaxing, may_fix=may_fix
+        )
+
+    def new_contractor(self) -> Contractor:
+        earlier = [*self.implied_contractors(), *self.further_contractors]
+        if self.options.shaving or self.options.newton:
+            asked = {"shaving": bool(self.options.shaving), "newton": bool(self.options.newton)}
+            earlier.append(Propagation(consistency=new_consistency(new_system(self.work), **asked)))
+        # Bounding applies the archive's cut itself, but those before it need that cut too.
+        return composed(self.archive, *earlier, self.bounding) if earlier else self.bounding
+
+    @cached_property
+    def by_violation(self) -> ByViolation:
+        return new_by_violation(self.space, self.bounding)
+
+    def new_brancher(self) -> Brancher:
+        name = self.options.bisector
+        return new_brancher(name, self.space, self.work) if name else self.by_violation
+
+    @cached_property
+    def primal(self) -> Primal:
+        space, variables = self.space, np.arange(len(self.space.eps))
+        is_objective = variables >= space.first_objective
+        local = new_local_search(space.tape, variables[is_objective].tolist(), self.dive.random)
+        local.program.units = space.units
+        local.program.row_units = working_units(row_magnitudes(space.tape, space.magnitudes))
+        box, scratch = np.zeros((2, len(variables), 2))
+        return Primal(
+            space=space,
+            archive=self.archive,
+            dive=self.dive,
+            local=local,
+            sampler=new_sampler(local, space.first_objective),
+            for_all=self.for_all,
+            repair=self.new_repair(),
+            filter=self.filter,
+            box=box,
+            scratch=scratch,
+            costs=is_objective.astype(float),
+            point=np.zeros(len(variables)),
+        )
+
+    @cached_property
+    def certifier(self) -> DesignCertifier:
+        return DesignCertifier(
+            space=self.space,
+            for_all=self.for_all,
+            filter=self.filter,
+            proving=True,
+            primal=self.primal,
+            bounding=composed(self.bounding, *self.further_contractors),
+            keeps_ties=self.keeps_ties,
+        )
+
+    def guide_fields(self) -> dict[str, Any]:
+        dead_ends = self.options.dead_ends
+        return {
+            "space": self.space,
+            "dive": self.dive,
+            "marks": HalfMarks(),
+            "diving": True,
+            "dead_end_limit": 1 if dead_ends is None else capped(dead_ends) or NEVER,
+            "primal": self.primal,
+            "bounding": self.bounding,
+            "brancher": self.by_violation,
+        }

@@ -1,0 +1,1 @@
+"""Branchers: which variable of a node is split, and where."""

@@ -1,0 +1,1 @@
+"""What becomes of a node that is not split any further."""

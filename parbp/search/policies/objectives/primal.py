@@ -1,0 +1,105 @@
+"""Local search within a search with objectives: where it starts, and where its designs go."""
+
+from parbp.contractors.bounding import Bounding
+from parbp.contractors.contractor import Contractor
+from parbp.heuristics.local import LocalSearch, prove_design
+from parbp.heuristics.local.feasibility import (
+    Sampler,
+    sample_towards_feasibility,
+)
+from parbp.heuristics.repair import Repair
+from parbp.interval.sets import ENTIRE
+from parbp.jit import Box, Floats, Struct, compiled, copy, entry, inlined
+from parbp.jit.random import uniform
+from parbp.kernel.boxes import clamp
+from parbp.kernel.node import Node, State
+from parbp.provers.for_all.row import ForAll
+from parbp.provers.prover import Proof
+from parbp.search.archives.designs import Designs
+from parbp.search.policies.targets import any_target, draw_point
+from parbp.search.space.space import Space
+from parbp.search.state import Dive
+from parbp.search.storage.nodes import push_leaf
+
+
+class Primal(Struct):
+    """A local search with its arguments, and where its designs go."""
+
+    space: Space
+    archive: Designs
+    dive: Dive
+    local: LocalSearch
+    sampler: Sampler
+    for_all: ForAll
+    repair: Repair
+    filter: Contractor  # the user's
+    box: Box
+    scratch: Box
+    costs: Floats
+    point: Floats
+
+
+@inlined
+def hand_back_design(primal: Primal) -> None:
+    solution, proof = primal.local.solution, primal.local.proof
+    push_leaf(primal.dive.out, solution, primal.point, proof, State.DUE.value)
+
+
+@entry
+def archive_design(primal: Primal) -> bool:
+    """Give the archive the design just proven, and the coordinator too if it is kept."""
+    gains, solution = primal.archive.gains, primal.local.solution
+    primal.archive.keep(solution, primal.point, primal.local.proof)
+    if primal.archive.gains > gains:
+        hand_back_design(primal)
+    return primal.archive.gains > gains
+
+
+@entry
+def is_wanted(primal: Primal) -> bool:
+    """Whether the design just proven also meets the rows that the tape does not hold."""
+    copy(primal.local.solution, primal.scratch)
+    proof = primal.for_all.confirm(
+        primal.local.proof, primal.space.root, primal.point, primal.scratch
+    )
+    return proof != Proof.NONE and primal.filter.keeps(primal.point)
+
+
+@compiled
+def _is_repaired(primal: Primal) -> bool:
+    """Move to a design nearby that meets the for-all row, and prove that one."""
+    if not primal.repair.move(primal.space.root, primal.point):
+        return False
+    return prove_design(primal.local, primal.point) and is_wanted(primal)
+
+
+@entry
+def offer(primal: Primal) -> bool:
+    """Archive the design just proven, or its repair, if it is wanted. True if it is kept."""
+    return (is_wanted(primal) or _is_repaired(primal)) and archive_design(primal)
+
+
+@entry
+def search_in(primal: Primal, box: Box) -> None:
+    """Let local search range over the box, whatever the objectives come to."""
+    for i in range(len(box)):
+        primal.box[i] = box[i] if i < primal.space.first_objective else ENTIRE
+
+
+@entry
+def start_in(primal: Primal, bounding: Bounding, node: Node) -> None:
+    """At the solution of the node's relaxation, or else anywhere in the node."""
+    search_in(primal, node.box)
+    if not bounding.solved:
+        start_anywhere(primal)
+    for i in range(len(node.box) if bounding.solved else 0):
+        primal.point[i] = clamp(bounding.relaxation.point[i], node.box[i])
+
+
+@entry
+def start_anywhere(primal: Primal) -> None:
+    """While there is no design, gradients have failed, so every second start is sampled first."""
+    random = primal.dive.random
+    draw_point(primal.space, random, primal.box, any_target(random), primal.point)
+    if primal.archive.paving.found.count == 0 and uniform(random) < 0.5:
+        sample_towards_feasibility(primal.sampler, primal.box, primal.point)

@@ -1,0 +1,1 @@
+"""A search as the plain arrays of a run file."""
