@@ -21,7 +21,7 @@ from parbp.jit import Floats, Ints, entry
 from parbp.kernel.lowering import lower
 from scripts.benchmarks.inputs import data_folder
 from scripts.benchmarks.targets import Targets
-from tests.contract.relaxation.programmes import Programme, highs, highs_minimum
+from tests.contractors.relaxation.programmes import Programme, highs, highs_minimum
 
 INSTANCES = ["st_e38", "ex2_1_5", "alkyl", "himmel16", "batch", "pooling_rt2tp", "nous1", "m6"]
 

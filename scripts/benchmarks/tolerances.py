@@ -9,8 +9,8 @@ import time
 
 import parbp
 from scripts.benchmarks.targets import Targets
+from tests.questions.tolerances.designs import ball, simplex
 from tests.search.units import converter
-from tests.tolerances.designs import ball, simplex
 
 SECONDS, SHARE = 2.0, 0.95
 

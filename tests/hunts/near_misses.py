@@ -12,8 +12,6 @@ import parbp
 from parbp import acosh, asin, atan2, atanh, ceil, chi, cos, cosh, floor, ln, sign, sqrt, tan
 from parbp.model import Constant, Constraint
 from parbp.verify import verify
-from tests.contract.oracle import check_witness, exact_point, in_domain, is_equation
-from tests.contract.planted import EVERY_OP, SMOOTH_OPS
 from tests.hunts import exact
 from tests.hunts.random_models import (
     KINDS,
@@ -23,6 +21,8 @@ from tests.hunts.random_models import (
     float_below,
     random_options,
 )
+from tests.kernel.oracle import check_witness, exact_point, in_domain, is_equation
+from tests.kernel.planted import EVERY_OP, SMOOTH_OPS
 
 # Functions with a pole, a jump, an extreme or the edge of their domain at 0, and values near there.
 _SINGULAR = [

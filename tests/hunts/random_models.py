@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import parbp
 from parbp.model import Constant, Constraint, TableConstraint
-from tests.contract.planted import EVERY_OP, random_expression
 from tests.hunts import exact
+from tests.kernel.planted import EVERY_OP, random_expression
 from tests.search.samples import STRATEGIES
 
 KINDS = ("real", "real", "real", "real", "integer", "choice")

@@ -10,7 +10,7 @@ import pytest
 import parbp
 from parbp.runtime import machine, provisioning
 from parbp.search.worker import Worker
-from tests.objectives.grids import check_bounds, check_front, gridded
+from tests.questions.objectives.grids import check_bounds, check_front, gridded
 from tests.runtime.paving import (
     FINE_EPS,
     LARGE,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import parbp
-from tests.contract.planted import planted_model
+from tests.kernel.planted import planted_model
 from tests.search.samples import (
     SAMPLES,
     STRATEGIES,

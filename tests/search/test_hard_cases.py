@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.contract.engine import minibex
+from tests.kernel.engine import minibex
 from tests.search.samples import check_no_overlap, holding, solve
 
 

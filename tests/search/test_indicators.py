@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import parbp
-from tests.contract.engine import minibex
+from tests.kernel.engine import minibex
 from tests.search.samples import SAMPLES, STRATEGIES, hausdorff, solve
 
 

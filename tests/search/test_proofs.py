@@ -5,8 +5,8 @@ import pytest
 
 import parbp
 from parbp import problems
-from tests.contract.engine import minibex
-from tests.contract.oracle import check_inner, check_witness
+from tests.kernel.engine import minibex
+from tests.kernel.oracle import check_inner, check_witness
 from tests.search.samples import SAMPLES, STRATEGIES, check_nothing_lost, holding, solve
 
 

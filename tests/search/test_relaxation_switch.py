@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import parbp
-from tests.contract.engine import minibex
+from tests.kernel.engine import minibex
 from tests.search.samples import SAMPLES, check_nothing_lost, solve
 
 CYCLE = "x - y >= 1; y - z >= 1; z - x >= 1"

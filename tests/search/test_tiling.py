@@ -8,7 +8,7 @@ import pytest
 import parbp
 from parbp.search.options import Options
 from parbp.search.search import Search
-from tests.contract.engine import minibex
+from tests.kernel.engine import minibex
 from tests.search.samples import SAMPLES, check_no_overlap, check_nothing_lost
 
 MODELS = {

@@ -8,7 +8,7 @@ import parbp
 from parbp.verify import Verdict
 from parbp.verify.deviations import check_box, check_design
 from parbp.verify.system import System
-from tests.tolerances.designs import arm, ball
+from tests.questions.tolerances.designs import arm, ball
 
 
 def test_a_hole_inside_the_box_is_found():

@@ -8,8 +8,8 @@ import pytest
 
 import parbp
 from parbp.runtime import pool, provisioning
-from tests.objectives.grids import check_bounds, check_front, gridded
-from tests.objectives.test_within import two_valleys
+from tests.questions.objectives.grids import check_bounds, check_front, gridded
+from tests.questions.objectives.test_within import two_valleys
 from tests.runtime.loopback import Cluster, free_port, living, needs_ray, wait_until, workers_under
 from tests.runtime.paving import (
     EPS,

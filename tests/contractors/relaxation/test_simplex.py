@@ -5,7 +5,7 @@ import pytest
 
 from parbp.contractors.relaxation.simplex import INFEASIBLE, OPTIMAL, resolve, solve
 from parbp.contractors.relaxation.tableau import add_row
-from tests.contract.relaxation.programmes import highs, highs_minimum, random_programme, simplex
+from tests.contractors.relaxation.programmes import highs, highs_minimum, random_programme, simplex
 
 pytest.importorskip("highspy")
 

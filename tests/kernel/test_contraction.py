@@ -7,8 +7,8 @@ import pytest
 
 import parbp
 from parbp.kernel.evaluation import evaluate
-from tests.contract.engine import Engine, minibex
-from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
+from tests.kernel.engine import Engine, minibex
+from tests.kernel.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
 
 METHODS = {
     "hc4": {},

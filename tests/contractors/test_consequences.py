@@ -11,8 +11,8 @@ from parbp.model import Constant, Constraint
 from parbp.reductions.consequences import consequences
 from parbp.reductions.presolve.polynomials import Polynomial
 from parbp.reductions.presolve.separable import separable_below
-from tests.contract.planted import EVERY_OP
 from tests.hunts.random_models import PlantedModel, float_above, float_below
+from tests.kernel.planted import EVERY_OP
 
 RATIONAL = [*[Op.ADD, Op.SUB, Op.MUL, Op.DIV] * 3, Op.POWN, Op.POWN, Op.SQR, Op.NEG, Op.TAN]
 GROWING = [*RATIONAL, Op.EXP, Op.EXP, Op.LN, Op.SQRT, Op.POW, Op.ABS, Op.MAX, Op.CHI]

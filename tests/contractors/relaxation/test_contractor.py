@@ -8,7 +8,7 @@ import pytest
 import parbp
 from parbp.contractors.relaxation import new_relaxation, relax, tighten, warm_start
 from parbp.kernel.lowering import lower
-from tests.contract.engine import minibex
+from tests.kernel.engine import minibex
 
 
 def prepared(variables, constraints):

@@ -6,8 +6,8 @@ import pytest
 import parbp
 from parbp import OptionError
 from parbp.runtime import machine
+from tests.questions.tolerances.designs import ball, divider
 from tests.runtime.loopback import needs_ray
-from tests.tolerances.designs import ball, divider
 
 TOLERANCE = {"x": 0.1, "y": 0.2}
 

@@ -9,7 +9,7 @@ import pytest
 
 import parbp
 from parbp import OptionError, ParbpError
-from tests.tolerances.designs import arm, assert_all_solutions, ball, divider, simplex
+from tests.questions.tolerances.designs import arm, assert_all_solutions, ball, divider, simplex
 
 
 def tolerances(model, *arguments, **settings):

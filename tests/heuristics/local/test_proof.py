@@ -10,9 +10,9 @@ from pytest import approx
 
 import parbp
 from parbp.provers import ratios
-from tests.contract.local.study import Study
-from tests.contract.oracle import check_witness
-from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_expression
+from tests.heuristics.local.study import Study
+from tests.kernel.oracle import check_witness
+from tests.kernel.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_expression
 from tests.model.reference import satisfies, value
 
 TENTH = Fraction(1, 10)

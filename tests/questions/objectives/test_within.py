@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import parbp
-from tests.objectives.grids import many_minima
+from tests.questions.objectives.grids import many_minima
 from tests.search.samples import check_nothing_lost, solve
 
 

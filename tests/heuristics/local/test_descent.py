@@ -12,7 +12,7 @@ import parbp
 from parbp.heuristics.local import new_local_search
 from parbp.jit.random import Random
 from parbp.kernel.lowering import lower
-from tests.contract.local.study import Study, add_objective
+from tests.heuristics.local.study import Study, add_objective
 
 
 def reals(count, lo=-math.inf, hi=math.inf):

@@ -5,7 +5,7 @@ import pytest
 
 import parbp
 from parbp.runtime import coordinator
-from tests.objectives.grids import check_front, costs_of, gridded
+from tests.questions.objectives.grids import check_front, costs_of, gridded
 
 
 def pareto(model, **settings):

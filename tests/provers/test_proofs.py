@@ -9,9 +9,9 @@ import pytest
 import parbp
 from parbp.model import Constraint, as_expression
 from parbp.provers.prover import Proof
-from tests.contract.engine import Engine, minibex
-from tests.contract.oracle import check_inner, check_witness
-from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
+from tests.kernel.engine import Engine, minibex
+from tests.kernel.oracle import check_inner, check_witness
+from tests.kernel.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
 
 HALF_ROOT = math.sqrt(0.5)
 

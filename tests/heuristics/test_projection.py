@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from parbp.heuristics.projection import new_projector, project, step_inside
-from tests.contract.engine import Engine, minibex
+from tests.kernel.engine import Engine, minibex
 
 
 def projected(variables, constraints, start, move=project):

@@ -9,7 +9,7 @@ import parbp
 from parbp.runtime import coordinator
 from parbp.search.goals import search_class
 from parbp.search.options import Options
-from tests.objectives.grids import check_bounds, check_front, gridded, many_minima
+from tests.questions.objectives.grids import check_bounds, check_front, gridded, many_minima
 from tests.search.test_search import shuffle_leases
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import parbp
 from parbp.provers.prover import Proof
-from tests.contract.engine import Engine
+from tests.kernel.engine import Engine
 from tests.model.reference import satisfies
 
 TENTHS = [Decimal(k) / 10 for k in range(1, 8)]

@@ -17,7 +17,7 @@ from parbp.contractors.relaxation.simplex import INFEASIBLE, OPTIMAL
 from parbp.interval.opcodes import Op
 from parbp.kernel.lowering import lower
 from parbp.model import Constant, apply, as_expression
-from tests.contract.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
+from tests.kernel.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_box
 from tests.model.reference import value
 
 POLYNOMIAL_OPS = [Op.ADD, Op.SUB, Op.MUL, Op.MUL, Op.SQR, Op.POWN, Op.DIV]

@@ -10,7 +10,7 @@ import parbp
 from parbp.kernel.values import values_at
 from parbp.model import Constant, Constraint
 from tests.hunts.random_models import PlantedModel, float_above, float_below
-from tests.tolerances.designs import assert_all_solutions
+from tests.questions.tolerances.designs import assert_all_solutions
 
 SEEDS = range(25)
 
