@@ -3,7 +3,7 @@
 import numpy as np
 
 import parbp
-from parbp.contractors.consistency import Contractor, contract, new_consistency
+from parbp.contractors.consistency import Consistency, contract, new_consistency
 from parbp.jit import Box, entry
 from parbp.kernel.lowering import lower
 from parbp.kernel.propagation import EVERY_VARIABLE
@@ -12,9 +12,9 @@ from parbp.provers.prover import Proof, is_inner, new_prover, prove
 
 
 @entry
-def _contract_afresh(contractor: Contractor, box: Box) -> bool:
-    feasible = contract(contractor, box, EVERY_VARIABLE)
-    backtrack(contractor.work, 0)
+def _contract_afresh(consistency: Consistency, box: Box) -> bool:
+    feasible = contract(consistency, box, EVERY_VARIABLE)
+    backtrack(consistency.work, 0)
     return feasible
 
 
@@ -36,8 +36,8 @@ class Engine:
     def contract(self, bounds=None, *, shaving=False, newton=False):
         """The contracted box, or None."""
         box = self.box(bounds)
-        contractor = new_consistency(self.prover.system, shaving=shaving, newton=newton)
-        return box if _contract_afresh(contractor, box) else None
+        consistency = new_consistency(self.prover.system, shaving=shaving, newton=newton)
+        return box if _contract_afresh(consistency, box) else None
 
     def is_inner(self, bounds=None):
         return is_inner(self.work, self.box(bounds))
