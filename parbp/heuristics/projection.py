@@ -20,6 +20,7 @@ from parbp.jit import (
     entry,
     inlined,
 )
+from parbp.kernel.algebra import extend_factor, solve_factored
 from parbp.kernel.boxes import clamp
 from parbp.kernel.points import Pointwise, gradient, new_pointwise, value_of
 from parbp.kernel.tape import Form, Tape
@@ -37,9 +38,9 @@ _HASTY_STEPS, _HASTY_REPLANS, _HASTY_CUTS, _HASTY_ERROR = 8, 3, 2, 1e-4
 # How far inside an inequality to aim, so that its enclosure clears the bound.
 _MARGIN_OF_SCALE, _MARGIN_OF_TERMS = 1e-7, 1e-13
 _REACHED = 0.9  # a tenth of that margin will do
+_LEAST_MISS = 1e-9  # the least error of a point that lacks the margin: landed, but not converged
 _INSET = 0.05  # of a leaf's width: far enough inside an inequality for one step to get there
 _SHORT = 0.2  # of each variable's value
-_LEAST_MISS = 1e-9  # the error of a point without it: landed, but not converged
 _SCALE_SHARE = 1e-2  # of the gradient, joins an equation's terms, which vanish at 0
 # Of a row's square, less its blocked variables, since one of those may dwarf all the others.
 _DAMPING = 1e-12  # keeps the normal equations solvable where rows are dependent
@@ -74,7 +75,7 @@ class Projector(Struct):
     rows: Indices
     targets: Floats
     multipliers: Floats
-    cholesky: FloatTable  # with the inverses of its diagonal
+    cholesky: FloatTable  # the factor of the rows' Gram matrix
 
 
 def new_projector(work: Workspace) -> Projector:
@@ -212,31 +213,18 @@ def _spread_row(projector: Projector, row: int, factor: float, onto: Floats) -> 
             onto[i] += factor * projector.at.slopes[item] * projector.scale[i] ** 2
 
 
-@inlined
-def _product(projector: Projector, row: int) -> float:
-    """Of a row with the one in `dense`."""
-    constraint = projector.rows[row]
-    return _change(projector, constraint, projector.dense) * projector.inverse_norm[constraint]
-
-
 @entry
 def _factorise(projector: Projector, first_row: int) -> None:
     """Cholesky's factor of the rows' Gram matrix, with rows of unit length, from this row on."""
-    tape, lower = projector.tape, projector.cholesky
+    tape, column = projector.tape, projector.multipliers
     for row in range(first_row, projector.size):
         _spread_row(projector, row, 1.0, projector.dense)
-        line, first = lower[row], 0  # the line is zero before `first`
-        for other in range(row):
-            total, above = _product(projector, other), lower[other]
-            for k in range(first, other):
-                total -= line[k] * above[k]
-            line[other] = total * above[other]
-            first += first == other and total == 0.0
-        square = rest = _product(projector, row)
-        for k in range(first, row):
-            rest -= line[k] * line[k]
-        rest = max(rest, 0.0) + _DAMPING * square
-        line[row] = 1.0 / math.sqrt(rest) if square > _NEGLIGIBLE else 0.0
+        for other in range(row + 1):
+            c = projector.rows[other]
+            column[other] = _change(projector, c, projector.dense) * projector.inverse_norm[c]
+        if not column[row] > _NEGLIGIBLE:
+            column[row] = math.inf  # which makes its multiplier 0
+        extend_factor(projector.cholesky, row, column, _DAMPING)
         constraint = projector.rows[row]
         for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
             projector.dense[tape.scope[item]] = 0.0
@@ -245,22 +233,16 @@ def _factorise(projector: Projector, first_row: int) -> None:
 @entry
 def _solve(projector: Projector) -> None:
     """The step of the variables that can move, given that of the blocked ones."""
-    lower, y = projector.cholesky, projector.multipliers
     for i in range(len(projector.step)):
         if not projector.blocked[i]:
             projector.step[i] = 0.0
     for row in range(projector.size):
         c = projector.rows[row]
         wanted = projector.targets[row] - projector.value[c] - _change(projector, c, projector.step)
-        total = wanted * projector.inverse_norm[c]
-        for k in range(row):
-            total -= lower[row, k] * y[k]
-        y[row] = total * lower[row, row]
-    for row in range(projector.size - 1, -1, -1):
-        y[row] *= lower[row, row]
-        for k in range(row):
-            y[k] -= lower[row, k] * y[row]
-        _spread_row(projector, row, y[row], projector.step)
+        projector.multipliers[row] = wanted * projector.inverse_norm[c]
+    solve_factored(projector.cholesky, projector.size, projector.multipliers)
+    for row in range(projector.size):
+        _spread_row(projector, row, projector.multipliers[row], projector.step)
 
 
 @compiled

@@ -1,8 +1,27 @@
-"""Dense vectors, and a Cholesky factor that gains and loses one row at a time."""
+"""Dense linear algebra for compiled code: vectors, Cholesky's method and Gaussian elimination.
+
+The routines in floats make no promise about rounding, so their results are only hints. Those on
+intervals enclose the exact solution for every matrix and right side within the intervals.
+"""
 
 import math
 
-from parbp.jit import Floats, FloatTable, entry, inlined
+from parbp.interval.arithmetic import div, mul, sub
+from parbp.interval.sets import ZERO, magnitude, mignitude
+from parbp.jit import (
+    Box,
+    Boxes,
+    Floats,
+    FloatTable,
+    Indices,
+    Interval,
+    Struct,
+    compiled,
+    entry,
+    inlined,
+)
+
+NO_PIVOT = -1
 
 
 @entry
@@ -11,7 +30,7 @@ def clear(vector: Floats, size: int) -> None:
         vector[i] = 0.0
 
 
-@entry
+@inlined
 def add_multiple(target: Floats, factor: float, source: Floats, first: int, end: int) -> None:
     for i in range(first, end):
         target[i] += factor * source[i]
@@ -34,9 +53,13 @@ def dot(a: Floats, b: Floats, first: int, end: int) -> float:
 
 @entry
 def add_product(target: Floats, sign: float, symmetric: FloatTable, x: Floats, size: int) -> None:
+    """Add `sign` times the product of a symmetric matrix and `x` to `target`."""
     for i in range(size):
         if x[i] != 0.0:
             add_multiple(target, sign * x[i], symmetric[i], 0, size)
+
+
+# A Cholesky factor U of a positive definite matrix U'U, which gains or loses one row at a time.
 
 
 @inlined
@@ -57,7 +80,11 @@ def solve_factored(upper: FloatTable, size: int, x: Floats) -> None:
 
 @entry
 def extend_factor(upper: FloatTable, size: int, column: Floats, damping: float) -> None:
-    """Border U'U with `column`, whose last item is on the diagonal and is raised by a share."""
+    """Append `column` to U'U, and overwrite it. Its last item is the new diagonal entry.
+
+    That entry is raised by the positive share `damping`, which keeps the matrix regular if the new
+    column depends on the others. If it is infinite, the new unknown is 0 in every solution.
+    """
     _solve_transposed(upper, size, column)
     for i in range(size):
         upper[i, size] = column[i]
@@ -79,3 +106,129 @@ def shrink_factor(upper: FloatTable, size: int, place: int) -> None:
         for j in range(i + 1, size):
             a, b = row[j], below[j]
             row[j - 1], below[j] = cosine * a + sine * b, cosine * b - sine * a
+
+
+# Gaussian elimination in floats, which chooses a regular square part of a wide matrix J as the rows
+# of J arrive, and finds the inverse C of that part.
+
+
+class Elimination(Struct):
+    """The first `size` rows of `lines` have a pivot each."""
+
+    size: int = 0
+    lines: FloatTable  # starts as [J | I], and ends with C in place of I
+    columns: Indices  # by row, the column of its pivot
+    # By column of J.
+    position: Indices  # the row that has its pivot here, or NO_PIVOT
+    freedom: Floats  # the column's scale; with 0, it is never a pivot
+    preference: Floats  # a further factor in the choice of a pivot, but not in the test of rank
+
+
+@entry
+def begin_elimination(elimination: Elimination) -> None:
+    elimination.size = 0
+    for column in range(len(elimination.position)):
+        elimination.position[column] = NO_PIVOT
+
+
+@inlined
+def begin_line(elimination: Elimination) -> None:
+    """Make the next line a row of [0 | I], for the caller to write a row of J into."""
+    line = elimination.lines[elimination.size]
+    for column in range(len(line)):
+        line[column] = 0.0
+    line[len(elimination.position) + elimination.size] = 1.0
+
+
+@inlined
+def _cancel(line: Floats, by: Floats, column: int, first: int, end: int) -> None:
+    if line[column] != 0.0:
+        add_multiple(line, -line[column], by, first, end)
+
+
+@inlined
+def pivot_line(elimination: Elimination, least: float) -> bool:
+    """Reduce the next line by those above it, and accept it if a scaled entry exceeds `least`."""
+    row, position = elimination.size, elimination.position
+    line, used = elimination.lines[row], len(position) + row + 1
+    for above in range(row):
+        _cancel(line, elimination.lines[above], elimination.columns[above], 0, used)
+    best, strongest = NO_PIVOT, 0.0
+    for column in range(len(position)):
+        strength = abs(line[column]) * elimination.freedom[column]
+        is_pivot = least < strength < math.inf and position[column] == NO_PIVOT
+        if is_pivot and strength * elimination.preference[column] > strongest:
+            best, strongest = column, strength * elimination.preference[column]
+    if best == NO_PIVOT:
+        return False
+    scale = 1.0 / line[best]
+    for column in range(used):
+        line[column] *= scale
+    line[best], elimination.size = 1.0, row + 1
+    elimination.columns[row], position[best] = best, row
+    return True
+
+
+@entry
+def finish_inverse(elimination: Elimination) -> None:
+    """Compute C by back substitution, which unlike Gauss-Jordan keeps a sparse J sparse."""
+    lines, start, size = elimination.lines, len(elimination.position), elimination.size
+    for row in range(size - 2, -1, -1):
+        for below in range(row + 1, size):
+            _cancel(lines[row], lines[below], elimination.columns[below], start, start + size)
+
+
+@compiled
+def inverse_at(elimination: Elimination, row: int, column: int) -> Interval:
+    """An entry of C, or 0 if it overflowed. Any real number is sound in a preconditioner."""
+    c = elimination.lines[row, len(elimination.position) + column]
+    return Interval(c, c) if abs(c) < math.inf else ZERO
+
+
+# Gaussian elimination on intervals.
+
+
+@entry
+def _cancel_enclosed(line: Box, by: Box, column: int, end: int) -> bool:
+    """Subtract the multiple of `by` that cancels `column`. False if it was 0 already."""
+    factor = line[column]
+    if magnitude(factor) == 0.0:
+        return False
+    for k in range(end):
+        if magnitude(by[k]) != 0.0:
+            line[k] = sub(line[k], mul(factor, by[k]))
+    line[column] = ZERO
+    return True
+
+
+@entry
+def solve_enclosed(
+    lines: Boxes, size: int, scales: Floats, count: int, end: int, pivots: Indices
+) -> int:
+    """Solve `size` equations in `count` unknowns, and return the number of row operations.
+
+    A line holds the coefficients and then, up to `end`, any number of right sides. Line `i` is
+    solved for the unknown `pivots[i]`, whose coefficient times its scale is largest, and its right
+    sides become that unknown's values. The unknowns that are not solved for are taken to be 0. A
+    line whose coefficients may all be 0 gets NO_PIVOT, and the solution need not satisfy it.
+    """
+    operations = 0
+    for i in range(size):
+        line, best, largest = lines[i], NO_PIVOT, 0.0
+        for k in range(count):
+            if mignitude(line[k]) * scales[k] > largest:
+                best, largest = k, mignitude(line[k]) * scales[k]
+        pivots[i] = best
+        if best != NO_PIVOT:
+            pivot = line[best]
+            for k in range(end):
+                line[k] = div(line[k], pivot)
+            for later in range(i + 1, size):
+                operations += _cancel_enclosed(lines[later], line, best, end)
+    for i in range(size - 1, -1, -1):
+        if pivots[i] != NO_PIVOT:
+            for k in range(count):
+                lines[i, k] = ZERO  # so that only the right sides are substituted
+            for earlier in range(i):
+                _cancel_enclosed(lines[earlier], lines[i], pivots[i], end)
+    return operations

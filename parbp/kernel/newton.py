@@ -25,14 +25,18 @@ from parbp.jit import (
     Box,
     Boxes,
     Floats,
-    FloatTable,
     Indices,
     Interval,
-    Struct,
-    compiled,
     copy,
     entry,
-    inlined,
+)
+from parbp.kernel.algebra import (
+    Elimination,
+    begin_elimination,
+    begin_line,
+    finish_inverse,
+    inverse_at,
+    pivot_line,
 )
 from parbp.kernel.evaluation import enclose_gradient, evaluate, holds
 from parbp.kernel.tape import Form, Kind
@@ -45,25 +49,23 @@ _LEAST_DIAGONAL = 1e-3  # A is near the identity, so less means that it is near 
 _DOMINANCE = 1.01  # the weights are at least 1, and 1% is far above the rounding of their sums
 _OVERSHOOT = 1.1  # a weight is raised beyond its need, as the others may rise too
 
+NO_ROOT, STALLED, HALVED = range(3)  # what a sweep found
 
-class System(Struct):
-    """`size` equations, each with the one variable that it is solved for."""
+
+class System(Elimination):
+    """`size` equations, each solved for one variable. The variables are the columns of J.
+
+    A variable whose `freedom` is 0 is a parameter.
+    """
 
     work: Workspace
-    size: int = 0
-    rows: Indices
-    columns: Indices
     targets: Box  # by constraint: the value that a row is solved for lies in this
-    # By variable.
-    position: Indices  # its place in `columns`, or -1
-    freedom: Floats  # how much it is worth solving for; 0 for a parameter
-    preference: Floats  # a factor on that, which does not count in the test of dependence
-    anchor: Floats  # p
+    anchor: Floats  # by variable: p
     # By row.
-    elimination: FloatTable  # [J | I], which elimination turns into [. | C]
+    rows: Indices  # its constraint
     matrix: Boxes  # A
     residual: Box  # C f(p)
-    weights: Floats
+    weights: Floats  # of the test of diagonal dominance
 
 
 def new_system(work: Workspace, rows: int | None = None) -> System:
@@ -80,7 +82,7 @@ def new_system(work: Workspace, rows: int | None = None) -> System:
         freedom=np.zeros(variables),
         preference=np.ones(variables),
         anchor=np.zeros(variables),
-        elimination=np.zeros((rows, variables + rows)),
+        lines=np.zeros((rows, variables + rows)),
         matrix=np.zeros((rows, rows, 2)),
         residual=np.zeros((rows, 2)),
         weights=np.zeros(rows),
@@ -124,69 +126,23 @@ def enclose_jacobian(system: System, box: Box) -> bool:
     return True
 
 
-@inlined
-def _subtract(line: Floats, pivot_line: Floats, variable: int, first: int, end: int) -> None:
-    factor = line[variable]
-    if factor != 0.0:
-        for column in range(first, end):
-            line[column] -= factor * pivot_line[column]
+@entry
+def add_equation(system: System, constraint: int, singular: float) -> bool:
+    """Solve one more equation for the variable that moves it most. Its gradient must be at hand.
 
-
-@compiled
-def _load_midpoints(system: System, constraint: int) -> float:
-    """Put a gradient in the next line of the elimination, and return its greatest scaled slope."""
-    tape, line, greatest = system.work.tape, system.elimination[system.size], 0.0
-    for column in range(len(line)):
-        line[column] = 0.0
-    line[len(system.position) + system.size] = 1.0
+    Returns False if the equations before it cancel all but the share `singular` of that gradient.
+    """
+    tape, row, greatest = system.work.tape, system.size, 0.0
+    begin_line(system)
     for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
         variable = tape.scope[item]
         if system.freedom[variable] > 0.0:
-            line[variable] = midpoint(system.work.gradients[item])
-            greatest = max(greatest, abs(line[variable]) * system.freedom[variable])
-    return greatest
-
-
-@entry
-def begin_elimination(system: System) -> None:
-    system.size = 0
-    for variable in range(len(system.position)):
-        system.position[variable] = -1
-
-
-@entry
-def add_equation(system: System, constraint: int, singular: float) -> bool:
-    """Pivot one more row on the variable that moves it most. Its gradient is in the workspace.
-
-    False if the rows before it cancel all but the share `singular` of that gradient.
-    """
-    row, least = system.size, singular * min(_load_midpoints(system, constraint), LARGEST)
-    line, used = system.elimination[row], len(system.position) + row + 1
-    for above in range(row):
-        _subtract(line, system.elimination[above], system.columns[above], 0, used)
-    best, strongest = -1, 0.0
-    for variable in range(len(system.position)):
-        strength = abs(line[variable]) * system.freedom[variable]
-        is_pivot = least < strength < math.inf and system.position[variable] < 0
-        if is_pivot and strength * system.preference[variable] > strongest:
-            best, strongest = variable, strength * system.preference[variable]
-    if best < 0:
+            slope = system.lines[row, variable] = midpoint(system.work.gradients[item])
+            greatest = max(greatest, abs(slope) * system.freedom[variable])
+    if not pivot_line(system, singular * min(greatest, LARGEST)):
         return False
-    scale = 1.0 / line[best]
-    for column in range(used):
-        line[column] *= scale
-    line[best], system.size = 1.0, row + 1
-    system.rows[row], system.columns[row], system.position[best] = constraint, best, row
+    system.rows[row] = constraint
     return True
-
-
-@entry
-def substitute_back(system: System) -> None:
-    """Finish C. Unlike Gauss-Jordan elimination, this leaves a sparse J sparse."""
-    lines, start = system.elimination, len(system.position)
-    for row in range(system.size - 2, -1, -1):
-        for below in range(row + 1, system.size):
-            _subtract(lines[row], lines[below], system.columns[below], start, start + system.size)
 
 
 @entry
@@ -198,15 +154,8 @@ def choose_columns(system: System) -> bool:
         if not add_equation(system, system.rows[row], 0.0):
             system.size = size
             return False
-    substitute_back(system)
+    finish_inverse(system)
     return True
-
-
-@compiled
-def conditioner(system: System, row: int, equation: int) -> Interval:
-    """An entry of C. Any real number is sound there, so an overflow is replaced."""
-    c = system.elimination[row, len(system.position) + equation]
-    return Interval(c, c) if abs(c) < math.inf else ZERO
 
 
 @entry
@@ -218,7 +167,7 @@ def precondition_jacobian(system: System) -> None:
         for column in range(system.size):
             line[column] = ZERO
         for equation in range(system.size):
-            c, constraint = conditioner(system, row, equation), system.rows[equation]
+            c, constraint = inverse_at(system, row, equation), system.rows[equation]
             if c.lo == 0.0:
                 continue
             for item in range(work.tape.scopes[constraint], work.tape.scopes[constraint + 1]):
@@ -239,7 +188,7 @@ def precondition_residual(system: System, box: Box) -> None:
         constraint = system.rows[equation]
         f = forward(Op.SUB, evaluate(work, constraint), system.targets[constraint])
         for row in range(system.size):
-            term = mul(conditioner(system, row, equation), f)
+            term = mul(inverse_at(system, row, equation), f)
             system.residual[row] = add(system.residual[row], term)
 
 
@@ -303,26 +252,40 @@ def is_regular_on(system: System, box: Box) -> bool:
 
 
 @entry
-def newton(system: System, box: Box) -> bool:
-    """Contract `box` by one Gauss-Seidel sweep, where the equations allow. False means no root."""
-    kind = system.work.tape.kind
-    for variable in range(len(box)):
-        x = box[variable]
-        if x.hi - x.lo == math.inf or (kind[variable] >= Kind.INTEGER and x.lo < x.hi):
-            return True
-        system.anchor[variable] = midpoint(x)
-    if not (select_equations(system, box, True) and enclose_jacobian(system, box)):
-        return True
-    free_every_real(system)
-    for variable in range(len(box)):
-        system.freedom[variable] *= box[variable].hi - box[variable].lo
-    if not choose_columns(system):
-        return True
+def linearise(system: System, box: Box) -> bool:
+    """Set up the selected equations' operator at the middle of `box`. False if there is none."""
+    if not (enclose_jacobian(system, box) and choose_columns(system)):
+        return False
+    for row in range(system.size):
+        system.anchor[system.columns[row]] = midpoint(box[system.columns[row]])
     precondition_jacobian(system)
     precondition_residual(system, box)
-    for row in range(system.size):
-        variable = system.columns[row]
-        box[variable] = newton_image(system, box, row, box[variable])
-        if is_empty(box[variable]):
-            return False
     return True
+
+
+@entry
+def sweep(system: System, box: Box) -> int:
+    """Contract the linearised `box` by one Gauss-Seidel sweep. HALVED is said of any one width."""
+    outcome = STALLED
+    for row in range(system.size):
+        x = box[system.columns[row]]
+        image = newton_image(system, box, row, x)
+        if is_empty(image):
+            return NO_ROOT
+        box[system.columns[row]] = image
+        outcome = HALVED if image.hi - image.lo < 0.5 * (x.hi - x.lo) else outcome
+    return outcome
+
+
+@entry
+def newton(system: System, box: Box) -> bool:
+    """Contract `box` by one sweep over all the equations, if they allow. False means no root."""
+    kind = system.work.tape.kind
+    for variable in range(len(box)):
+        width = box[variable].hi - box[variable].lo
+        if width == math.inf or (kind[variable] >= Kind.INTEGER and width > 0.0):
+            return True
+        system.freedom[variable] = width if kind[variable] == Kind.REAL else 0.0
+    if not (select_equations(system, box, True) and linearise(system, box)):
+        return True
+    return sweep(system, box) != NO_ROOT

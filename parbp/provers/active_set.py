@@ -27,15 +27,10 @@ from parbp.jit import (
     float_bits,
     method,
 )
+from parbp.kernel.algebra import begin_elimination, finish_inverse, inverse_at
 from parbp.kernel.boxes import clamp, is_within
 from parbp.kernel.evaluation import enclose_gradient, holds
-from parbp.kernel.newton import (
-    add_equation,
-    begin_elimination,
-    conditioner,
-    new_system,
-    substitute_back,
-)
+from parbp.kernel.newton import add_equation, new_system
 from parbp.kernel.tape import Form, Kind, Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.provers.combination import (
@@ -271,7 +266,7 @@ def _choose_rows(active: ActiveSet) -> bool:
         for row in range(len(active.rank)):
             if active.rank[row] == rank:
                 _offer_row(active, row)
-    substitute_back(system)
+    finish_inverse(system)
     return system.size == wanted
 
 
@@ -301,7 +296,7 @@ def _exact_value_at_root(active: ActiveSet, row: int) -> Ratio:
             place = system.position[tape.scope[item]]
             if place >= 0:
                 multiplier += (
-                    midpoint(active.work.gradients[item]) * conditioner(system, place, k).lo
+                    midpoint(active.work.gradients[item]) * inverse_at(system, place, k).lo
                 )
         factor, other = guess(multiplier), system.rows[k]
         if not equal(factor, NOUGHT):

@@ -14,16 +14,15 @@ import math
 import numpy as np
 
 from parbp.contractors.relaxation.bounds import narrow_by_row
-from parbp.contractors.relaxation.curves import exactly, minus, plus, times
+from parbp.contractors.relaxation.curves import exactly, plus, times
 from parbp.contractors.relaxation.programme import Programme
 from parbp.contractors.relaxation.scaling import FAR, Scaled
 from parbp.contractors.relaxation.simplex import INFEASIBLE
 from parbp.contractors.relaxation.tableau import NONE, add_column_to, express
 from parbp.interval.arithmetic import add, mul, neg
-from parbp.interval.dispatch import forward
-from parbp.interval.opcodes import Op
 from parbp.interval.sets import ZERO, magnitude, mignitude
 from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, entry, inlined
+from parbp.kernel.algebra import NO_PIVOT, solve_enclosed
 
 _NOISE = 1e-13  # of the weights, as a share of the largest
 _TILT = 1e-11
@@ -45,6 +44,7 @@ class Combination(Struct):
     eliminated: Indices
     equations: Boxes
     unknowns: Indices  # the row that each equation is solved for
+    room: Floats  # by row, how far its multiplier can change and keep its sign
     equation_of: Indices  # by column
 
 
@@ -59,6 +59,7 @@ def new_combination(scaled: Scaled) -> Combination:
         eliminated=np.zeros(_MOST_ELIMINATED, np.int32),
         equations=np.zeros((min(columns, _MOST_ELIMINATED), columns + 2, 2)),
         unknowns=np.zeros(_MOST_ELIMINATED, np.int32),
+        room=np.zeros(columns + 1),
         equation_of=np.zeros(columns, np.int32),
     )
 
@@ -124,48 +125,23 @@ def _pose_equations(combination: Combination, objective: int) -> int:
     return size
 
 
-@compiled
-def _triangulate(combination: Combination, size: int) -> None:
-    """Gaussian elimination. It prefers large multipliers, which have room to change."""
-    equations, count = combination.equations, combination.count
-    for i in range(size):
-        best, largest = NONE, 0.0
-        for k in range(count):
-            merit = mignitude(equations[i, k]) * abs(combination.multipliers[k].lo)
-            if merit > largest:
-                best, largest = k, merit
-        combination.unknowns[i] = best
-        for later in range(i + 1, size if best != NONE else 0):
-            if magnitude(equations[later, best]) != 0.0:
-                factor = forward(Op.DIV, equations[later, best], equations[i, best])
-                for k in range(count + 1):
-                    if magnitude(equations[i, k]) != 0.0:
-                        part = times(factor, equations[i, k])
-                        equations[later, k] = minus(equations[later, k], part)
-                equations[later, best] = ZERO
-                combination.scaled.programme.operations += count
-
-
 @entry
 def _eliminate(combination: Combination, objective: int) -> None:
     """Cancel unbounded columns exactly, by changes to the multipliers that are only enclosed."""
-    size = _pose_equations(combination, objective)
-    _triangulate(combination, size)
-    equations, unknowns, last = combination.equations, combination.unknowns, combination.count
-    for i in range(size - 1, -1, -1):
-        k = unknowns[i]
-        if k != NONE:
-            change = equations[i, last] = forward(Op.DIV, equations[i, last], equations[i, k])
-            if not magnitude(change) <= abs(combination.multipliers[k].lo):  # it must keep its sign
-                return
-            for earlier in range(i):
-                known = times(equations[earlier, k], change)
-                equations[earlier, last] = minus(equations[earlier, last], known)
+    size, count = _pose_equations(combination, objective), combination.count
+    equations, unknowns, room = combination.equations, combination.unknowns, combination.room
+    for k in range(count):
+        room[k] = abs(combination.multipliers[k].lo)
+    row_operations = solve_enclosed(equations, size, room, count, count + 1, unknowns)
+    combination.scaled.programme.operations += row_operations * count
     for i in range(size):
-        if unknowns[i] != NONE:
-            _add_row(combination, unknowns[i], equations[i, last])
+        if unknowns[i] != NO_PIVOT and not magnitude(equations[i, count]) <= room[unknowns[i]]:
+            return
     for i in range(size):
-        if unknowns[i] != NONE:
+        if unknowns[i] != NO_PIVOT:
+            _add_row(combination, unknowns[i], equations[i, count])
+    for i in range(size):
+        if unknowns[i] != NO_PIVOT:
             combination.coefficients[combination.eliminated[i]] = ZERO
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from parbp.jit import Flags, Floats, FloatTable, Indices, Struct, entry, inlined
+from parbp.kernel.algebra import add_multiple
 
 NONE = -1
 
@@ -107,9 +108,7 @@ def add_column_to(lp: Simplex, column: int, factor: float, target: Floats) -> No
     if lp.place[column] != NONE:
         target[lp.place[column]] += factor
         return
-    source = lp.tableau[column]
-    for place in range(lp.size):
-        target[place] += factor * source[place]
+    add_multiple(target, factor, lp.tableau[column], 0, lp.size)
     lp.operations += lp.size >> 2
 
 
@@ -137,8 +136,7 @@ def _substitute(lp: Simplex, target: Floats, place: int, nonzeros: int) -> None:
             target[lp.candidates[k]] += factor * source[lp.candidates[k]]
         lp.operations += 4 + nonzeros
     else:
-        for other in range(lp.size):
-            target[other] += factor * source[other]
+        add_multiple(target, factor, source, 0, lp.size)
         lp.operations += 4 + (lp.size >> 2)
 
 

@@ -11,12 +11,13 @@ from itertools import accumulate
 import numpy as np
 
 from parbp.errors import OptionError
-from parbp.interval.arithmetic import add, div, mul, neg, sub
-from parbp.interval.sets import ENTIRE, ZERO, is_empty, midpoint, mignitude
+from parbp.interval.arithmetic import add, mul, neg
+from parbp.interval.sets import ENTIRE, ZERO, midpoint, mignitude
 from parbp.jit import (
     Box,
     Boxes,
     Flags,
+    Floats,
     IndexTable,
     Indices,
     Interval,
@@ -25,15 +26,8 @@ from parbp.jit import (
     copy,
     entry,
 )
-from parbp.kernel.newton import (
-    choose_columns,
-    conditioner,
-    enclose_jacobian,
-    new_system,
-    newton_image,
-    precondition_jacobian,
-    precondition_residual,
-)
+from parbp.kernel.algebra import NO_PIVOT, inverse_at, solve_enclosed
+from parbp.kernel.newton import HALVED, linearise, new_system, sweep
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import Workspace
 from parbp.provers.for_all.blocks import Block
@@ -58,7 +52,11 @@ class Followers(Struct):
     is_free: Flags  # real, and no follower
     # By place and variable: encloses the follower's difference quotients along a free variable.
     slopes: Boxes
-    right_sides: Boxes  # of the linear system for a block's slopes
+    # The linear system for a block's slopes, by the block's row.
+    right_side: Box  # by variable, for the row at hand
+    lines: Boxes
+    scales: Floats
+    pivots: Indices
 
 
 def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
@@ -71,6 +69,7 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
     place[variables] = range(len(variables))
     for line, block in zip(inputs, blocks, strict=True):
         line[list(block.inputs)] = 1
+    largest = max(sizes, default=0)
     return Followers(
         root=root,
         starts=np.array([0, *accumulate(sizes)], np.int32),
@@ -80,7 +79,10 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
         place=place,
         is_free=(kind == Kind.REAL) & (place < 0),
         slopes=np.zeros((len(variables), len(kind), 2)),
-        right_sides=np.zeros((max(sizes, default=0), len(kind), 2)),
+        right_side=np.zeros((len(kind), 2)),
+        lines=np.zeros((largest, largest + len(kind), 2)),
+        scales=np.ones(largest),
+        pivots=np.zeros(largest, np.int32),
     )
 
 
@@ -96,25 +98,12 @@ def _select(followers: Followers, block: int) -> None:
         system.freedom[variable] = 1.0
 
 
-@entry
-def _linearise(root: Root) -> bool:
-    """Set up the block's Newton operator at the middle of the box at hand."""
-    system, box = root.system, root.solution
-    if not (enclose_jacobian(system, box) and choose_columns(system)):
-        return False
-    for row in range(system.size):
-        system.anchor[system.columns[row]] = midpoint(box[system.columns[row]])
-    precondition_jacobian(system)
-    precondition_residual(system, box)
-    return True
-
-
 @compiled
 def _converge(root: Root) -> bool:
     """Newton's method on a point. On one equation, it goes half way back from a bad step."""
     system, box = root.system, root.solution
     for step in range(_MOST_STEPS):
-        converged = is_regular = _linearise(root)
+        converged = is_regular = linearise(system, box)
         if not is_regular and (step == 0 or system.size > 1):
             return False
         for row in range(system.size):
@@ -186,60 +175,28 @@ def fill(box: Box, x: Interval) -> None:
 
 
 @compiled
-def _subtract(line: Box, factor: Interval, other: Box) -> None:
-    for i in range(len(line)):
-        line[i] = sub(line[i], mul(factor, other[i]))
-
-
-@compiled
-def _eliminate(matrix: Boxes, sides: Boxes, size: int) -> bool:
-    """Interval Gauss-Jordan elimination, which leaves the solutions in `sides`."""
-    for k in range(size):
-        pivot = matrix[k, k]
-        if not mignitude(pivot) > 0.0:
-            return False
-        for column in range(size):
-            matrix[k, column] = div(matrix[k, column], pivot)
-        for i in range(len(sides[k])):
-            sides[k, i] = div(sides[k, i], pivot)
-        for row in range(size):
-            factor = matrix[row, k]
-            if row != k:
-                _subtract(matrix[row], factor, matrix[k])
-                _subtract(sides[row], factor, sides[k])
-    return True
-
-
-@entry
-def _differentiate(followers: Followers, block: int, is_linearised: bool) -> None:
+def _solve_for_slopes(followers: Followers) -> bool:
     """The implicit function theorem: A S = -C J, with J the slopes along all but the block."""
-    system, sides, first = followers.root.system, followers.right_sides, followers.starts[block]
-    for row in range(system.size):
-        fill(followers.slopes[first + row], ZERO)
-    for row in range(system.size if is_linearised else 0):
-        fill(sides[row], ZERO)
-        for equation in range(system.size):
-            factor = neg(conditioner(system, row, equation))
-            add_slopes(followers, system.rows[equation], factor, sides[row])
-    is_solved = is_linearised and _eliminate(system.matrix, sides, system.size)
-    for row in range(system.size):
-        if is_solved:
-            copy(sides[row], followers.slopes[followers.place[system.columns[row]]])
-        else:
-            fill(followers.slopes[first + row], ENTIRE)
-
-
-@compiled
-def _sweep(root: Root) -> bool:
-    """One step of the interval Newton method. True if it halved a width."""
-    system, box, gained = root.system, root.solution, False
-    for row in range(system.size):
-        x = box[system.columns[row]]
-        image = newton_image(system, box, row, x)
-        if not is_empty(image):
-            box[system.columns[row]] = image
-            gained |= image.hi - image.lo < 0.5 * (x.hi - x.lo)
-    return gained
+    system, lines, side = followers.root.system, followers.lines, followers.right_side
+    size = system.size
+    for row in range(size):
+        fill(followers.slopes[followers.place[system.columns[row]]], ZERO)
+    for row in range(size):
+        fill(side, ZERO)
+        for equation in range(size):
+            factor = neg(inverse_at(system, row, equation))
+            add_slopes(followers, system.rows[equation], factor, side)
+            lines[row, equation] = system.matrix[row, equation]
+        for i in range(len(side)):
+            lines[row, size + i] = side[i]
+    solve_enclosed(lines, size, followers.scales, size, size + len(side), followers.pivots)
+    for row in range(size):
+        if followers.pivots[row] == NO_PIVOT:
+            return False
+        place = followers.place[system.columns[followers.pivots[row]]]
+        for i in range(len(side)):
+            followers.slopes[place, i] = lines[row, size + i]
+    return True
 
 
 @entry
@@ -252,9 +209,10 @@ def narrow(followers: Followers, box: Box, with_slopes: bool) -> None:
         tighten_root(root)
         is_linearised = False
         for _ in range(_MOST_SWEEPS):
-            is_linearised = _linearise(root)
-            if not (is_linearised and _sweep(root)):
+            is_linearised = linearise(root.system, root.solution)
+            if not (is_linearised and sweep(root.system, root.solution) == HALVED):
                 break
-        if with_slopes:
-            _differentiate(followers, block, is_linearised)
+        if with_slopes and not (is_linearised and _solve_for_slopes(followers)):
+            for place in range(followers.starts[block], followers.starts[block + 1]):
+                fill(followers.slopes[place], ENTIRE)
     copy(root.solution, box)
