@@ -39,6 +39,7 @@ from parbp.model import (
 from parbp.model.constraint import Relation
 from parbp.model.expression import MAX_WHOLE_EXPONENT, Rounded
 from parbp.model.rationals import Bounds
+from parbp.model.uncertainty import make_adjustable, make_uncertain
 
 VERSION = 1
 
@@ -93,6 +94,9 @@ def from_record(record: dict[str, Any]) -> Model:
         model = Model(_typed(record["name"], str))
         for variable in _typed(record["variables"], list):
             _declare(model, variable)
+            make_adjustable(model.variables[-1], variable.get("adjustable"))
+            if "nominal" in variable:
+                make_uncertain(model.variables[-1], _constant(variable["nominal"]))
         nodes: list[Expression] = []
         for node in _typed(record["nodes"], list):
             nodes.append(_node(model, nodes, *_typed(node, list)))
@@ -135,6 +139,10 @@ def _in_hexadecimal(bounds: Bounds) -> list[str]:
 
 def _variable_record(variable: Variable) -> dict[str, Any]:
     record: dict[str, Any] = {"name": variable.name, "kind": variable.kind}
+    if variable.is_uncertain:
+        record["nominal"] = _constant_record(variable.nominal)
+    if variable.adjustable:
+        record["adjustable"] = True
     if variable.kind == "choice":
         return record | {"values": list(map(_constant_record, variable.values))}
     record["domain"] = list(map(_constant_record, variable.domain))

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -23,8 +24,10 @@ from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numb
 from parbp.model.objective import Objective, Sense
 from parbp.model.part import Part, declare_part
 from parbp.model.sheets.sources import read_sheet
+from parbp.model.substitution import Substitution
 from parbp.model.tables import new_table
 from parbp.model.text import describe_variable
+from parbp.model.uncertainty import by_case, cases_of, make_adjustable, make_uncertain
 from parbp.model.variable import Variable, as_domain, as_labelled_values, whole_domain
 
 if TYPE_CHECKING:
@@ -89,6 +92,7 @@ class Model:
         eps: float | None = ...,
         periodic: bool = ...,
         scale: str = ...,
+        adjustable: bool = ...,
     ) -> Variable: ...
     @overload
     def real(
@@ -101,6 +105,7 @@ class Model:
         eps: object = ...,
         periodic: object = ...,
         scale: object = ...,
+        adjustable: object = ...,
     ) -> "ExpressionArray": ...
     def real(
         self,
@@ -112,18 +117,19 @@ class Model:
         eps: Any = None,
         periodic: Any = False,
         scale: Any = "linear",
+        adjustable: Any = False,
     ) -> Any:
         """Declare a real variable. `lo` alone may be a pair or a pyinterval interval.
 
         `eps` is the width at which this variable is narrow enough, in place of the run's.
         With `scale="log"`, designs are spread by ratio in it, and its eps is relative.
         A `periodic` one, such as an angle, has two bounds that are one place to `families`.
+        An `adjustable` one is set once the uncertain values are known, and is no part of a design.
         With `shape`, it is an array of variables, and the other arguments may be arrays too.
         """
         if shape is not None:
-            return self._array(
-                self.real, name, shape, lo=lo, hi=hi, eps=eps, scale=scale, periodic=periodic
-            )
+            traits = {"eps": eps, "scale": scale, "periodic": periodic, "adjustable": adjustable}
+            return self._array(self.real, name, shape, lo=lo, hi=hi, **traits)
         if eps is not None:
             if not (isinstance(eps, numbers.Real | Decimal) and 0 < float(eps) < math.inf):
                 raise ModelError(f"the eps of {name} must be a positive number, and not {eps!r}")
@@ -136,33 +142,42 @@ class Model:
             raise ModelError(f"periodic is True or False, and for {name} it is {periodic!r}")
         if periodic:
             variable.make_periodic()
-        return self._declare(variable)
+        return self._declare(make_adjustable(variable, adjustable))
 
     @overload
-    def integer(self, name: str, lo: object = ..., hi: object = ...) -> Variable: ...
+    def integer(
+        self, name: str, lo: object = ..., hi: object = ..., *, adjustable: bool = ...
+    ) -> Variable: ...
     @overload
     def integer(
-        self, name: str, lo: object = ..., hi: object = ..., *, shape: Shape
+        self, name: str, lo: object = ..., hi: object = ..., *, shape: Shape, adjustable: Any = ...
     ) -> "ExpressionArray": ...
     def integer(
-        self, name: str, lo: object = -math.inf, hi: object = math.inf, *, shape: Any = None
+        self,
+        name: str,
+        lo: object = -math.inf,
+        hi: object = math.inf,
+        *,
+        shape: Any = None,
+        adjustable: Any = False,
     ) -> Any:
         """Declare a variable that takes the whole numbers from `lo` to `hi`, both included."""
         if shape is not None:
-            return self._array(self.integer, name, shape, lo=lo, hi=hi)
+            return self._array(self.integer, name, shape, lo=lo, hi=hi, adjustable=adjustable)
         with blaming(f"the domain of {name}"):
             domain = whole_domain(as_domain(lo, hi))
-        return self._declare(Variable(name, len(self._variables), "integer", domain))
+        variable = Variable(name, len(self._variables), "integer", domain)
+        return self._declare(make_adjustable(variable, adjustable))
 
     @overload
-    def binary(self, name: str) -> Variable: ...
+    def binary(self, name: str, *, adjustable: bool = ...) -> Variable: ...
     @overload
-    def binary(self, name: str, *, shape: Shape) -> "ExpressionArray": ...
-    def binary(self, name: str, *, shape: Any = None) -> Any:
+    def binary(self, name: str, *, shape: Shape, adjustable: Any = ...) -> "ExpressionArray": ...
+    def binary(self, name: str, *, shape: Any = None, adjustable: Any = False) -> Any:
         """Declare a variable that is 0 or 1."""
-        return self.integer(name, 0, 1, shape=shape)
+        return self.integer(name, 0, 1, shape=shape, adjustable=adjustable)
 
-    def choice(self, name: str, values: Iterable[object]) -> Variable:
+    def choice(self, name: str, values: Iterable[object], *, adjustable: bool = False) -> Variable:
         """Declare a variable that takes one of `values`: numbers, labels, or numbers by label.
 
         Labels without numbers count from 0. Results show the label.
@@ -172,7 +187,62 @@ class Model:
         domain = constants[0], constants[-1]
         variable = Variable(name, len(self._variables), "choice", domain, constants)
         variable.labels = labels
-        return self._declare(variable)
+        return self._declare(make_adjustable(variable, adjustable))
+
+    def uncertain(
+        self,
+        name: str,
+        lo: object = None,
+        hi: object = None,
+        *,
+        values: Any = None,
+        nominal: Any = None,
+        shape: Shape | None = None,
+    ) -> Any:
+        """Declare a quantity that a design must bear at all its values: a range, or load cases.
+
+        Results are given at its `nominal` value, by default the middle one. `values` are numbers,
+        or numbers by label. If they are arrays, the entries vary together, as one case.
+        With `shape`, each entry varies by itself.
+        """
+        has_range = lo is not None or hi is not None
+        if has_range == (values is not None):
+            raise ModelError(f"the uncertain {name} takes either two finite bounds or values=")
+        if values is not None:
+            with blaming(f"the values of {name}"):
+                labels, cases = cases_of(values)
+            if any(map(is_array, cases)):
+                return self._joint_cases(name, labels, cases, nominal, shape)
+            values = dict(zip(labels, cases, strict=True)) if labels else cases
+        if shape is not None:
+            bounds = {"lo": lo, "hi": math.inf if hi is None else hi} if has_range else {}
+            declare = partial(self.uncertain, values=values)
+            return self._array(declare, name, shape, nominal=nominal, **bounds)
+        with self._all_or_nothing():
+            variable = self.real(name, lo, hi) if has_range else self.choice(name, values)
+            make_uncertain(variable, nominal)
+        return variable
+
+    def _joint_cases(
+        self, name: str, labels: list[str], cases: list[Any], nominal: object, shape: Shape | None
+    ) -> "ExpressionArray":
+        """The variable `name` says which case it is, and `nominal` is a label or a position."""
+        from parbp.model.arrays import arranged, as_objects  # loads numpy
+
+        arrays = list(map(as_objects, cases))
+        sizes = arrays[0].shape if shape is None else as_shape(shape)
+        if any(each.shape != sizes for each in arrays):
+            raise ModelError(f"the load cases of {name} must all have the shape {sizes}")
+        with self._all_or_nothing():
+            case = self.uncertain(name, values=labels or range(len(cases)), nominal=nominal)
+            with blaming(f"the values of {name}"):
+                columns = zip(*(each.flat for each in arrays), strict=True)
+                return arranged([by_case(case, column) for column in columns], sizes, ())
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether any variable is uncertain or adjustable."""
+        return any(each.is_uncertain or each.adjustable for each in self._variables)
 
     def table(
         self,
@@ -261,6 +331,18 @@ class Model:
         """A copy that has these constraints, on the same variables, in place of this model's."""
         other = copy.copy(self)
         other._constraints = list(constraints)
+        return other
+
+    def with_variables(self, replacements: Iterable[Variable]) -> "Model":
+        """A copy in which each of these stands for the variable that has its index."""
+        new = {self._variables[variable.index]: variable for variable in replacements}
+        rewrite, other = Substitution(new), Model.__new__(Model)
+        variables = [new.get(variable, variable) for variable in self._variables]
+        constraints = list(map(rewrite.constraint, self._constraints))
+        outputs = {name: rewrite(each) for name, each in self._outputs.items()}
+        objectives = [o._replace(expression=rewrite(o.expression)) for o in self._objectives]
+        state = variables, constraints, outputs, objectives, self._yielding, self.files
+        other.__setstate__((self.name, *state))
         return other
 
     def _array(

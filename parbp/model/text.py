@@ -82,6 +82,12 @@ def abridged(root: Expression) -> str:
 
 
 def describe_variable(variable: Variable) -> str:
+    if variable.is_uncertain:
+        return f"{_with_domain(variable)}, uncertain, nominally {variable.nominal}"
+    return _with_domain(variable) + ", adjustable" * variable.adjustable
+
+
+def _with_domain(variable: Variable) -> str:
     if variable.kind == "choice":
         return f"{variable.name} in {{{', '.join(variable.labels or map(repr, variable.values))}}}"
     low, high = variable.domain

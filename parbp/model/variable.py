@@ -27,7 +27,7 @@ _OR = " or "
 
 
 class Variable(Expression):
-    """An unknown of one model, made by `Model.real`, `integer`, `binary` or `choice`.
+    """An unknown of one model, made by `Model.real`, `integer`, `choice`, `uncertain` and others.
 
     `domain` holds the bounds as they were given, `values` a choice's values in rising order,
     and `eps` the variable's own precision, if it has one. A reader may note in `origin` the
@@ -35,7 +35,8 @@ class Variable(Expression):
     """
 
     __slots__ = (
-        "_scale", "domain", "eps", "index", "kind", "labels", "name", "origin", "periodic", "values"
+        "_scale", "adjustable", "domain", "eps", "index", "kind", "labels", "name", "nominal",
+        "origin", "periodic", "values",
     )  # fmt: skip
     origin: object
 
@@ -56,7 +57,13 @@ class Variable(Expression):
         self.labels: tuple[str, ...] = ()  # a choice may have one for each value
         self.eps = eps
         self.periodic = False
+        self.adjustable = False
+        self.nominal: Constant | None = None  # only an uncertain quantity has one
         self._scale = "linear"
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.nominal is not None
 
     def make_periodic(self) -> None:
         """Declare the two bounds to be one place, as those of an angle are."""
@@ -89,13 +96,13 @@ class Variable(Expression):
         return self.outer[0] > 0 and self.outer[1] < math.inf
 
     def __eq__(self, other: object) -> Any:
-        if self.labels and (isinstance(other, str) or self._is_only_a_label(other)):
-            other = self._value_labelled(str(other))
+        if self.labels and (isinstance(other, str) or self.is_only_a_label(other)):
+            other = self.value_labelled(str(other))
         return super().__eq__(other)
 
     __hash__ = Expression.__hash__
 
-    def _is_only_a_label(self, number: object) -> bool:
+    def is_only_a_label(self, number: object) -> bool:
         """Whether `number` is a key such as a part number, and none of the values."""
         return (
             isinstance(number, numbers.Real)
@@ -103,7 +110,7 @@ class Variable(Expression):
             and all(float(value) != number for value in self.values)
         )
 
-    def _value_labelled(self, label: str) -> Constant:
+    def value_labelled(self, label: str) -> Constant:
         for text, value in zip(self.labels, self.values, strict=True):
             if label in (text, *text.split(_OR)):
                 return value

@@ -19,8 +19,8 @@ from parbp.kernel.tape import Form, Tape
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, Variable
 from parbp.model.naming import numbered
+from parbp.model.substitution import Substitution
 from parbp.provers.for_all.roles import blocks_of, scope_of
-from parbp.reductions.epigraph import substituted
 from parbp.reductions.problem import Problem
 
 Corner = dict[int, int]  # by deviating variable, -1 or 1
@@ -115,5 +115,5 @@ def _restate(
 ) -> None:
     for each in constraints:
         assert isinstance(each, Constraint)
-        left, right = (substituted(side, values) for side in each.expressions)
+        left, right = map(Substitution(values), each.expressions)
         model.add(Constraint(left, each.relation, right, each.given_label))

@@ -4,7 +4,7 @@ A node's lower bound and the incumbent's cut are then just the two bounds of z.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +18,7 @@ from parbp.kernel.workspace import new_workspace
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Expression, Operation, walk
 from parbp.model.model import Model
+from parbp.model.substitution import Substitution
 from parbp.model.variable import Variable
 from parbp.reductions.problem import Inverse, Problem
 
@@ -38,7 +39,7 @@ def epigraph(problem: Problem) -> Problem:
         low, high = variable.domain
         extended.add([] if low is None else value >= low, [] if high is None else value <= high)
     for objective in model.objectives:
-        cost = substituted(objective.expression, definitions)
+        cost = Substitution(definitions)(objective.expression)
         name = f"{objective.name} "
         while name in extended:
             name += "'"
@@ -135,11 +136,3 @@ def _solved_for(equation: Constraint, variable: Variable) -> Expression | None:
         else:
             value = value / other if node.op == Op.MUL else value * other
     return value
-
-
-def substituted(root: Expression, values: Mapping[Variable, Expression]) -> Expression:
-    new: dict[Expression, Expression] = dict(values.items())
-    for node in walk([root]):
-        if isinstance(node, Operation) and not new.keys().isdisjoint(node.operands):
-            new[node] = Operation(node.op, tuple(new.get(each, each) for each in node.operands))
-    return new.get(root, root)

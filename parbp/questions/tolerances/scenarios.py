@@ -16,11 +16,11 @@ from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.expression import exactly
 from parbp.model.functions import chi, ln, maximum, minimum
 from parbp.model.rationals import ROUNDING
+from parbp.model.substitution import Substitution
 from parbp.provers.for_all.followers import SOLVED
 from parbp.provers.for_all.roles import scope_of
 from parbp.provers.for_all.throughout import holds_throughout, is_broken
 from parbp.questions.tolerances.request import Request
-from parbp.reductions.epigraph import substituted
 
 # Where a scenario has each varying variable: at the value of its side that is nearest to this.
 Scenario = tuple[float, ...]
@@ -101,7 +101,7 @@ class Scenarios:
 
     def _restate(self, place: int, values: dict[Variable, Expression]) -> None:
         constraint = self._request.model.constraints[place]
-        sides = [substituted(each, values) for each in constraint.expressions]
+        sides = list(map(Substitution(values), constraint.expressions))
         if isinstance(constraint, Constraint):
             self.model.add(Constraint(sides[0], constraint.relation, sides[1]))
         elif len(columns := [each for each in sides if isinstance(each, Variable)]) == len(sides):
