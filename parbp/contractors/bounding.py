@@ -73,7 +73,7 @@ def new_bounding(
     relaxing: bool,
     may_fix: bool,
 ) -> Bounding:
-    relaxation = new_relaxation(work.tape)
+    relaxation = new_relaxation(work.tape, wanted=relaxing)
     programme = relaxation.scaled.programme
     programme.unit = working_units(column_magnitudes(programme, magnitudes)).clip(min=1.0)
     return Bounding(
@@ -81,7 +81,7 @@ def new_bounding(
         archive=archive,
         first_order=new_first_order(work, first_objective, may_fix),
         relaxation=relaxation,
-        relaxing=relaxing and relaxation.usable,
+        relaxing=relaxation.usable,
         violations=np.zeros(len(work.eps)),
         before=np.zeros_like(work.tape.outer),
     )

@@ -168,7 +168,10 @@ class Graph:
             return number
         if isinstance(node, Constant):
             # Equal enclosures may hold different numbers, so only exact constants are shared.
-            key = id(node) if node.exact is None else ("exact", node.exact)
+            # Fractions are slow to hash.
+            key = id(node) if node.exact is None else ("exact", *node.exact.as_integer_ratio())
+            if key in self._by_key:
+                return self._by_key[key]
             number = self._constant(key, Interval(*node.enclosure))
             if node.exact is not None:
                 self.exact[number], self.lattices[number] = node.exact, Lattice.of([node.exact])

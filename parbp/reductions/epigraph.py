@@ -74,17 +74,20 @@ def _defining_equations(model: Model) -> Iterator[tuple[Constraint, tuple[Variab
     wanted = {
         variable
         for objective in model.objectives
-        for variable in _variables(objective.expression)
-        if uses[variable] == 1 and variable.kind == "real"
-        if _linear_path(objective.expression, variable) is not None
+        for variable in _linear_parts(objective.expression)
+        if isinstance(variable, Variable) and uses[variable] == 1 and variable.kind == "real"
     }
     wanted -= in_exponents(objective.expression for objective in model.objectives)
     for constraint, scope in scopes.items():
-        if isinstance(constraint, Constraint) and constraint.relation == "==":
-            for variable in (each for each in scope if each in wanted):
-                if (value := _solved_for(constraint, variable)) is not None:
-                    yield constraint, (variable, value)
-                    break
+        if not isinstance(constraint, Constraint) or constraint.relation != "==":
+            continue
+        if wanted.isdisjoint(scope):
+            continue
+        parts = _linear_parts(Operation(Op.SUB, constraint.expressions))
+        for variable in scope:
+            if variable in wanted and variable in parts:
+                yield constraint, (variable, _solved_for(constraint, variable, parts))
+                break
 
 
 def in_exponents(roots: Iterable[Expression]) -> set[Variable]:
@@ -97,20 +100,17 @@ def _variables(*roots: Expression) -> list[Variable]:
     return [node for node in walk(roots) if isinstance(node, Variable)]
 
 
-def _linear_path(root: Expression, variable: Variable) -> list[_Step] | None:
-    """The way down to the variable, if there is only one and it is of sums and exact factors."""
-    holding: set[Expression] = {variable}
-    for node in walk([root]):
-        if not holding.isdisjoint(node.operands):
-            holding.add(node)
-    path = []
-    while isinstance(root, Operation):
-        places = [place for place, operand in enumerate(root.operands) if operand in holding]
-        if len(places) != 1 or not _is_invertible(root, places[0]):
-            return None
-        path.append((root, places[0]))
-        root = root.operands[places[0]]
-    return path if root is variable else None
+def _linear_parts(root: Expression) -> dict[Expression, _Step | None]:
+    """The nodes with only one way down to them, of sums and exact factors; and its last step."""
+    nodes = list(walk([root]))
+    uses = Counter(operand for node in nodes for operand in node.operands)
+    parts: dict[Expression, _Step | None] = {root: None}
+    for node in reversed(nodes):
+        if node in parts and isinstance(node, Operation):
+            for place, operand in enumerate(node.operands):
+                if uses[operand] == 1 and _is_invertible(node, place):
+                    parts[operand] = node, place
+    return parts
 
 
 def _is_invertible(node: Operation, place: int) -> bool:
@@ -120,10 +120,15 @@ def _is_invertible(node: Operation, place: int) -> bool:
     return node.op in (Op.ADD, Op.SUB, Op.NEG)
 
 
-def _solved_for(equation: Constraint, variable: Variable) -> Expression | None:
-    path = _linear_path(Operation(Op.SUB, equation.expressions), variable)
-    if path is None:
-        return None
+def _solved_for(
+    equation: Constraint, variable: Variable, parts: Mapping[Expression, _Step | None]
+) -> Expression:
+    """`parts` are the linear ones of the equation's left side less its right."""
+    path, step = [], parts[variable]
+    while step is not None:
+        path.append(step)
+        step = parts[step[0]]
+    path.reverse()
     value = equation.expressions[1 - path[0][1]]
     for node, place in path[1:]:
         other = node.operands[place - 1]

@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.collector import collector_paused
 from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Boxes, Floats
 from parbp.jit.random import counter_for
@@ -70,6 +71,7 @@ class Search:
         search._elapsed, search._leases_made = float(arrays["clock"][0]), int(arrays["clock"][1])
         return search
 
+    @collector_paused()  # a large model's set-up makes very many objects
     def _open(self, model: Model, options: Options, saved: snapshot.Arrays | None = None) -> None:
         self.model, self.options = copy.copy(model), options  # the caller may add to the original
         check_objectives(model, options)

@@ -58,9 +58,9 @@ class Relaxation(Struct):
     unreached: Flags  # by variable and side, no solution of a programme has come near the bound
 
 
-def new_relaxation(tape: Tape) -> Relaxation:
-    """For a model that is too large, the result is not `usable`, and contracts nothing."""
-    programme = new_programme(tape)
+def new_relaxation(tape: Tape, wanted: bool = True) -> Relaxation:
+    """One that is not wanted, or would be too large, is not `usable`, and contracts nothing."""
+    programme = new_programme(tape, wanted)
     scaled = new_scaled(programme)
     variables, columns = len(tape.kind), len(programme.op)
     return Relaxation(

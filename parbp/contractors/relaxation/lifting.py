@@ -20,8 +20,15 @@ Linear: TypeAlias = dict[int, Interval]  # coefficients by column, and the const
 
 MINUS_ONE = Interval(-1.0, -1.0)
 _MOST_PRODUCTS = 40
+# Writing each operand out in full is quadratic in a recurrence such as x = x + h * f(x). After so
+# many additions, a sum that has been written out once is referred to instead.
+_MOST_ADDITIONS = 20_000
 _ONE_ULP = Interval(1.0 - 2.0**-52, 1.0 + 2.0**-52)
 _UNDERFLOW = Interval(-1e-300, 1e-300)
+
+
+class TooManyColumns(Exception):
+    """The lifting has outgrown the programme that it was for."""
 
 
 class Column(NamedTuple):
@@ -51,8 +58,11 @@ class Lifting:
     At each solution, some choice of the coefficients within their intervals makes every row true.
     """
 
-    def __init__(self, tape: Tape) -> None:
+    def __init__(self, tape: Tape, most_columns: float = math.inf) -> None:
+        """Products do not count towards `most_columns`, since rewriting may replace them."""
         variables = len(tape.kind)
+        self._columns_left = most_columns - variables
+        self._additions_left = _MOST_ADDITIONS
         self.columns = [Column(VARIABLE)] * variables
         self._by_key: dict[Hashable, int] = {}
         self._least = tape.outer[:, 0].tolist()
@@ -117,6 +127,9 @@ class Lifting:
         if key is None or key not in self._by_key:
             self._by_key[key] = len(self.columns)
             self.columns.append(column)
+            self._columns_left -= column.op not in (Op.MUL, Op.SQR)
+            if self._columns_left < 0:
+                raise TooManyColumns
         return self._by_key[key]
 
     def _as_sum(self, op: int, left: int, right: int) -> list[tuple[int, Interval]] | None:
@@ -137,16 +150,32 @@ class Lifting:
         while waiting:
             slot = -heapq.heappop(waiting)
             weight = weights.pop(slot)
+            self._additions_left -= slot in self._sums
             for column, coefficient in self._known.get(slot, {}).items():
                 accumulate(linear, column, times(weight, coefficient))
             for part, factor in self._sums.get(slot, ()):
                 if part not in weights:
                     heapq.heappush(waiting, -part)
                 accumulate(weights, part, times(weight, factor))
-        return {column: value for column, value in linear.items() if value != ZERO}
+        linear = {column: value for column, value in linear.items() if value != ZERO}
+        if root in self._sums:
+            self._abbreviate(root, dict(linear))
+        return linear
+
+    def _abbreviate(self, slot: int, linear: Linear) -> None:
+        """Once the effort is spent, let later sums stop at this slot, which equals `linear`."""
+        if self._additions_left < 0:
+            self._sums.pop(slot, None)
+            self._known[slot] = linear
+
+    def _column_of(self, slot: int, linear: Linear) -> int:
+        column = self.column(linear, slot)
+        if len(linear) > 2:
+            self._abbreviate(slot, {column: ONE})
+        return column
 
     def _operand(self, slot: int) -> int:
-        return self.column(self._linear(slot), slot)
+        return self._column_of(slot, self._linear(slot))
 
     def _affine(self, slot: int) -> tuple[Interval, int, Interval]:
         """A slot as a factor that is not zero, times one column, plus an offset."""
@@ -154,7 +183,7 @@ class Lifting:
         columns = [column for column in linear if column != OFFSET]
         if len(columns) == 1 and not _holds_zero(linear[columns[0]]):
             return linear[columns[0]], columns[0], linear.get(OFFSET, ZERO)
-        return ONE, self.column(linear, slot), ZERO
+        return ONE, self._column_of(slot, linear), ZERO
 
     def _multiple(self, slot: int) -> tuple[Interval, int]:
         factor, column, offset = self._affine(slot)

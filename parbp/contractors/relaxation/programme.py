@@ -1,5 +1,7 @@
 """The lifted model as flat arrays: columns, their bounds, and rows with interval coefficients."""
 
+import contextlib
+
 import numpy as np
 
 from parbp.contractors.relaxation.lifting import (
@@ -11,6 +13,7 @@ from parbp.contractors.relaxation.lifting import (
     Column,
     Lifting,
     Row,
+    TooManyColumns,
 )
 from parbp.contractors.relaxation.quadratics import rewrite_convex_forms
 from parbp.contractors.relaxation.rewriting import collect_logarithms, multiply_equations
@@ -24,6 +27,7 @@ CUTS = 8  # rows kept for each term: the even ones bound it from below, the odd 
 _CUT_ITEMS = 3
 _MOST_STEPS = 100_000
 _MOST_COLUMNS = 1500  # the simplex keeps a square table of them
+_UNUSED_COLUMNS = 500  # that a lifting may make on the way, and that are then dropped
 
 
 class Programme(Struct):
@@ -69,19 +73,18 @@ def is_term(programme: Programme, column: int) -> bool:
     return programme.live[column] and programme.own_row[column] >= programme.first_cut
 
 
-def new_programme(tape: Tape) -> Programme:
-    """A model that is too large gives a programme without columns."""
-    columns: list[Column] = []
-    rows: list[Row] = []
-    if len(tape.op) <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
-        lifting = Lifting(tape)
-        collect_logarithms(lifting)
-        rewrite_convex_forms(lifting)
-        multiply_equations(lifting)
-        columns, rows = _without_unused(lifting)
-    return (
-        _flatten(tape, columns, rows) if len(columns) <= _MOST_COLUMNS else _flatten(tape, [], [])
-    )
+def new_programme(tape: Tape, wanted: bool = True) -> Programme:
+    """One that is not wanted, or that would be too large, has no columns."""
+    if wanted and len(tape.op) <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
+        with contextlib.suppress(TooManyColumns):
+            lifting = Lifting(tape, _MOST_COLUMNS + _UNUSED_COLUMNS)
+            collect_logarithms(lifting)
+            rewrite_convex_forms(lifting)
+            multiply_equations(lifting)
+            columns, rows = _without_unused(lifting)
+            if len(columns) <= _MOST_COLUMNS:
+                return _flatten(tape, columns, rows)
+    return _flatten(tape, [], [])
 
 
 def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:

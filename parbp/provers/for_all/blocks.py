@@ -1,7 +1,7 @@
 """Which variables a system of equations is solved for, and in what order: its triangular blocks."""
 
-from collections import deque
-from collections.abc import Collection, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -22,27 +22,52 @@ def triangular_blocks(
     """
     preferred = sorted(unknowns, key=lambda variable: (variable not in alone, -variable))
     equation_of = _matching(scopes, preferred)
-    needs = {v: {each for each in scopes[e] if each in equation_of} for v, e in equation_of.items()}
-    for through in needs:  # Warshall's closure
-        for needed in needs.values():
-            if through in needed:
-                needed |= needs[through]
-    groups: dict[frozenset[int], list[int]] = {}
-    for variable in sorted(needs, key=lambda each: (len(needs[each]), each)):
-        groups.setdefault(frozenset(needs[variable]), []).append(variable)
-    return [
-        Block(
-            equations=[equation_of[variable] for variable in variables],
-            variables=variables,
-            inputs={each for v in needed for each in scopes[equation_of[v]]} - needed,
-        )
-        for needed, variables in groups.items()
-    ]
+    needs = {v: [each for each in scopes[e] if each in equation_of] for v, e in equation_of.items()}
+    blocks: list[Block] = []
+    inputs_of: dict[int, set[int]] = {}
+    for variables in _strong_components(needs):
+        equations, inputs = [equation_of[variable] for variable in variables], set[int]()
+        for used in {each for equation in equations for each in scopes[equation]}:
+            inputs.update(inputs_of.get(used, ()) if used in equation_of else (used,))
+        inputs_of |= dict.fromkeys(variables, inputs)
+        blocks.append(Block(equations, variables, inputs))
+    return blocks
+
+
+def _strong_components(needs: Mapping[int, Sequence[int]]) -> Iterator[list[int]]:
+    """The groups that need one another, each after all that it needs, by Gabow's method."""
+    done: set[int] = set()
+    place: dict[int, int] = {}  # in `visited`
+    visited: list[int] = []  # and in no component yet
+    starts: list[int] = []  # the places at which a component may begin
+    path = [(-1, iter(sorted(needs)))]
+    while path:
+        variable, successors = path[-1]
+        successor = next((each for each in successors if each not in done), None)
+        if successor is None:
+            path.pop()
+            if path and starts[-1] == place[variable]:
+                component = sorted(visited[starts[-1] :])
+                del visited[starts.pop() :]
+                done.update(component)
+                yield component
+        elif successor in place:
+            while starts[-1] > place[successor]:
+                starts.pop()
+        else:
+            place[successor] = len(visited)
+            starts.append(len(visited))
+            visited.append(successor)
+            path.append((successor, iter(needs[successor])))
 
 
 def _matching(scopes: Sequence[Collection[int]], preferred: Sequence[int]) -> dict[int, int]:
     """An equation for each variable that can have one without leaving an earlier one with none."""
-    uses = {v: [e for e, scope in enumerate(scopes) if v in scope] for v in preferred}
+    uses = defaultdict(list)
+    for equation, scope in enumerate(scopes):
+        for variable in scope:
+            uses[variable].append(equation)
+    closed: set[int] = set()  # a search through these has failed, and so would any later one
     equation_of: dict[int, int] = {}
     variable_of: dict[int, int] = {}
     for newcomer in preferred:
@@ -50,12 +75,16 @@ def _matching(scopes: Sequence[Collection[int]], preferred: Sequence[int]) -> di
         waiting, free = deque([newcomer]), None
         while waiting and free is None:
             variable = waiting.popleft()
-            for equation in (each for each in uses[variable] if each not in reached_from):
+            for equation in uses[variable]:
+                if equation in reached_from or equation in closed:
+                    continue
                 reached_from[equation] = variable
                 if equation not in variable_of:
                     free = equation
                     break
                 waiting.append(variable_of[equation])
+        if free is None:
+            closed.update(reached_from)
         while free is not None:  # along the augmenting path, back to the newcomer
             variable = variable_of[free] = reached_from[free]
             equation_of[variable], free = free, equation_of.get(variable)

@@ -15,7 +15,13 @@ from parbp.reductions.presolve.terms import ONE, UNIT, Sum, Terms, checked, valu
 _Value: TypeAlias = "Sum | list[tuple[Fraction, _Value]]"
 
 _MINUS_ONE = -ONE
-_COPIES = 8  # terms that shared sums may add to their users, for each node
+# Terms that shared sums may add to their users: for each node, and in all. In a recurrence each
+# step would get a copy of all the steps before it, which makes the model larger and no simpler.
+_COPIES, _MOST_COPIES = 8, 10_000
+
+
+class TooManyCopies(Exception):
+    """Writing out the shared sums would enlarge the model too much."""
 
 
 def collect(
@@ -27,14 +33,15 @@ def collect(
     uses = Counter(sides)
     uses.update(operand for node in nodes for operand in node.operands)
     values: dict[Expression, _Value] = {}
-    spare = _COPIES * len(nodes)
+    spare = min(_COPIES * len(nodes), _MOST_COPIES)
     for node in nodes:
         if isinstance(node, Operation):
             value = _operation(terms, node, [values[operand] for operand in node.operands])
             if uses[node] > 1:
                 value = _added_up(terms, value)
                 spare -= (len(value) - 1) * (uses[node] - 1)
-                value = value if spare >= 0 else terms.as_one_term(value)
+                if spare < 0:
+                    raise TooManyCopies
             values[node] = value
         else:
             values[node] = _leaf(terms, node, fixed)

@@ -9,29 +9,35 @@ from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import walk
 from parbp.model.integrality import declares_kind
 from parbp.model.model import Model
-from parbp.reductions.presolve.collection import collect
+from parbp.reductions.presolve.collection import TooManyCopies, collect
 from parbp.reductions.presolve.rows import Row, merge_parallel, substitute, without_redundant
 from parbp.reductions.presolve.terms import ONE, OutOfRange, Terms
 from parbp.reductions.presolve.writing import constraints_of, epigraph_variable
 
 _MOST_PASSES = 3
-_MOST_NODES = 20_000  # half a second, which is too much to spend on a mere chance
+# Presolve takes some 20 microseconds a node. A count bounds it and no clock, so that runs repeat.
+_MOST_NODES = 60_000
+_MOST_NODES_ON_A_CHANCE = 20_000
 
 
 def presolve(model: Model) -> Model:
     """Like terms collected, fixed variables folded in, and parallel or implied rows merged.
 
-    The constraints keep their order and their given labels, but some may be gone.
+    The constraints keep their order and their given labels, but some may be gone. A model for which
+    that is too much work is returned as it is.
     """
-    return _presolved(model, only_if_simpler=False)
+    return model if _exceeds(model, _MOST_NODES) else _presolved(model, only_if_simpler=False)
 
 
 def presolve_if_simpler(model: Model) -> Model:
     """`model` itself, unless terms or rows merge: propagation gains nothing from a new order."""
+    is_large = _exceeds(model, _MOST_NODES_ON_A_CHANCE)
+    return model if is_large else _presolved(model, only_if_simpler=True)
+
+
+def _exceeds(model: Model, most_nodes: int) -> bool:
     nodes = walk(side for constraint in model.constraints for side in constraint.expressions)
-    if next(itertools.islice(nodes, _MOST_NODES, None), None) is not None:
-        return model
-    return _presolved(model, only_if_simpler=True)
+    return next(itertools.islice(nodes, most_nodes, None), None) is not None
 
 
 def _presolved(model: Model, only_if_simpler: bool) -> Model:
@@ -53,7 +59,7 @@ def _presolved(model: Model, only_if_simpler: bool) -> Model:
         if only_if_simpler and not terms.merges:
             return model
         written = list(constraints_of(terms, rows, epigraphs))
-    except OutOfRange:
+    except (OutOfRange, TooManyCopies):
         return model
     placed: list[tuple[int, Constraint | TableConstraint]] = [
         pair for pair in enumerate(model.constraints) if pair[0] not in open_to_change

@@ -88,10 +88,6 @@ class Terms:
         key = id(constant) if constant.exact is None else (constant.exact, constant.span)
         return {self._add(("inexact", key), constant, (), partial=False): ONE}
 
-    def as_one_term(self, total: Sum) -> Sum:
-        weight, term = self._factored(total)
-        return {term: weight}
-
     def product(self, left: Sum, right: Sum) -> Sum:
         (u, a), (v, b) = self._factored(left), self._factored(right)
         if a == b:

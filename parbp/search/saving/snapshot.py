@@ -33,6 +33,8 @@ from parbp.search.worker import Lease
 Arrays = Mapping[str, NDArray[Any]]
 
 _NODE_ARRAYS = ("node_changes", "node_bounds", "node_points", "node_tags")
+# These are only hints. Another version of parbp may lift a model to a programme of another size.
+_WARM_START = ("state_relaxation_basis", "state_relaxation_anchors")
 
 
 class Parts(NamedTuple):
@@ -55,6 +57,15 @@ class Parts(NamedTuple):
         for part in (self.policy, self.archive, self.engine.contractor, self.engine.guide):
             saved |= part.saved()
         return {f"state_{name}": field for name, field in saved.items()}
+
+    def read_from(self, arrays: Arrays) -> Saved:
+        """What is `saved`, less a warm start that is for another programme."""
+        return {
+            name: field
+            for name, field in self.saved().items()
+            if not (name in _WARM_START and name in arrays)
+            or arrays[name].shape == getattr(*field).shape
+        }
 
 
 def take(parts: Parts, leased: Sequence[Lease]) -> dict[str, NDArray[Any]]:
@@ -98,7 +109,7 @@ def load(parts: Parts, arrays: Arrays) -> None:
     for name, queue in policy.queues.items():
         key, rank, stamp = arrays[f"queue_{name}"].T
         fill(queue, np.column_stack([key, rank, slots[rank.astype(np.int64)], stamp]))
-    for name, (record, field) in parts.saved().items():
+    for name, (record, field) in parts.read_from(arrays).items():
         if arrays[name].ndim:
             getattr(record, field)[...] = arrays[name]
         else:
