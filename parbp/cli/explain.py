@@ -17,6 +17,7 @@ def explain(
     memory_limit: options.MemoryLimit = None,
     complete: options.Complete = False,
     as_json: options.Json = False,
+    tolerance: options.Tolerance = None,
     seed: options.Seed = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
@@ -37,6 +38,7 @@ def explain(
         max_nodes=max_nodes,
         memory_limit=memory_limit,
         complete=complete,
+        tolerance=options.parse_values("--tolerance", tolerance),
         seed=seed,
     )
     model = parbp.load(source, **options.reading(locals()))

@@ -26,6 +26,7 @@ def families(
     time_limit: TimeLimit = None,
     as_json: options.Json = False,
     max_solutions: options.MaxSolutions = None,
+    tolerance: options.Tolerance = None,
     seed: options.Seed = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
@@ -42,6 +43,7 @@ def families(
 
     Limits(time_limit=time_limit)
     reading, solving = options.reading(locals()), given(seed=seed) | options.placement(locals())
+    solving |= given(tolerance=options.parse_values("--tolerance", tolerance))
     if max_solutions is not None:
         solving |= {"max_solutions": max_solutions, "time_limit": DEFAULT_SECONDS}
     with Signals() as signals:

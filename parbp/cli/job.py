@@ -82,7 +82,7 @@ class Job:
     def run(self, open_solver: Callable[[], "Solver"]) -> None:
         """Run the solver that `open_solver` makes, deliver its result, and exit."""
         with Signals() as signals, open_solver() as solver:
-            self.check_model(solver.result.model)
+            self.check_model(solver.model)
             with ProgressLine() as progress:
                 result = solver.run(**self.limits, **self._checkpointing(), progress=progress)
             signals.hold()

@@ -80,6 +80,6 @@ def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
     settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
     settings |= given(tolerance=options.parse_values("--tolerance", flags["tolerance"]))
 
-    from parbp.questions.solver import Solver
+    from parbp.questions.solver import open_solver
 
-    job.run(lambda: Solver(model, **settings, **options.placement(flags)))
+    job.run(lambda: open_solver(model, **settings, **options.placement(flags)))

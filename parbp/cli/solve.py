@@ -121,9 +121,9 @@ def solve(
         **options.placement(flags),
     )
 
-    from parbp.questions.solver import Solver
+    from parbp.questions.solver import open_solver
 
-    job.run(lambda: Solver(model, **settings))
+    job.run(lambda: open_solver(model, **settings))
 
 
 def parse_names(texts: list[str], model: "Model") -> list[str]:

@@ -37,6 +37,7 @@ def tolerances(
     complete: options.Complete = False,
     output: Output = None,
     as_json: options.Json = False,
+    tolerance: options.Tolerance = None,
     seed: options.Seed = None,
     format: options.Format = None,
     workers: options.Workers = None,
@@ -65,6 +66,7 @@ def tolerances(
         max_nodes=max_nodes,
         memory_limit=memory_limit,
         complete=complete,
+        tolerance=parse_values("--tolerance", tolerance),
         seed=seed,
     )
     with Signals() as signals:

@@ -10,7 +10,7 @@ from parbp.contractors.control import Control, halt
 from parbp.errors import OptionError
 from parbp.float_state import call_users
 from parbp.interval.sets import intersect, is_empty
-from parbp.jit import Box, Floats, Interval, compiled, method
+from parbp.jit import Box, Boxes, Floats, Interval, compiled, method
 from parbp.jit.callbacks import Callback, call_back
 from parbp.kernel.discrete import snap
 from parbp.kernel.node import Node
@@ -56,8 +56,7 @@ class Custom(Contractor):
 
     def _call(self) -> bool:
         try:
-            answer = call_users(self._function, self.narrowed[None].copy())
-            self.narrowed[:] = _checked(answer, self.narrowed)
+            self.narrowed[:] = narrowed_by(self._function, self.narrowed[None])[0]
         except BaseException as error:
             self._errors[:] = [error]
         return not self._errors
@@ -77,19 +76,21 @@ def new_custom(function: Narrowing, control: Control, variables: int) -> Custom:
     return custom
 
 
-def _checked(answer: object, box: Box) -> Box:
+def narrowed_by(function: Narrowing, given: Boxes) -> Boxes:
+    """What the user's function makes of a copy of the boxes, once that is checked."""
+    answer = call_users(function, given.copy())
     try:
         boxes = np.asarray(answer, np.float64)
     except (TypeError, ValueError):
         boxes = np.array(0.0)
-    if boxes.shape != (1, *box.shape):
+    if boxes.shape != given.shape:
         got = f"the shape {boxes.shape}" if boxes.ndim else f"{answer!r:.60}"
         raise OptionError(
-            f"the contractor must return boxes of the shape that it is given, {(1, *box.shape)}: "
+            f"the contractor must return boxes of the shape that it is given, {given.shape}: "
             f"it returned {got}"
         )
     if np.isnan(boxes).any():  # mostly inf - inf, which must not pass for a refutation
         raise OptionError(
             "the contractor returned NaN: to discard a box, put a lower bound above its upper one"
         )
-    return boxes[0]
+    return boxes

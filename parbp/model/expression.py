@@ -19,6 +19,7 @@ from parbp.model import rationals
 from parbp.model.constraint import Constraint, Relation
 from parbp.model.inputs import check_plain, has_units
 from parbp.model.rationals import Bounds
+from parbp.polling import poll
 
 MAX_WHOLE_EXPONENT = 2**53  # up to here, a float holds it exactly
 _ROUNDING = Fraction(str(rationals.ROUNDING))
@@ -282,6 +283,9 @@ def _coerce(value: Any) -> Expression | None:
     return Rounded.of(Fraction(*value.as_integer_ratio()))  # type: ignore[union-attr]
 
 
+_POLLING_STRIDE = 64  # nodes. Nearly every pass over a model walks it, and so can be stopped.
+
+
 def walk(roots: Iterable[Expression], seen: set[Expression] | None = None) -> Iterator[Expression]:
     """Each distinct node once, operands first and from left to right.
 
@@ -294,6 +298,8 @@ def walk(roots: Iterable[Expression], seen: set[Expression] | None = None) -> It
         for node in operands:
             if node not in seen:
                 seen.add(node)
+                if len(seen) % _POLLING_STRIDE == 1:
+                    poll()
                 if node.operands:
                     stack.append((node, iter(node.operands)))
                     break

@@ -1,5 +1,6 @@
 """What a run returns."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,10 @@ from parbp.formats.files import AnyPath, check_output
 from parbp.model import Expression
 from parbp.results.boxes import Findings
 from parbp.results.designs import BestDesign, FrontDesigns
+from parbp.search.goals import search_class
+from parbp.search.options import Narrowing
 from parbp.search.search import Search
+from parbp.search.unstarted import Unstarted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,10 +32,12 @@ class Result(Findings):
     of `names`. A result does not change when its solver goes on.
     """
 
-    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
+    def __init__(
+        self, search: Search | Unstarted, status: str, default_limits: bool = False
+    ) -> None:
         super().__init__(search, status, default_limits)
-        self._search: Search | None = search  # a run file holds its state too
-        self._moment = _moment(search)
+        self._snapshot = search.deferred_snapshot() if isinstance(search, Search) else None
+        self._is_unstarted = self._snapshot is None
         self._stamps: set[run_file.Stamp] = set()  # of the files that hold a state of that search
 
     def save(self, path: AnyPath) -> None:
@@ -45,13 +51,19 @@ class Result(Findings):
         if not str(path).lower().endswith(".npz"):
             saving.save(self, path)
             return
-        if self._search is None or _moment(self._search) != self._moment:
-            cause = "this result is a copy" if self._search is None else "the solver has gone on"
+        if self._is_unstarted:
+            arrays = search_class(self.options)(self.model, self.options).snapshot()
+        elif self._snapshot is not None and self._snapshot.is_current:
+            arrays = self._snapshot.take()
+        else:
+            cause = "this result is a copy" if self._snapshot is None else "the solver has gone on"
             raise OptionError(f"cannot write {path}: {cause}; save the solver's latest result")
-        self._stamps.add(write_run(path, self._search, self.status, self.default_limits))
+        arrays["clock"][0] = self.elapsed
+        run = run_file.Run(self.model, self.options, self.status, self.default_limits, arrays)
+        self._stamps.add(run_file.write(path, run))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_search": None}
+        return vars(self) | {"_snapshot": None}
 
     def plot(
         self,
@@ -86,14 +98,22 @@ class Result(Findings):
 
         return representatives(self, k, margin)
 
-    def families(self, time_limit: float | None = None) -> "Families":
+    def families(
+        self,
+        time_limit: float | None = None,
+        *,
+        tolerance: Mapping[Any, float] | None = None,
+        contractor: Narrowing | None = None,
+    ) -> "Families":
         """Sort the designs by the connected part of the solutions that they lie in.
 
-        It searches further for that, for at most `time_limit` seconds: 4 by default.
+        It searches further for that, for at most `time_limit` seconds: 4 by default. Those
+        searches keep to the run's `tolerance` and `contractor`. A run file holds no code, so give
+        the contractor again for a result that was loaded. Any other than the run's are refused.
         """
         from parbp.questions.families.families import Families
 
-        return Families(self, time_limit)
+        return Families(self, time_limit, tolerance=tolerance, contractor=contractor)
 
     def __repr__(self) -> str:
         from parbp.report.summary import summary
@@ -121,20 +141,11 @@ class Front(FrontDesigns, Result):
     """
 
 
-def _moment(search: Search) -> tuple[int, int]:
-    return search.nodes, search.count
-
-
 def result_of(
-    search: Search, status: str, default_limits: bool, stamps: set[run_file.Stamp]
+    search: Search | Unstarted, status: str, default_limits: bool, stamps: set[run_file.Stamp]
 ) -> Result:
     """The result adds to `stamps` each run file that it writes."""
     kind = {"all": Result, "best": Optimum, "front": Front}[search.options.goal]
     result = kind(search, status, default_limits)
     result._stamps = stamps
     return result
-
-
-def write_run(path: AnyPath, search: Search, status: str, default_limits: bool) -> run_file.Stamp:
-    run = run_file.Run(search.model, search.options, status, default_limits, search.snapshot())
-    return run_file.write(path, run)

@@ -23,7 +23,8 @@ Names = str | Expression | Iterable[str | Expression]
 Observer = Callable[["Progress"], object]
 
 _SUBJECTS = ("self", "model")
-OPTIONS = [*(field.name for field in fields(Options)), "workers", "address"]
+_OF_THE_SEARCH = [field.name for field in fields(Options)]
+OPTIONS = [*_OF_THE_SEARCH, "workers", "address"]
 _LIMITS = [field.name for field in fields(Limits)]
 RUN_SETTINGS = [*_LIMITS, "progress", "checkpoint", "checkpoint_interval"]
 
@@ -45,7 +46,7 @@ _GAPS = {"all": ("rel_gap", "abs_gap")}
 
 def options_in(settings: Mapping[str, Any]) -> Options:
     """An option that the question could not obey is refused."""
-    options = Options(**{field.name: settings[field.name] for field in fields(Options)})
+    options = Options(**{name: settings[name] for name in _OF_THE_SEARCH if name in settings})
     question, foreign = _FOREIGN[options.goal]
     for name in foreign if options.is_near_optimal else (*foreign, *_GAPS.get(options.goal, ())):
         if getattr(options, name) != getattr(_DEFAULTS, name):

@@ -7,7 +7,7 @@ from parbp.formats.files import AnyPath
 from parbp.model import Model
 from parbp.questions.result import Front, Optimum, Result
 from parbp.questions.settings import RUN_SETTINGS, Eps, Names, Observer, checks_keywords, limits_in
-from parbp.questions.solver import Solver
+from parbp.questions.solver import open_solver
 from parbp.search.options import DEFAULT_EPS, Narrowing
 from parbp.search.strategies import Strategy
 
@@ -57,7 +57,7 @@ def solve(
 
     Args:
         max_solutions: Stop at this many boxes.
-        time_limit: Stop after this many seconds of search.
+        time_limit: Stop after this many seconds, not counting compilation and Ray's start.
         max_nodes: Stop after contracting this many boxes.
         gap: Stop once every solution is this near a found box.
         memory_limit: Stop before the search outgrows this: bytes, or a size such as "2GB".
@@ -155,5 +155,5 @@ def pareto(
 def _run(model: Model, **settings: Any) -> Result:
     for_run = {name: settings.pop(name) for name in RUN_SETTINGS if name in settings}
     limits_in(for_run)  # checked before any compiling
-    with Solver(model, **settings) as solver:
+    with open_solver(model, **settings) as solver:
         return solver.run(**for_run)

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +16,8 @@ from parbp.formats.files import AnyPath
 from parbp.formats.loading import as_model
 from parbp.formats.options_record import name_of
 from parbp.model import Model
-from parbp.questions.result import Result, result_of, write_run
+from parbp.questions.result import Result, result_of
+from parbp.questions.runner import Runner
 from parbp.questions.settings import (
     Eps,
     Names,
@@ -27,19 +27,15 @@ from parbp.questions.settings import (
     limits_in,
     options_in,
 )
-from parbp.questions.within import find_optimum, measured_from, options_for_the_optimum
-from parbp.runtime.coordinator import Coordinator
-from parbp.runtime.interruption import Interruption
+from parbp.runtime.budget import Budget, LimitReached
 from parbp.runtime.limits import Limits
-from parbp.runtime.periodic import PeriodicTask
+from parbp.runtime.periodic import REPORTING_INTERVAL, PeriodicTask
 from parbp.runtime.provisioning import Provisioner
 from parbp.runtime.stopping import StopCondition
-from parbp.search.goals import FrontSearch, search_class
+from parbp.search.goals import search_class
 from parbp.search.options import DEFAULT_EPS, Narrowing, Options, positive_number
 from parbp.search.search import Search
 from parbp.search.strategies import Strategy
-
-_INTERVAL = 0.1  # seconds between two reports of progress
 
 
 @standard_floats
@@ -47,6 +43,14 @@ def load_result(path: AnyPath) -> Result:
     """The result in a run file."""
     run = run_file.read(path)
     return result_of(_restore(path, run), run.status, run.default_limits, {run.stamp})
+
+
+@standard_floats
+def open_solver(model: Model, **settings: Any) -> "Solver":
+    """A solver that is set up by its first run, and so under the limits of that run."""
+    solver = Solver.__new__(Solver)
+    solver._open(model, settings)
+    return solver
 
 
 @standard_floats_throughout
@@ -87,12 +91,8 @@ class Solver:
         workers: int | str = "auto",
         address: str | None = None,
     ) -> None:
-        model = as_model(model)
-        spread_over = _by_name(model, spread_over)
-        provisioner = Provisioner(workers, address)
-        chosen = options_in(locals())
-        self._take_up(search_class(chosen)(model, chosen), provisioner, "ready", False)
-        self._given = model
+        self._open(model, dict(locals()))
+        self._seen = self._search.count  # the set-up is done here, so that its errors come now
 
     @classmethod
     def load(
@@ -111,26 +111,36 @@ class Solver:
             options=_with_contractor(_with_own_score(run.options, strategy), contractor)
         )
         solver = cls.__new__(cls)
-        solver._take_up(_restore(path, run), provisioner, run.status, run.default_limits)
-        solver._stamps.add(run.stamp)
+        solver._take_up(Runner.of_run(run, _restore(path, run), provisioner), run.model)
+        solver._seen = solver._search.count
         return solver
 
-    def _take_up(
-        self, search: Search, provisioner: Provisioner, status: str, default_limits: bool
-    ) -> None:
-        self._search, self._provisioner = search, provisioner
-        self._status, self._default_limits = status, default_limits
-        self._coordinator = Coordinator(search, provisioner.pool)
-        self._given = search.model
-        self._region: dict[str, Any] = {}
-        self._seen = search.count  # the boxes that the caller has been given
-        self._stamps: set[run_file.Stamp] = set()  # of the files that hold a state of this search
+    def _open(self, model: Model, settings: dict[str, Any]) -> None:
+        model = as_model(model)
+        provisioner = Provisioner(settings.get("workers", "auto"), settings.get("address"))
+        options = options_in(
+            settings | {"spread_over": _by_name(model, settings.get("spread_over"))}
+        )
+        self._take_up(Runner(model, options, provisioner), model)
+
+    def _take_up(self, runner: Runner, given: Model) -> None:
+        self._runner, self._given = runner, given
+        self._seen = 0  # the boxes that the caller has been given
         self.last_checkpoint: Checkpoint | None = None
+
+    @property
+    def _search(self) -> Search:
+        return self._runner.search
+
+    @property
+    def model(self) -> Model:
+        """The model as it was when the solver was made."""
+        return self._runner.model
 
     @property
     def result(self) -> Result:
         """All that has been found so far."""
-        return result_of(self._search, self._status, self._default_limits, self._stamps)
+        return self._runner.result
 
     @checks_keywords
     def run(
@@ -152,65 +162,29 @@ class Solver:
         written every `checkpoint_interval` seconds, and at the end. Another run that is there is
         kept beside it. If the last checkpoint fails, a warning says where the run went instead.
         """
-        given = self._for_the_goal(limits_in(locals()))
-        self._mind_the_model()
+        limits, runner = limits_in(locals()), self._runner
+        if runner.options.goal == "best" and (limits.max_solutions or limits.gap):
+            raise OptionError("a search for the optimum takes neither max_solutions nor gap")
+        self._warn_if_grown()
         saving, reporting = self._saving(checkpoint, checkpoint_interval), self._reporting(progress)
-        left = self._after_the_optimum(given, progress)
-        self._default_limits = given.none_given
-        with Interruption() as interruption:
-            if left is not None:
-                self._search_until(left, interruption, saving + reporting)
+        with Budget(limits, runner.options.goal) as budget:
+            result = runner.run(budget, saving + reporting)
+            self._seen = runner.search.count if runner.is_set_up else 0
             if self.last_checkpoint is not None:
                 self.last_checkpoint.write_last()
             for task in reporting:
                 task.run()
-            return self.result
-
-    def _search_until(
-        self, limits: Limits, interruption: Interruption, tasks: list[PeriodicTask]
-    ) -> None:
-        search = self._search
-        self._provisioner.start(search, interruption)
-        stop = StopCondition(search, limits, interruption)
-        scaling = PeriodicTask(lambda: self._provisioner.reconsider(search, stop), 0.0)
-        self._status = "interrupted"
-        self._status = self._coordinator.run(stop, [scaling, *tasks])
-        self._seen = search.count
-
-    def _for_the_goal(self, limits: Limits) -> Limits:
-        """With objectives, `max_solutions` is no limit: for a front, it says how many to return."""
-        search = self._search
-        if search.options.goal == "best" and (limits.max_solutions or limits.gap):
-            raise OptionError("a search for the optimum takes neither max_solutions nor gap")
-        if isinstance(search, FrontSearch):
-            search.aim_at(limits.max_solutions, to_the_end=bool(limits.complete or limits.gap))
-            return replace(limits, max_solutions=None)
-        return limits
-
-    def _after_the_optimum(self, given: Limits, progress: Any = None) -> Limits | None:
-        """Find the optimum that `within` needs, once. Returns what is left of the limits."""
-        search, options = self._search, self._search.options
-        if not options.is_near_optimal or options.optimum:
-            limits = given.or_defaults()
-            return limits if options.goal == "all" else replace(limits, max_solutions=None)
-        self.close()
-        placement = self._provisioner.request
-        with Solver(search.model, **options_for_the_optimum(options), **placement) as first:
-            best, left = find_optimum(partial(first.run, progress=progress), given)
-        if left is None:
-            self._status = best.status
-            return None
-        anchored = Search(search.model, measured_from(best, options), best.point)
-        anchored.count_in(best.elapsed, best.nodes)
-        anchored.focus(self._region)
-        self._search, self._coordinator = anchored, Coordinator(anchored, self._provisioner.pool)
-        return left
+            return result
 
     def __iter__(self) -> Iterator[NDArray[np.float64]]:
         """Yield each new box as an (n, 2) array, until the search ends."""
         self._require_a_paving("looping over a solver")
-        self._mind_the_model()
-        if self._after_the_optimum(Limits(complete=True)) is None:
+        self._warn_if_grown()
+        try:
+            with Budget(Limits(complete=True)) as budget:
+                self._runner.anchor(budget)
+        except LimitReached as limit:
+            self._runner.status = limit.status
             return
         while self._seen < self._search.count or self._find_more():
             self._seen += 1
@@ -225,25 +199,24 @@ class Solver:
             raise OptionError(f"focus takes ranges by name, as in x=(0, 1), and not {region!r}")
         named = {getattr(key, "name", key): value for key, value in (region or {}).items()}
         self._require_a_paving("focus")
-        self._coordinator.recall()
+        self._runner.coordinator.recall()
         self._search.focus(named | ranges)
-        self._region = named | ranges
+        self._runner.region = named | ranges
 
     def save(self, path: AnyPath) -> None:
         """Write a run file, for `Solver.load`, `load_result` and `parbp resume`."""
-        self._stamps.add(write_run(path, self._search, self._status, self._default_limits))
+        self._runner.save(path)
 
     def start(self) -> None:
         """Bring up the workers that were asked for now, and not at the next run."""
-        with Interruption() as interruption:
-            self._provisioner.start(self._search, interruption, patient=True)
-        if interruption.requested:
+        with Budget(Limits(complete=True)) as budget:
+            self._runner.provisioner.start(self._search, budget, patient=True)
+        if budget.is_interrupted:
             raise KeyboardInterrupt
 
     def close(self) -> None:
         """Let the workers go. The search is kept, and a later run brings in new ones."""
-        self._coordinator.recall()
-        self._provisioner.close()
+        self._runner.close()
 
     def __enter__(self) -> Self:
         return self
@@ -252,17 +225,14 @@ class Solver:
         self.close()
 
     def __repr__(self) -> str:
-        return (
-            f"<Solver of {self._search.model.name}: {self._status}, {self._search.count:,} found>"
-        )
+        return f"<Solver of {self.model.name}: {self._runner.status}, {self._search.count:,} found>"
 
     def _require_a_paving(self, what: str) -> None:
-        if self._search.options.goal != "all":
+        if self._runner.options.goal != "all":
             raise OptionError(f"{what} serves solve, and not a search with objectives")
 
-    def _mind_the_model(self) -> None:
-        given, searched = self._given, self._search.model
-        if _size(given) != _size(searched):
+    def _warn_if_grown(self) -> None:
+        if _size(self._given) != _size(self.model):
             message = "the model has grown since this Solver was made: make a new one to search it"
             notify(message)
 
@@ -271,25 +241,26 @@ class Solver:
         if path is None:
             return []
         run_file.check_path(path)
-        self.last_checkpoint = Checkpoint(path, self.save, self._stamps)
+        self.last_checkpoint = Checkpoint(path, self.save, self._runner.stamps)
         return [PeriodicTask(self.last_checkpoint.write, interval)]
 
     def _reporting(self, progress: Observer | None) -> list[PeriodicTask]:
         check_progress(progress)
         if progress is None:
             return []
-        return [PeriodicTask(lambda: call_users(progress, self._coordinator.progress()), _INTERVAL)]
+        runner = self._runner
+        return [PeriodicTask(lambda: call_users(progress, runner.progress()), REPORTING_INTERVAL)]
 
     def _find_more(self) -> bool:
         """Search until there is a new box. Workers keep their leases while the caller uses it."""
-        search = self._search
-        with Interruption() as interruption:
-            self._provisioner.start(search, interruption)
-            one = None if self._provisioner.pool.ready else 1
-            stop = StopCondition(search, Limits(max_solutions=one), interruption)
-            status = self._coordinator.search_until(stop, lambda: search.count > self._seen)
-            self._status, self._default_limits = status or "max_solutions", False
-        if interruption.requested:
+        runner, search = self._runner, self._search
+        with Budget(Limits(complete=True)) as budget:
+            runner.provisioner.start(search, budget)
+            one = None if runner.provisioner.pool.ready else 1
+            stop = StopCondition(search, budget.part(solutions=one))
+            status = runner.coordinator.search_until(stop, lambda: search.count > self._seen)
+            runner.status, runner.default_limits = status or "max_solutions", False
+        if budget.is_interrupted:
             raise KeyboardInterrupt
         if status == "memory_limit":
             warnings.warn("the search stops here: memory is short", ParbpWarning, stacklevel=3)

@@ -24,9 +24,11 @@ class Bound(NamedTuple):
         return Constraint(self.variable, "<=" if self.side else ">=", limit)
 
 
-def variables_of(model: Model, constraints: Constraints) -> list[Variable]:
-    """Those that bear on whether the constraints can hold."""
-    nodes = set(walk(root for constraint in constraints for root in constraint.expressions))
+def variables_of(
+    model: Model, constraints: Constraints, kept: Collection[Variable] = ()
+) -> list[Variable]:
+    """Those that bear on whether the constraints can hold, and those that are `kept` anyway."""
+    nodes = {*kept, *walk(root for constraint in constraints for root in constraint.expressions)}
     return [variable for variable in model.variables if variable in nodes or variable.is_empty]
 
 
@@ -39,19 +41,26 @@ def whole(model: Model) -> Model:
     return _Copy(model, model.variables).add(model.constraints)
 
 
-def part_of(model: Model, constraints: Constraints) -> Model:
+def part_of(model: Model, constraints: Constraints, kept: Collection[Variable] = ()) -> Model:
     """Without the other variables, which a search would split in vain."""
-    return _Copy(model, variables_of(model, constraints)).add(constraints)
+    return _Copy(model, variables_of(model, constraints, kept)).add(constraints)
 
 
-def loosened(model: Model, loose: Constraints | Bound, unit: float, *, free: bool) -> Model:
+def loosened(
+    model: Model,
+    loose: Constraints | Bound,
+    unit: float,
+    *,
+    free: bool,
+    kept: Collection[Variable] = (),
+) -> Model:
     """All these give by one amount: `unit`, or if `free` so many units, which is the objective.
 
     A table cannot give.
     """
     lifted = [loose] if isinstance(loose, Bound) else []
     giving = [loose.constraint] if isinstance(loose, Bound) else list(loose)
-    copy = _Copy(model, variables_of(model, [*model.constraints, *giving]), lifted)
+    copy = _Copy(model, variables_of(model, [*model.constraints, *giving], kept), lifted)
     name = "amount"
     while name in copy.model:
         name += "'"
@@ -86,7 +95,10 @@ class _Copy:
         if variable.kind == "integer":
             return self.model.integer(variable.name, lo, hi)
         eps = variable.eps if variable.scale == "linear" else None  # or it would be a ratio
-        return self.model.real(variable.name, lo, hi, eps=eps)
+        copy = self.model.real(variable.name, lo, hi, eps=eps)
+        if variable.periodic and lo is not None and hi is not None:
+            copy.make_periodic()
+        return copy
 
     def image(self, root: Expression) -> Expression:
         for node in walk([root], self._seen):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from parbp.formats.escaping import printable
 from parbp.reductions.loosening import Bound, bounds_of
@@ -12,18 +11,17 @@ from parbp.report.ranges import aligned
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.summary import ending
 from parbp.report.wording import counted, paragraph, rounded_down, rounded_up, short
-
-if TYPE_CHECKING:
-    from parbp.questions.explain.explanation import Explanation
+from parbp.results.explained import Explained
 
 _SHOWN = 20
 _LABEL_LENGTH = 72
 _CLOSE = 1.01  # an amount's two ends read as one below this ratio
 
 
-def explanation_summary(found: "Explanation") -> str:
+def explanation_summary(found: Explained) -> str:
     facts = {
         "status": _status(found),
+        "under": _restrictions(found),
         "design": _design(found),
         "conflict": _conflict(found),
         "bounds": _bounds(found),
@@ -37,7 +35,7 @@ def explanation_summary(found: "Explanation") -> str:
     return paragraph(f"{printable(found.model.name)}: {_headline(found)}", facts.items())
 
 
-def _headline(found: "Explanation") -> str:
+def _headline(found: Explained) -> str:
     if found.at_rounding_level:
         return f"there is a solution {IF_MOVED}, and so no conflict"
     if found.status == "feasible":
@@ -49,7 +47,7 @@ def _headline(found: "Explanation") -> str:
     return f"no solution, because of {counted(len(found.conflict), 'constraint')}"
 
 
-def _status(found: "Explanation") -> str:
+def _status(found: Explained) -> str:
     if found.status == "exhausted":
         return (
             "exhausted: what is left can be neither refuted nor proven\n"
@@ -58,13 +56,18 @@ def _status(found: "Explanation") -> str:
     return ending(found.stopped, found.default_limits) if found.stopped else ""
 
 
-def _design(found: "Explanation") -> str:
+def _restrictions(found: Explained) -> str:
+    options = {"the tolerance": found.options.tolerance, "the contractor": found.options.contractor}
+    return " and ".join(name for name, value in options.items() if value)
+
+
+def _design(found: Explained) -> str:
     if found.point is None:
         return ""
     return design_text(found.model, found.point)
 
 
-def _conflict(found: "Explanation") -> str:
+def _conflict(found: Explained) -> str:
     if not found.conflict:
         return ""
     if len(found.conflict) == 1:
@@ -75,7 +78,7 @@ def _conflict(found: "Explanation") -> str:
     return _table(heading, {label: _amount(*pair) for label, pair in found.relaxations.items()})
 
 
-def _bounds(found: "Explanation") -> str:
+def _bounds(found: Explained) -> str:
     bounds = {bound.constraint.label: bound for bound in bounds_of(found.model.variables)}
     helpful = {
         label: _amount(lower, upper, f", to {_moved(bounds[label], upper)},")
@@ -96,7 +99,7 @@ def _moved(bound: Bound, amount: float) -> str:
     return (rounded_up if bound.side else rounded_down)(moved, digits)
 
 
-def _hint(found: "Explanation") -> str:
+def _hint(found: Explained) -> str:
     empty = [short(variable.name) for variable in found.model.variables if variable.is_empty]
     if empty:
         return f"these domains hold no whole number: {', '.join(empty[:_SHOWN])}"

@@ -1,7 +1,5 @@
 """A result's families in a few plain sentences."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from parbp.formats.escaping import printable
@@ -9,16 +7,14 @@ from parbp.model.variable import either
 from parbp.report.parts import design_names
 from parbp.report.summary import what_is_refuted
 from parbp.report.wording import counted, number, paragraph, short
-
-if TYPE_CHECKING:
-    from parbp.questions.families.families import Families
+from parbp.results.family_labels import FamilyLabels
 
 _FAMILIES_SHOWN = 10
 _VARIABLES_SHOWN = 3
 _MOST_SHOWN = 6  # variables, if it takes more to tell the families apart
 
 
-def families_summary(families: "Families") -> str:
+def families_summary(families: FamilyLabels) -> str:
     result = families.result
     found = f"{_how_many(families)} among {counted(len(families.labels), 'design')}"
     facts = {
@@ -35,30 +31,30 @@ def families_summary(families: "Families") -> str:
     return paragraph(f"{printable(result.model.name)}: {found}", facts.items())
 
 
-def families_line(families: "Families") -> str:
+def families_line(families: FamilyLabels) -> str:
     """How many there are, and how much of that is proven."""
     count = f"{_count(families)} found" + " before an interruption" * families.interrupted
     claims = "; ".join(filter(None, [count, _proven(families)]))
     return "\n".join(filter(None, [claims, _uncompared(families), _heuristic(families)]))
 
 
-def _count(families: "Families") -> str:
+def _count(families: FamilyLabels) -> str:
     least = f"between {max(families.proven, 1):,} and " if families.uncompared else ""
     return f"{least}{families.count:,}"
 
 
-def _how_many(families: "Families") -> str:
+def _how_many(families: FamilyLabels) -> str:
     return f"{_count(families)} {'family' if families.count == 1 else 'families'}"
 
 
-def _uncompared(families: "Families") -> str:
+def _uncompared(families: FamilyLabels) -> str:
     if not families.uncompared:
         return ""
     designs = counted(families.uncompared, "design")
     return f"there was no time to compare {designs} with the others; give a longer time limit"
 
 
-def _proven(families: "Families") -> str:
+def _proven(families: FamilyLabels) -> str:
     count, proven = families.count, families.proven
     if count == proven:
         return f"all {count:,} are cut off from one another" if count > 1 else ""
@@ -71,13 +67,13 @@ def _proven(families: "Families") -> str:
     return f"{apart}; the others only seem so, and a longer time limit may prove it"
 
 
-def _heuristic(families: "Families") -> str:
+def _heuristic(families: FamilyLabels) -> str:
     if families.count == len(families.labels):
         return ""
     return "the designs of one family seem to be joined, which is not proven"
 
 
-def _discrete(families: "Families") -> str:
+def _discrete(families: FamilyLabels) -> str:
     result = families.result
     reals = {each.name for each in result.model.variables if each.kind == "real"}
     discrete = (name for name in design_names(result.model) if name not in reals)
@@ -90,7 +86,7 @@ def _missed(count: int) -> str:
     return f"none of these designs is in {counted(count, 'further family')}" if count else ""
 
 
-def _listing(families: "Families") -> str:
+def _listing(families: FamilyLabels) -> str:
     known = np.flatnonzero(families.compared)
     shown = np.sort(known[np.argsort(-families.sizes[known], kind="stable")[:_FAMILIES_SHOWN]])
     result, members = families.result, [families.labels == label for label in shown]

@@ -3,7 +3,7 @@
 import json
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +18,9 @@ from parbp.report.markup import facts_table
 from parbp.report.page_columns import PageColumns, values_a_design
 from parbp.report.summary import headline
 from parbp.report.wording import aim, short
+from parbp.results.boxes import Findings
 from parbp.results.designs import BestDesign
-
-if TYPE_CHECKING:
-    from parbp.questions.families.families import Families
-    from parbp.questions.result import Result
+from parbp.results.family_labels import FamilyLabels
 
 _DESIGNS_HELD = 20_000
 _VALUES_HELD = 4_000_000  # some 40 MB
@@ -33,10 +31,10 @@ _SCRIPTS = (
 
 
 def page(
-    result: "Result",
+    result: Findings,
     x: Axis | None = None,
     y: Axis | None = None,
-    families: "Families | None" = None,
+    families: FamilyLabels | None = None,
 ) -> str:
     """The page, whose scatter plot opens on `x` and `y`."""
     names = plottable_names(result.model)
@@ -61,7 +59,7 @@ def _asset(name: str) -> str:
     return (files("parbp.report") / "assets" / name).read_text(encoding="utf-8")
 
 
-def _notices(result: "Result", count: int) -> list[str]:
+def _notices(result: Findings, count: int) -> list[str]:
     if not count:
         return ["There are no designs to show."]
     if count == len(result.boxes):
@@ -72,7 +70,7 @@ def _notices(result: "Result", count: int) -> list[str]:
     ]
 
 
-def _designs(result: "Result", count: int, families: "Families | None") -> dict[str, Any]:
+def _designs(result: Findings, count: int, families: FamilyLabels | None) -> dict[str, Any]:
     columns = PageColumns(result, count)
     return {
         "model": short(result.model.name),
@@ -83,12 +81,12 @@ def _designs(result: "Result", count: int, families: "Families | None") -> dict[
     }
 
 
-def _family_names(families: "Families") -> NDArray[np.str_]:
+def _family_names(families: FamilyLabels) -> NDArray[np.str_]:
     labels = families.labels
     return np.where(families.compared[labels], labels.astype(str), "not compared")
 
 
-def _course(result: "Result", count: int) -> dict[str, Any]:
+def _course(result: Findings, count: int) -> dict[str, Any]:
     """How the search went. A front's designs come in no order of discovery, so it has nothing."""
     if isinstance(result, BestDesign) and result.status != "infeasible":
         history, objective = closing_history(result), result.model.objectives[0]

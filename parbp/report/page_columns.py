@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +15,8 @@ from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.parts import part_variables
 from parbp.report.wording import short
+from parbp.results.boxes import Findings
 from parbp.results.slacks import slacks
-
-if TYPE_CHECKING:
-    from parbp.questions.result import Result
 
 _VALUES_TICKED = 200
 _LABEL_LENGTH = 24
@@ -26,7 +24,7 @@ _LABEL_LENGTH = 24
 Column = dict[str, Any]
 
 
-def values_a_design(result: "Result") -> int:
+def values_a_design(result: Findings) -> int:
     """A variable has a point and two bounds."""
     model = result.model
     return 3 * len(result.names) + len(model.outputs) + len(slacks(model, result.points[:1]))
@@ -35,7 +33,7 @@ def values_a_design(result: "Result") -> int:
 class PageColumns:
     """Of the first `count` designs. A column's `array` is its place in `arrays`."""
 
-    def __init__(self, result: "Result", count: int) -> None:
+    def __init__(self, result: Findings, count: int) -> None:
         self._result, self._count = result, count
         self._arrays: dict[bytes, int] = {}
 

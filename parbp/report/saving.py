@@ -1,26 +1,23 @@
 """A result to a file, in the format that the file's name asks for."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from parbp.formats import results
 from parbp.formats.files import AnyPath, atomically, check_output
 from parbp.report.axes import PLOTS as PLOTS
 from parbp.report.axes import Axis
-
-if TYPE_CHECKING:
-    from parbp.questions.families.families import Families
-    from parbp.questions.result import Result
+from parbp.results.boxes import Findings
+from parbp.results.family_labels import FamilyLabels
 
 DATA = (".csv", ".json")
 
 
 def save(
-    result: "Result",
+    result: Findings,
     path: AnyPath,
     x: Axis | None = None,
     y: Axis | None = None,
-    families: "Families | None" = None,
+    families: FamilyLabels | None = None,
 ) -> None:
     """Write `result` atomically. A plot shows `x` and `y`, and a page the `families` too."""
     check_output(path, DATA + PLOTS)

@@ -21,6 +21,7 @@ from parbp.search.search import Search
 from parbp.search.space.setting import gauges_of
 from parbp.search.storage.found import Found
 from parbp.search.storage.sealed import FoundView
+from parbp.search.unstarted import Unstarted
 
 _PROOF_NAMES = np.array([proof.name.lower() for proof in Proof])
 
@@ -36,8 +37,10 @@ class Findings:
 
     _indicators_class: type[Indicators] = Indicators
 
-    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
-        self._refuted = search.setup.is_refuted
+    def __init__(
+        self, search: Search | Unstarted, status: str, default_limits: bool = False
+    ) -> None:
+        self._refuted = search.is_refuted
         self.model, self.options = search.model, search.options
         self.names = [variable.name for variable in self.model.variables]
         self.status, self.default_limits = status, default_limits

@@ -15,6 +15,7 @@ from parbp.search.goals import Optimization
 from parbp.search.measures.indicators import Indicators
 from parbp.search.measures.pending import box_batches, count_boxes
 from parbp.search.search import Search
+from parbp.search.unstarted import Unstarted
 
 _HISTORY = np.dtype([("elapsed", float), ("nodes", int), ("lower", float), ("upper", float)])
 
@@ -30,7 +31,9 @@ class Designs(Findings):
 
     _indicators_class = DesignIndicators
 
-    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
+    def __init__(
+        self, search: Search | Unstarted, status: str, default_limits: bool = False
+    ) -> None:
         super().__init__(search, status, default_limits)
         self._archived, self._undecided = self._found, self._pending
         costs = self._archived.points[: self._archived.count, search.problem.first_objective :]
@@ -51,11 +54,13 @@ class Designs(Findings):
 
 
 class BestDesign(Designs):
-    def __init__(self, search: Search, status: str, default_limits: bool = False) -> None:
-        assert isinstance(search, Optimization)
+    def __init__(
+        self, search: Search | Unstarted, status: str, default_limits: bool = False
+    ) -> None:
+        assert isinstance(search, Optimization | Unstarted)
         super().__init__(search, status, default_limits)
         self.bounds: tuple[float, float] = search.bounds
-        self._records = search.records.copy()
+        self._records = list(search.records)
         self.point = self.points[0] if len(self.points) else None
         self.box = self.boxes[0] if len(self.points) else None
         self.proof = str(self.proofs[0]) if len(self.points) else None

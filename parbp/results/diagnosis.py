@@ -1,5 +1,7 @@
 """A model's first contraction, and the constraints to blame when that leaves nothing."""
 
+from itertools import islice
+
 import numpy as np
 
 from parbp.interval.hard_cases import require_accurate_library
@@ -11,6 +13,7 @@ from parbp.kernel.workspace import new_workspace
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.integrality import declares_kind
 from parbp.model.model import Model
+from parbp.results.deletion import deletion_filter
 
 _MOST_STEPS = 20_000_000  # bounds the trials, each of which may run the whole tape
 
@@ -56,16 +59,8 @@ def _contracted(tape: Tape, rows: list[int]) -> Box | None:
 
 
 def _conflict(tape: Tape) -> list[int]:
-    """Drop ever shorter runs of constraints, wherever the rest still refute the domains."""
+    """The rows that a limited number of trials leave, which still refute the domains."""
     rows = list(range(len(tape.form)))
-    trials = 50 + _MOST_STEPS // (1000 + len(tape.op) + len(tape.scope) + len(tape.outer_cells))
-    length = len(rows)
-    while length > 1:
-        length = (length + 1) // 2
-        for start in reversed(range(0, len(rows), length)):
-            if (trials := trials - 1) < 0:
-                return rows
-            rest = rows[:start] + rows[start + length :]
-            if _contracted(tape, rest) is None:
-                rows = rest
-    return rows
+    most = 50 + _MOST_STEPS // (1000 + len(tape.op) + len(tape.scope) + len(tape.outer_cells))
+    trials = deletion_filter(rows, lambda rest, _: _contracted(tape, rest) is None)
+    return min(islice(trials, most), key=len, default=rows)

@@ -12,16 +12,19 @@ from parbp.search.storage.found import Found, new_found
 from parbp.search.storage.frontier import new_frontier
 from parbp.search.storage.nodes import new_nodes
 from parbp.search.storage.sealed import FoundView
+from parbp.search.unstarted import Unstarted
 
 _MARGIN = 1e-10  # of a value, around a root: another arithmetic needs that much to confirm it
 
 
-def in_user_variables(search: Search, found: Found, rows: Ints) -> tuple[FoundView, Pending]:
+def in_user_variables(
+    search: Search | Unstarted, found: Found, rows: Ints
+) -> tuple[FoundView, Pending]:
     """Those designs, as if a search of the user's model had found just them."""
     space, count = _users_space(search), len(search.model.variables)
     boxes, points = search.problem.in_original(found.boxes[rows], found.points[rows])
     if any(getattr(each, "relation", "") == "==" for each in search.model.constraints):
-        boxes = _widened(search.setup.space, boxes)
+        boxes = _widened(search.space, boxes)
     designs = new_found(count).replace(boxes=boxes, points=points, proofs=found.proofs[rows])
     designs.count = designs.proven = len(rows)
     designs.milestones[0] = search.elapsed, len(rows), search.nodes
@@ -30,9 +33,9 @@ def in_user_variables(search: Search, found: Found, rows: Ints) -> tuple[FoundVi
     return FoundView(designs), Pending(space=space, frontier=frontier, loose=loose, marks=Marks())
 
 
-def _users_space(search: Search) -> Space:
+def _users_space(search: Search | Unstarted) -> Space:
     """Only to measure designs in: its tape still has the objectives."""
-    space, count = search.setup.space, len(search.model.variables)
+    space, count = search.space, len(search.model.variables)
     return new_space(space.tape, space.root[:count].copy(), space.eps[:count], "raw")
 
 

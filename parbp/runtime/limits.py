@@ -42,9 +42,12 @@ class Limits:
     def none_given(self) -> bool:
         return not any(vars(self).values())
 
-    def or_defaults(self) -> "Limits":
-        if self.none_given:
+    def or_defaults(self, goal: str = "all") -> "Limits":
+        """With objectives, `max_solutions` limits no search: it is the size of a front."""
+        if goal == "all" and self.none_given:
             return replace(self, max_solutions=DEFAULT_SOLUTIONS, time_limit=DEFAULT_SECONDS)
+        if goal != "all" and replace(self, max_solutions=None).none_given:
+            return replace(self, time_limit=DEFAULT_SECONDS)
         return self
 
 

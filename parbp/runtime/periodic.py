@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+REPORTING_INTERVAL = 0.1  # seconds between two reports of progress
+
 
 class PeriodicTask:
     """An action that is due `interval` seconds after it last ended."""

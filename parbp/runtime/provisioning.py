@@ -7,11 +7,11 @@ from typing import Any
 import cloudpickle
 
 from parbp.errors import ClusterError, OptionError, ParbpWarning
-from parbp.runtime import machine
+from parbp.runtime import clock, machine
+from parbp.runtime.budget import Budget
 from parbp.runtime.cluster.address import Address
 from parbp.runtime.cluster.link import Link, callers_ray, require_ray
 from parbp.runtime.cluster.messages import Request
-from parbp.runtime.interruption import Interruption
 from parbp.runtime.pool import Pool, warn_of_fallback
 from parbp.runtime.stopping import StopCondition
 from parbp.runtime.threads import Threads
@@ -43,7 +43,7 @@ class Provisioner:
         self._automatic = self._wanted is None and self._address is None
         self._settled = self._wanted == 0
 
-    def start(self, search: Search, interruption: Interruption, *, patient: bool = False) -> None:
+    def start(self, search: Search, budget: Budget, *, patient: bool = False) -> None:
         """Bring up the workers that were asked for, and wait for them.
 
         Only a `patient` caller waits here for a cluster that has no CPU yet. A run goes ahead, so
@@ -53,8 +53,9 @@ class Provisioner:
             return
         self.pool.strict = True
         try:
-            self._open(search, self._affordable())
-            self._settled = self._await_workers(interruption, patient)
+            with clock.paused():
+                self._open(search, self._affordable())
+                self._settled = self._await_workers(budget, patient)
         finally:
             self.pool.strict = False
             if not self._settled:
@@ -94,11 +95,11 @@ class Provisioner:
         warnings.warn(message, ParbpWarning, stacklevel=2)
         return cores
 
-    def _await_workers(self, interruption: Interruption, patient: bool) -> bool:
+    def _await_workers(self, budget: Budget, patient: bool) -> bool:
         """Wait for all the workers, or a little past the first. False if interrupted."""
         pool, began = self.pool, time.monotonic()
         last_without = began
-        while not interruption.requested:
+        while not budget.is_interrupted:
             list(pool.collect(wait=0.02))
             now = time.monotonic()
             if pool.lacks_cpus:

@@ -1,9 +1,6 @@
-"""What is left of one call's limits, and whether the call must stop."""
+"""Whether a search must stop."""
 
-import math
-
-from parbp.runtime.interruption import Interruption
-from parbp.runtime.limits import Limits
+from parbp.runtime.budget import Budget
 from parbp.runtime.memory import MemoryGuard
 from parbp.search.search import Search
 
@@ -12,23 +9,24 @@ _GAP_STEP = 0.05  # the share by which the boxes may grow between two looks at t
 
 
 class StopCondition:
-    """Limits, turned into the totals at which a search must stop."""
+    """What is left of a budget, turned into the totals at which a search must stop."""
 
-    def __init__(self, search: Search, limits: Limits, interruption: Interruption) -> None:
-        self._search, self._limits, self._interruption = search, limits, interruption
+    def __init__(self, search: Search, budget: Budget) -> None:
+        self._search, self._budget, self._limits = search, budget, budget.limits
         self._began, self._first_count, self._first_node = (
             search.elapsed,
             search.count,
             search.nodes,
         )
-        self.until_count = min(search.count + (limits.max_solutions or _ENDLESS), _ENDLESS)
-        self.until_nodes = min(search.nodes + (limits.max_nodes or _ENDLESS), _ENDLESS)
-        self.memory = MemoryGuard(search, int(limits.memory_limit or 0) or None)
+        boxes = budget.limits.max_solutions if search.options.goal == "all" else None
+        self.until_count = min(search.count + (boxes or _ENDLESS), _ENDLESS)
+        self.until_nodes = int(min(search.nodes + budget.nodes_left, _ENDLESS))
+        self.memory = MemoryGuard(search, int(budget.limits.memory_limit or 0) or None)
 
     def status(self) -> str | None:
         """Why the call must stop now, if it must."""
         search, gap = self._search, self._limits.gap
-        if self._interruption.requested:
+        if self._budget.is_interrupted:
             return "interrupted"
         if outcome := search.outcome:
             return outcome
@@ -50,7 +48,7 @@ class StopCondition:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, (self._limits.time_limit or math.inf) - self.seconds_spent)
+        return self._budget.seconds_left
 
     @property
     def next_count(self) -> int:

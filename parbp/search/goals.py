@@ -108,8 +108,8 @@ class Optimization(Search):
         self._record()
         return accepted
 
-    def snapshot(self) -> dict[str, NDArray[Any]]:
-        return super().snapshot() | {"bounds": np.array(self.records, float).reshape(-1, 4)}
+    def _small_arrays(self) -> dict[str, NDArray[Any]]:
+        return super()._small_arrays() | {"bounds": np.array(self.records, float).reshape(-1, 4)}
 
     def _record(self) -> None:
         bounds = self.bounds

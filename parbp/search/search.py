@@ -25,9 +25,11 @@ from parbp.search.options import Options, check_objectives
 from parbp.search.regions import Regions
 from parbp.search.saving import snapshot
 from parbp.search.saving.checks import check_snapshot, checked_gauges
+from parbp.search.saving.snapshot import Deferred
 from parbp.search.scheduler import Scheduler, take_in
 from parbp.search.space.features import reported_metric
 from parbp.search.space.setting import gauges_of
+from parbp.search.space.space import Space
 from parbp.search.state import capped
 from parbp.search.storage.blocks import unpacked
 from parbp.search.storage.found import found_bytes
@@ -92,6 +94,14 @@ class Search:
         self._views: weakref.WeakSet[Pending] = weakref.WeakSet()
         self._gap_index = new_index(self._paving.found, reported_metric(space, scaled=False))
         self._gap_reader = new_reader(self._pending())
+
+    @property
+    def space(self) -> Space:
+        return self.setup.space
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.setup.is_refuted
 
     @property
     def count(self) -> int:
@@ -159,7 +169,7 @@ class Search:
         return {}
 
     def count_in(self, seconds: float, nodes: int) -> None:
-        """Add the work of an earlier stage."""
+        """Add work that was done outside the search, such as its set-up."""
         self._elapsed += seconds
         self._paving.nodes += nodes
 
@@ -279,9 +289,16 @@ class Search:
         return self._archive.view(), pending
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        arrays = snapshot.take(self._parts, list(self._leases.values()))
-        arrays["gauges"] = gauges_of(self._paving.space)
-        return arrays | {"clock": np.array([self.elapsed, self._leases_made], np.float64)}
+        return self.deferred_snapshot().take()
+
+    def deferred_snapshot(self) -> Deferred:
+        return Deferred(self._parts.stores, self._leases, self._small_arrays())
+
+    def _small_arrays(self) -> dict[str, NDArray[Any]]:
+        return snapshot.copies_of(self._parts.learned()) | {
+            "gauges": gauges_of(self._paving.space),
+            "clock": np.array([self.elapsed, self._leases_made], np.float64),
+        }
 
     def _pending(self) -> Pending:
         pending = Pending(

@@ -48,14 +48,14 @@ def cpu_during(solver, done):
     """The seconds of a run until it is `done`, and the CPU seconds of each process."""
     all_three = processes()
     began, before = time.perf_counter(), cpu_seconds(all_three)
-    replay.run_until(solver._coordinator, solver._search, done)
+    replay.run_until(solver._runner.coordinator, solver._search, done)
     return time.perf_counter() - began, cpu_seconds(all_three) - before
 
 
 def idle_load(solver, seconds):
     """The share of a core that each process takes while the worker is stopped."""
     worker, end = processes()[0], time.perf_counter() + 1
-    solver._provisioner.pool._patience = math.inf
+    solver._runner.provisioner.pool._patience = math.inf
     worker.suspend()
     try:
         cpu_during(solver, lambda: time.perf_counter() > end)
@@ -67,7 +67,7 @@ def idle_load(solver, seconds):
 
 def measure(solver, lease_seconds, count):
     """The seconds, CPU seconds, records and boxes of so many leases, once their size is steady."""
-    search, pool, records = solver._search, solver._provisioner.pool, []
+    search, pool, records = solver._search, solver._runner.provisioner.pool, []
     search.count_in(LONG_AGO, 0)
     receive = Link.receive
 

@@ -14,10 +14,10 @@ import threading
 import time
 from typing import NamedTuple
 
+from parbp.runtime.budget import Budget
 from parbp.runtime.cluster import messages, sharing
 from parbp.runtime.cluster.link import Link
 from parbp.runtime.coordinator import Coordinator
-from parbp.runtime.interruption import Interruption
 from parbp.runtime.limits import Limits
 from parbp.runtime.pool import Pool
 from parbp.runtime.stopping import StopCondition
@@ -70,8 +70,8 @@ class ReplayLink(Link):
 
 
 def run_until(coordinator, search, done):
-    with Interruption() as interruption:
-        stop = StopCondition(search, Limits(complete=True), interruption)
+    with Budget(Limits(complete=True)) as budget:
+        stop = StopCondition(search, budget)
         status = coordinator.search_until(stop, done)
     assert status is None, status
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import parbp
+from parbp.questions.runner import Runner
 
 FEW = "--workers 0 --max-solutions"
 
@@ -32,13 +33,14 @@ def test_no_output_replaces_the_model(command, words):
 @pytest.mark.filterwarnings("always::parbp.ParbpWarning")
 def test_a_last_checkpoint_that_fails_is_rescued_and_fails_the_command(command, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(Path.cwd()))
-    run = parbp.Solver._search_until
+    run = Runner.run
 
     def search_and_block(*arguments):
-        run(*arguments)
+        result = run(*arguments)
         Path("run.npz").mkdir()
+        return result
 
-    monkeypatch.setattr(parbp.Solver, "_search_until", search_and_block)
+    monkeypatch.setattr(Runner, "run", search_and_block)
     ending = command(f"solve ring {FEW} 4 --checkpoint run.npz")
     (rescued,) = Path.cwd().glob("parbp-*/run.npz")
     assert ending.status == 1 and str(rescued) in ending.err and count(rescued) == 4

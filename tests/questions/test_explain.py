@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.questions.explain import trials
+from parbp.questions import searches
 
 NEVER = (math.inf, math.inf)
 
@@ -193,7 +193,7 @@ def test_what_only_touches_is_undecided():
 
 @pytest.mark.parametrize("reports", [1, 5, 12])
 def test_ctrl_c_leaves_what_is_proven(reports, monkeypatch):
-    monkeypatch.setattr(trials, "_INTERVAL", 0)
+    monkeypatch.setattr(searches, "REPORTING_INTERVAL", 0)
     planted, seen = Planted(1), []
 
     def progress(now):

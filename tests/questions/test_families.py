@@ -169,7 +169,7 @@ def test_ctrl_c_leaves_labels(monkeypatch):
         result.families(time_limit=-1)
 
 
-def test_what_the_users_contractor_discards_separates_nothing():
+def test_what_the_users_contractor_removes_separates_families():
     def without_the_middle(boxes):
         boxes[(boxes[:, 0, 0] > 3) & (boxes[:, 0, 1] < 7)] = 1, 0
         return boxes
@@ -177,4 +177,4 @@ def test_what_the_users_contractor_discards_separates_nothing():
     model = parbp.Model()
     model.add(model.real("x", 0, 10) >= 0.5)
     found = families(solved(model, eps=0.1, contractor=without_the_middle))
-    assert (found.count, found.proven, found.missed) == (1, 1, 0)
+    assert (found.count, found.proven, found.missed) == (2, 2, 0)

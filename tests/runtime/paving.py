@@ -19,12 +19,12 @@ def ring_solver(**settings):
 
 
 def has_regions_out(solver):
-    return any(lease.regions for lease in solver._provisioner.pool.leases.values())
+    return any(lease.regions for lease in solver._runner.provisioner.pool.leases.values())
 
 
 def drain(solver):
     """Leave every worker idle: one that still owes cancelled leases is sent no new one."""
-    workers = solver._provisioner.pool
+    workers = solver._runner.provisioner.pool
     while any(worker.owed for worker in workers._workers.values()):
         assert not list(workers.collect(wait=0.05))
 

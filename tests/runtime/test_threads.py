@@ -73,7 +73,7 @@ def test_ctrl_c_and_a_checkpoint_while_regions_are_out(ctrl_c, monkeypatch, tmp_
             solver.save(tmp_path / "run.npz")
             ctrl_c()
 
-    monkeypatch.setattr(parbp.questions.solver, "_INTERVAL", 0)
+    monkeypatch.setattr(parbp.questions.solver, "REPORTING_INTERVAL", 0)
     with joined(ring_solver(workers="auto", eps=FINE_EPS)) as solver:
         assert solver.run(complete=True, progress=strike).status == "interrupted"
         assert_nothing_lost_or_doubled(solver.result)

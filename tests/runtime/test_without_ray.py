@@ -26,7 +26,7 @@ assert importlib.util.find_spec("ray") is None and description()["ray"] is None
 machine.cores, provisioning._FOR_THREADS, reports = lambda: 2, (0, 0), []
 with ring_solver(workers="auto") as solver:
     assert_paved(solver.run(complete=True, progress=reports.append))
-    assert solver._provisioner.pool.is_open
+    assert solver._runner.provisioner.pool.is_open
 with pytest.raises(parbp.ParbpError, match="needs Ray, which is not installed"):
     ring_solver(workers="auto", address="127.0.0.1:1")
 main(["solve", "ring", "--workers", "2"])

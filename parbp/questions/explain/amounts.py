@@ -6,14 +6,14 @@ from functools import cache
 from parbp.model import Constant, Constraint, Model, walk
 from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
-from parbp.questions.result import Optimum
 from parbp.reductions.loosening import Bound, Constraints, bounds_of, loosened, variables_of
 
 # A share of the amount. It is added on both sides again, so that a model that is loosened by
 # either end is not so near the edge that `solve` could not tell.
 _GAP = 2e-4
 _NEGLIGIBLE = 1e-13  # of a constraint's least constant: a gap at the level of rounding
-_SMALL = 1e-3  # units. A search's own margins would blur a smaller amount, so the unit follows it.
+# The search's own margins would blur an amount of fewer units than this, so the unit is reduced.
+_SMALL = 1e-3
 _BEYOND = (1 + _GAP, 1.01, 2.0, 1e3, 1e6)
 
 
@@ -33,9 +33,8 @@ class Amount:
     def narrow(self, trials: Trials, effort: int) -> None:
         sizes = (_size(node) for node in walk(self._sides))
         negligible, unit = _NEGLIGIBLE * min([1.0, *filter(None, sizes)]), self._unit
-        model = loosened(self._model, self._loose, unit, free=True)
+        model = loosened(self._model, self._loose, unit, free=True, kept=trials.kept)
         result = trials.minimize(model, effort, rel_gap=_GAP, abs_gap=negligible / unit)
-        assert isinstance(result, Optimum)
         lower, upper = (unit * bound for bound in result.bounds)
         self.lower = max(self.lower, lower * (1 - _GAP))
         self.upper = min(self.upper, self._with_margin(upper))
@@ -49,12 +48,12 @@ class Amount:
         """The least amount is at an edge where no design can be proven, so try some beyond it."""
         for amount in (least * factor for factor in _BEYOND):
             if self._with_margin(amount) < self.upper:
-                model = loosened(self._model, self._loose, amount, free=False)
+                model = loosened(self._model, self._loose, amount, free=False, kept=trials.kept)
                 if len(trials.decide(model, effort).boxes):
                     self.upper = self._with_margin(amount)
 
     def _with_margin(self, amount: float) -> float:
-        """It also outlasts being added to a limit in floats."""
+        """The amount, raised so that it still suffices once it is added to a limit in floats."""
         amount = amount * (1 + _GAP) + 2 * math.ulp(max(map(_size, self._sides)))
         if isinstance(self._loose, Bound) and amount < math.inf:
             variable, limit = self._loose.variable, self._sides[1]
@@ -66,8 +65,8 @@ class Amount:
 class Amounts:
     """Those of a conflict's members, and of its variables' bounds, as the conflict now stands."""
 
-    def __init__(self, model: Model, conflict: Conflict) -> None:
-        self._model, self._conflict = model, conflict
+    def __init__(self, model: Model, conflict: Conflict, trials: Trials) -> None:
+        self._model, self._conflict, self._trials = model, conflict, trials
         self._of_label = cache(lambda label: Amount(model, conflict.members[label]))
         self._of_bound = cache(lambda bound: Amount(model, bound))
 
@@ -75,8 +74,17 @@ class Amounts:
         return {label: self._of_label(label) for label in self._conflict.labels}
 
     def of_bounds(self) -> dict[str, Amount]:
-        variables = variables_of(self._model, self._conflict.constraints(self._conflict.labels))
-        return {bound.constraint.label: self._of_bound(bound) for bound in bounds_of(variables)}
+        """A contractor is only ever given boxes within the domains, so with one there are none."""
+        if self._trials.has_contractor:
+            return {}
+        constraints, deviating = (
+            self._conflict.constraints(self._conflict.labels),
+            self._trials.deviating,
+        )
+        variables = variables_of(self._model, constraints, deviating)
+        # A deviation may cross the seam of a periodic variable, so its bounds restrict nothing.
+        bounded = (each for each in variables if not (deviating and each.periodic))
+        return {bound.constraint.label: self._of_bound(bound) for bound in bounds_of(bounded)}
 
     def open(self, patient: bool) -> list[Amount]:
         """Those to work on. Unless `patient`, a bound that has yet to give a design is left."""

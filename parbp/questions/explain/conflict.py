@@ -1,11 +1,15 @@
-"""A deletion filter: drop constraints for as long as the rest is proven to have no solution."""
+"""A conflict, from which constraints are dropped while the rest is proven to have no solution."""
+
+from collections.abc import Iterable
+from functools import partial
 
 from parbp.kernel.lowering import needs_whole_exponents
 from parbp.model import Constraint, Model, TableConstraint
 from parbp.model.integrality import declares_kind
 from parbp.questions.explain.trials import Trials
 from parbp.reductions.epigraph import in_exponents
-from parbp.reductions.loosening import part_of
+from parbp.reductions.loosening import variables_of
+from parbp.results.deletion import deletion_filter
 from parbp.results.diagnosis import first_contraction
 
 
@@ -17,45 +21,63 @@ class Conflict:
         self.members: dict[str, list[Constraint | TableConstraint]] = {}
         for constraint in model.constraints:
             self.members.setdefault(constraint.label, []).append(constraint)
-        blamed = {constraint.label for constraint in first_contraction(model)[1]}
-        self.labels = [label for label in self.members if label in blamed or not blamed]
+        self.labels = list(self.members)
         self.needed: set[str] = set()  # without one of these, the rest has a proven design
         self._undecidable: set[str] = set()
 
-    @property
-    def doubtful(self) -> list[str]:
-        """The labels that more effort may drop, or show to be needed."""
-        decided = self.needed | self._undecidable
-        return [label for label in self.labels if label not in decided]
+    def is_doubtful(self, label: str) -> bool:
+        """Whether more effort may drop it, or show that it is needed."""
+        return label not in self.needed and label not in self._undecidable
 
-    def constraints(self, labels: list[str]) -> list[Constraint | TableConstraint]:
+    def constraints(self, labels: Iterable[str]) -> list[Constraint | TableConstraint]:
         return [constraint for label in labels for constraint in self.members[label]]
 
-    def shrink(self, effort: int) -> None:
-        """Try to drop ever shorter runs of labels, and at last each one."""
-        length = 2 * len(self.doubtful)
-        while length > 1:
-            doubtful = self.doubtful
-            length = (min(length, len(doubtful)) + 1) // 2
-            for start in reversed(range(0, len(doubtful), length or 1)):
-                self._try_without(set(doubtful[start : start + length]), effort)
+    def shrink_by_propagation(self) -> None:
+        """If propagation alone refutes the model, this drops most labels without a search."""
+        if blamed := {constraint.label for constraint in first_contraction(self._model)[1]}:
+            self.labels = [label for label in self.labels if label in blamed]
 
-    def _try_without(self, run: set[str], effort: int) -> None:
-        rest = [label for label in self.labels if label not in run]
-        if self._narrows_a_power(rest):
-            self._undecidable |= run if len(run) == 1 else set()
-            return
-        result = self._trials.decide(part_of(self._model, self.constraints(rest)), effort)
-        if result.status == "infeasible":
-            self.labels = rest
+    def shrink(self, effort: int) -> None:
+        is_refuted = partial(self._is_refuted, effort=effort)
+        for labels in deletion_filter(self.labels, is_refuted, self.is_doubtful):
+            self.labels = labels
+
+    def _is_refuted(self, rest: list[str], dropped: set[str], effort: int) -> bool:
+        """A trial without just one label may also show that it is needed, or undecidable."""
+        status = "exhausted" if self._narrows_a_power(rest) else self._decide(rest, dropped, effort)
+        if status == "infeasible":
             self._undecidable.clear()  # a smaller rest may have a design that can be proven
-        elif len(run) == 1 and len(result.boxes):
-            self.needed |= run
-        elif len(run) == 1 and result.status == "exhausted":
-            self._undecidable |= run
+        elif len(dropped) == 1 and status == "feasible":
+            self.needed |= dropped
+        elif len(dropped) == 1 and status == "exhausted":
+            self._undecidable |= dropped
+        return status == "infeasible"
+
+    def _decide(self, rest: list[str], dropped: set[str], effort: int) -> str:
+        result = self._trials.decide_part(self.constraints(rest), effort)
+        if result.status == "infeasible" and self._frees_a_follower(rest, dropped):
+            nominal = self._trials.decide_part(self.constraints(rest), effort, tolerance=None)
+            return "exhausted" if len(nominal.boxes) else nominal.status
+        return "feasible" if len(result.boxes) else result.status
+
+    def _frees_a_follower(self, rest: list[str], dropped: set[str]) -> bool:
+        """Whether the rest has a variable that may have followed a dropped equation.
+
+        Without its equation, that variable no longer moves with the deviations. The rest may then
+        fail to bear the tolerance for that reason alone, which is no fault of the whole model.
+        """
+        if not self._trials.deviating:
+            return False
+        equations = [c for c in self.constraints(dropped) if getattr(c, "relation", "") == "=="]
+        following = set(variables_of(self._model, equations)) - self._trials.deviating
+        remaining = variables_of(self._model, self.constraints(rest))
+        return any(variable.kind == "real" and variable in following for variable in remaining)
 
     def _narrows_a_power(self, labels: list[str]) -> bool:
-        """Whether these alone lack what makes an exponent whole, and so refuse a negative base."""
+        """Whether these lack a constraint that makes an exponent whole.
+
+        Their power would then refuse a negative base, which the whole model allows.
+        """
         kept = self.constraints(labels)
         exponents = in_exponents(side for each in kept for side in each.expressions)
         lacking = [

@@ -3,21 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
 from parbp.formats.results import finite_or_none
 from parbp.model import Model
 from parbp.questions.explain.amounts import Amount, Amounts
 from parbp.questions.explain.conflict import Conflict
-from parbp.questions.explain.trials import LimitReached, Trials
-from parbp.questions.settings import Observer, checks_keywords, limits_in
+from parbp.questions.explain.trials import Trials
+from parbp.questions.searches import Searches
+from parbp.questions.settings import Observer, checks_keywords
 from parbp.reductions.loosening import whole
+from parbp.results.explained import Explained
+from parbp.runtime.budget import Budget, LimitReached
+from parbp.search.options import Narrowing
 
 _FIRST_EFFORT, _GROWTH = 200, 4
-# Without a bound a search may be endless. So much more effort than the proof took will do.
+# A search with a bound lifted may never end. One that has found no design is given up at this
+# multiple of the effort that refuted the model.
 _PATIENCE = 16
 
 
@@ -30,6 +32,8 @@ def explain(
     max_nodes: int | None = None,
     memory_limit: int | str | None = None,
     complete: bool = False,
+    tolerance: Mapping[Any, float] | None = None,
+    contractor: Narrowing | None = None,
     seed: int = 0,
     workers: int | str = "auto",
     address: str | None = None,
@@ -40,79 +44,66 @@ def explain(
     If the model has a solution after all, give one. With no limit, it stops at 60 s. Ctrl-C stops
     it too, and returns what is proven by then. The keywords are those of `solve`.
     """
-    model, limits = as_model(model), limits_in(locals())
-    trials = Trials(
-        limits.or_defaults(), seed=seed, workers=workers, address=address, progress=progress
-    )
-    return Explanation(model, trials, limits.none_given)
+    model = as_model(model)
+    with Searches(locals()) as searches:
+        budget = searches.budget
+        found = Explanation(model, searches.options, budget.is_default)
+        try:
+            with budget.stoppable():
+                trials = Trials(model, searches)
+                effort = _decide(found, trials)
+            if found.status == "infeasible":
+                _blame(found, trials, effort, budget)
+        except LimitReached as limit:
+            found.status, found.stopped = found.status or limit.status, limit.status
+        found.nodes, found.searches, found.elapsed = budget.nodes, searches.count, budget.elapsed
+    return found
+
+
+def _decide(found: Explained, trials: Trials) -> int:
+    """Settle the status, with ever more effort, and return the effort that did it."""
+    model, effort = whole(found.model), _FIRST_EFFORT
+    while True:
+        result = trials.decide(model, effort)
+        if len(result.boxes):
+            found.status, found.proof = "feasible", str(result.proofs[0])
+            found.point, found.box = result.points[0], result.boxes[0]
+        elif result.status in ("infeasible", "exhausted"):
+            found.status = result.status
+        if found.status:
+            return effort
+        effort *= _GROWTH
+
+
+def _blame(found: Explained, trials: Trials, effort: int, budget: Budget) -> None:
+    """It works in rounds of growing effort, so that a limit leaves the easy answers complete."""
+    conflict, patience = Conflict(found.model, trials), _PATIENCE * effort
+    amounts = Amounts(found.model, conflict, trials)
+    try:
+        with budget.stoppable():
+            conflict.shrink_by_propagation()
+            while any(map(conflict.is_doubtful, conflict.labels)) or amounts.open(
+                effort <= patience
+            ):
+                conflict.shrink(effort)
+                for amount in amounts.open(effort <= patience):
+                    amount.narrow(trials, effort)
+                conflict.needed |= amounts.sufficient()
+                effort *= _GROWTH
+    finally:
+        found.conflict, found.minimal = conflict.labels, conflict.needed >= set(conflict.labels)
+        found.relaxations = _pairs(amounts.of_constraints())
+        found.bounds = _pairs(amounts.of_bounds())
 
 
 @standard_floats_throughout
-class Explanation:
+class Explanation(Explained):
     """`status` is `infeasible`, `feasible`, or why that is undecided.
 
     `conflict` has the labels of constraints that are proven not to hold together, and `minimal`
     says that each is proven to be needed for that. `relaxations` and `bounds` give, by label, a
     (lower, upper) pair around the amount by which loosening just that one would do.
     """
-
-    def __init__(self, model: Model, trials: Trials, default_limits: bool) -> None:
-        self.model, self.default_limits = model, default_limits
-        self.names = [variable.name for variable in model.variables]
-        self.status = ""
-        self.stopped: str | None = None
-        self.point: NDArray[np.float64] | None = None
-        self.box: NDArray[np.float64] | None = None
-        self.proof: str | None = None
-        self.conflict: list[str] = []
-        self.minimal = False
-        self.relaxations: dict[str, tuple[float, float]] = {}
-        self.bounds: dict[str, tuple[float, float]] = {}
-        with trials.interruption:
-            try:
-                effort = self._decide(trials)
-                if self.status == "infeasible":
-                    self._blame(trials, effort)
-            except LimitReached as limit:
-                self.stopped = limit.args[0]
-                self.status = self.status or limit.args[0]
-            trials.report()
-        self.nodes, self.searches, self.elapsed = trials.nodes, trials.count, trials.elapsed
-
-    @property
-    def at_rounding_level(self) -> bool:
-        """Whether its design is proven to be a solution only with rounded data moved."""
-        return self.proof == "rounded"
-
-    def _decide(self, trials: Trials) -> int:
-        """It returns the effort that that took."""
-        model, effort = whole(self.model), _FIRST_EFFORT
-        while True:
-            result = trials.decide(model, effort)
-            if len(result.boxes):
-                self.status, self.proof = "feasible", str(result.proofs[0])
-                self.point, self.box = result.points[0], result.boxes[0]
-            elif result.status in ("infeasible", "exhausted"):
-                self.status = result.status
-            if self.status:
-                return effort
-            effort *= _GROWTH
-
-    def _blame(self, trials: Trials, effort: int) -> None:
-        """In rounds of growing effort, so that a limit leaves the easy answers complete."""
-        conflict, patience = Conflict(self.model, trials), _PATIENCE * effort
-        amounts = Amounts(self.model, conflict)
-        try:
-            while conflict.doubtful or amounts.open(effort <= patience):
-                conflict.shrink(effort)
-                for amount in amounts.open(effort <= patience):
-                    amount.narrow(trials, effort)
-                conflict.needed |= amounts.sufficient()
-                effort *= _GROWTH
-        finally:
-            self.conflict, self.minimal = conflict.labels, conflict.needed >= set(conflict.labels)
-            self.relaxations = _pairs(amounts.of_constraints())
-            self.bounds = _pairs(amounts.of_bounds())
 
     def as_dict(self) -> dict[str, Any]:
         """As JSON values. What is infinite is None."""

@@ -1,118 +1,88 @@
-"""The searches of one `explain`, which share its limits."""
+"""The two kinds of search that `explain` makes: for a design, and for the least of an amount."""
 
 import copy
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
-from parbp.float_state import call_users
+import numpy as np
+
 from parbp.model import Model
-from parbp.questions.result import Result
-from parbp.questions.settings import check_progress
-from parbp.questions.solver import Solver
-from parbp.runtime.coordinator import Progress
-from parbp.runtime.interruption import Interruption
-from parbp.runtime.limits import Limits
-from parbp.runtime.provisioning import Provisioner
-from parbp.search.options import whole_number
+from parbp.questions.result import Optimum, Result
+from parbp.questions.searches import Searches
+from parbp.reductions.deviating import amounts_by_place
+from parbp.reductions.loosening import Constraints, part_of
+from parbp.search.options import Narrowing
 
-_CHEAP_NODES = 20  # of `solve`, for the price of one of `optimize`
+_CHEAP_NODES = 20  # of `solve`, which cost as much as one of `optimize`
 _LONG = 1.0  # seconds: after a search so long, those of greater effort repay Ray's start
-_INTERVAL = 0.1  # seconds between two reports of progress
-
-
-class LimitReached(Exception):
-    """Its argument is the status."""
 
 
 class Trials:
-    """Each search gets an effort, in nodes, so that none holds up the others, and all repeat."""
+    """Each search is limited to an effort, in nodes, so that a hard one delays no easy ones.
 
-    def __init__(
-        self,
-        limits: Limits,
-        *,
-        seed: int = 0,
-        workers: int | str = "auto",
-        address: str | None = None,
-        progress: Callable[[Progress], object] | None = None,
-    ) -> None:
-        Provisioner(workers, address)  # checks them, though no search may need them
-        check_progress(progress)
-        self._limits, self._seed, self._progress = limits, whole_number("seed", seed), progress
-        self._placement: dict[str, Any] = {"workers": workers, "address": address}
-        self._long_effort, self._reported = math.inf, -math.inf
-        self.interruption, self.nodes, self.count = Interruption(), 0, 0
-        _compile()
-        self._began = time.perf_counter()
+    They are of copies of `model`, whose variables have the same names, and may have one more.
+    """
 
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self._began
+    def __init__(self, model: Model, searches: Searches) -> None:
+        self._model, self._searches = model, searches
+        given = amounts_by_place(model, searches.options.tolerance or {})
+        self.deviating = {model.variables[place] for place in given}
+        self.has_contractor = (contractor := searches.options.contractor) is not None
+        # A contractor knows the variables by their places, so a copy must then keep them all.
+        self.kept = set(model.variables) if contractor else self.deviating
+        self._restrictions: dict[str, Any] = {
+            "tolerance": {model.variables[place].name: amount for place, amount in given.items()},
+            "contractor": contractor and _on_the_first(len(model.variables), contractor),
+        }
+        self._long_effort = math.inf
 
-    def decide(self, model: Model, effort: int) -> Result:
+    def decide(self, model: Model, effort: int, **options: Any) -> Result:
         """A result with a proven design, or `infeasible`, or `exhausted`, or else out of effort.
 
         Local search and linear relaxations settle most models, and shaving and Newton the rest.
         """
-        first = self.minimize(_with_no_preference(model), effort)
+        first = self.minimize(_with_constant_objective(model), effort, **options)
         if len(first.boxes) or first.status == "infeasible":
             return first
-        second = self._run(model, effort, {"proven_only": True}, _CHEAP_NODES * effort, 1)
-        is_open = second.status == "exhausted" and first.status != "exhausted"  # at a finer eps
+        second = self._run(model, effort, _CHEAP_NODES * effort, 1, proven_only=True, **options)
+        # The first search splits more finely, so it may yet decide what the second has given up.
+        is_open = second.status == "exhausted" and first.status != "exhausted"
         return first if is_open and not len(second.boxes) else second
 
-    def minimize(self, model: Model, effort: int, **gaps: float) -> Result:
-        return self._run(model, effort, {"goal": "best", **gaps}, effort, None)
+    def decide_part(self, constraints: Constraints, effort: int, **options: Any) -> Result:
+        return self.decide(part_of(self._model, constraints, self.kept), effort, **options)
 
-    def check_limits(self) -> None:
-        if self.interruption.requested:
-            raise LimitReached("interrupted")
-        if self.elapsed >= (self._limits.time_limit or math.inf):
-            raise LimitReached("time_limit")
-        if self.nodes >= (self._limits.max_nodes or math.inf):
-            raise LimitReached("max_nodes")
-
-    def report(self, latest: Progress | None = None) -> None:
-        """With no argument, for the last time."""
-        if self._progress and (latest is None or self.elapsed >= self._reported + _INTERVAL):
-            now, self._reported = latest or Progress(0.0, 0, 0, 0, 0, 0), self.elapsed
-            totals = self.elapsed, 0, 0, now.pending, self.nodes + now.nodes, now.workers
-            call_users(self._progress, Progress(*totals))
+    def minimize(self, model: Model, effort: int, **options: Any) -> Optimum:
+        result = self._run(model, effort, effort, None, goal="best", **options)
+        assert isinstance(result, Optimum)
+        return result
 
     def _run(
-        self, model: Model, effort: int, options: dict[str, Any], nodes: int, count: int | None
+        self, model: Model, effort: int, nodes: int, solutions: int | None, **options: Any
     ) -> Result:
-        self.check_limits()
-        limits = self._limits
-        placement = self._placement if effort > self._long_effort else {"workers": 0}
-        with Solver(model, seed=self._seed, **options, **placement) as solver:
-            self.check_limits()
-            result = solver.run(
-                time_limit=max((limits.time_limit or math.inf) - self.elapsed, 1e-9),
-                max_nodes=int(min(nodes, (limits.max_nodes or math.inf) - self.nodes)),
-                max_solutions=count,
-                memory_limit=limits.memory_limit,
-                progress=self.report,
-            )
-        self.nodes, self.count = self.nodes + result.nodes, self.count + 1
-        if result.elapsed > _LONG:
+        is_long = effort > self._long_effort
+        options = self._restrictions | options
+        with self._searches.open(model, with_workers=is_long, **options) as runner:
+            set_up = runner.search.elapsed
+            result = self._searches.run(runner, nodes, solutions)
+        if result.elapsed - set_up > _LONG:
             self._long_effort = min(self._long_effort, effort)
-        if result.status == "memory_limit":
-            raise LimitReached(result.status)
         return result
 
 
-def _with_no_preference(model: Model) -> Model:
+def _with_constant_objective(model: Model) -> Model:
     indifferent = copy.copy(model)
     indifferent.minimize(0)
     return indifferent
 
 
-def _compile() -> None:
-    """Load both kinds of search, since that is no part of the time."""
-    model = Model()
-    model.minimize(model.real("x", 0, 1))
-    for goal in ("all", "best"):
-        Solver(model, goal=goal, workers=0).run(max_nodes=1)
+def _on_the_first(count: int, contractor: Narrowing) -> Callable[[Any], Any]:
+    """The user's contractor, for boxes that may have further variables after its own."""
+
+    def narrow(boxes: Any) -> Any:
+        if boxes.shape[1] == count:
+            return contractor(boxes)
+        return np.concatenate([contractor(boxes[:, :count].copy()), boxes[:, count:]], axis=1)
+
+    return narrow

@@ -1,21 +1,24 @@
 """How many concepts are there?"""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from parbp.errors import OptionError, notify
 from parbp.float_state import standard_floats_throughout
-from parbp.questions.families.sorting import FamilySorter
+from parbp.formats.options_record import Unsaved, name_of
+from parbp.questions.families.sorting import load_searches, sort_into_families
 from parbp.results.boxes import Findings
-from parbp.runtime.interruption import Interruption
+from parbp.results.family_labels import FamilyLabels
+from parbp.runtime.budget import Budget
 from parbp.runtime.limits import Limits
+from parbp.search.options import Narrowing, Options
 
 DEFAULT_SECONDS = 4.0
 
 
 @standard_floats_throughout
-class Families:
+class Families(FamilyLabels):
     """A result's designs, sorted by the connected part of the solutions that they lie in.
 
     `labels` gives each design's family, from 0 to `count - 1` in the order found. At least `proven`
@@ -25,35 +28,39 @@ class Families:
     for which `compared` is False.
     """
 
-    def __init__(self, result: Findings, time_limit: float | None = None) -> None:
-        seconds = Limits(time_limit=time_limit).time_limit or DEFAULT_SECONDS
-        self.result, self.interrupted = result, False
-        labels = classes = witnessed = np.zeros(0, np.int64)
-        compared = np.zeros(0, bool)
-        if len(result.boxes):
-            with Interruption() as interruption:
-                sorter = FamilySorter(result, seconds, lambda: interruption.requested)
-                labels, classes, compared = sorter.families(), sorter.classes, sorter.compared
-                witnessed, self.interrupted = classes[sorter.proven], interruption.requested
-        self.labels: NDArray[np.int64] = labels[: len(result.boxes)]
-        self.sizes: NDArray[np.int64] = np.bincount(self.labels)
-        self.count = len(self.sizes)
-        firsts = np.unique(self.labels, return_index=True)[1]
-        self.classes: NDArray[np.int64] = classes[firsts]
-        # A design that is alone in its class needs no comparison.
-        is_alone = np.bincount(self.classes)[self.classes] == 1
-        self.compared: NDArray[np.bool_] = compared[firsts] | is_alone
-        self.uncompared = int(np.count_nonzero(~self.compared))
-        self.proven = len(np.intersect1d(witnessed, self.classes))
-        self.missed = len(np.setdiff1d(witnessed, self.classes))
-
-    def as_dict(self) -> dict[str, Any]:
-        counts = {name: getattr(self, name) for name in ("count", "proven", "missed", "uncompared")}
-        arrays = ("sizes", "classes", "compared", "labels")
-        lists = {name: getattr(self, name).tolist() for name in arrays}
-        return {"model": self.result.model.name, **counts, **lists, "interrupted": self.interrupted}
+    def __init__(
+        self,
+        result: Findings,
+        time_limit: float | None = None,
+        *,
+        tolerance: Mapping[Any, float] | None = None,
+        contractor: Narrowing | None = None,
+    ) -> None:
+        limits = Limits(time_limit=DEFAULT_SECONDS if time_limit is None else time_limit)
+        options = _of_the_run(result.options, Options(tolerance=tolerance, contractor=contractor))
+        load_searches()
+        with Budget(limits) as budget:
+            super().__init__(result, sort_into_families(result, options, budget))
+            self.interrupted, self.elapsed = budget.is_interrupted, budget.elapsed
 
     def __repr__(self) -> str:
         from parbp.report.families import families_summary
 
         return families_summary(self)
+
+
+def _of_the_run(run: Options, given: Options) -> Options:
+    """The run's options, with the contractor that its file could not hold, if that is given."""
+    is_unsaved = isinstance(run.contractor, Unsaved)
+    for name in ("tolerance",) if is_unsaved else ("tolerance", "contractor"):
+        if getattr(given, name) not in (None, getattr(run, name)):
+            raise OptionError(
+                f"these designs were not found with that {name}: give it to the search, "
+                "and their families will keep to it"
+            )
+    if run.contractor and is_unsaved and not given.contractor:
+        notify(
+            f"a run file holds no code, so families that only {name_of(run.contractor)} separates "
+            "may count as one: give it again, as in result.families(contractor=...)"
+        )
+    return replace(run, contractor=given.contractor) if is_unsaved else run

@@ -52,6 +52,6 @@ class Separation:
         return np.asarray(ends.any(axis=1))
 
     def _components(self, boxes: Boxes) -> Ints:
-        """It widens `boxes` on a seam, since with 3.14159 for pi a curve's ends do not meet."""
+        """Boxes on a seam are widened in place: with 3.14159 for pi, a curve's ends do not meet."""
         boxes[self._on_seam(boxes)] += self._slack[:, None] * [-1, 1]
         return components(boxes, self.seams)

@@ -85,7 +85,7 @@ def _in_tables(tape: Tape, point: Floats) -> bool:
 
 @entry
 def arrives(walker: Walker, start: Floats, goal: Floats) -> bool:
-    """Of two designs with the same discrete values."""
+    """Whether a walk joins two designs, which must have the same discrete values."""
     copy(start, walker.here)
     left = _distance(walker, goal)
     length = min(left / _FEWEST_STEPS, _LONGEST_STEP)

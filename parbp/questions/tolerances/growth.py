@@ -1,5 +1,6 @@
 """Proven boxes: shrinking one until it is proven, growing it until each side is stopped."""
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -8,9 +9,11 @@ from numpy.typing import NDArray
 
 from parbp.jit import Box, Floats
 from parbp.kernel.tape import Form
+from parbp.polling import poll
 from parbp.provers.for_all.followers import locate
 from parbp.provers.for_all.throughout import holds_throughout, is_broken
 from parbp.questions.tolerances.request import Request
+from parbp.runtime.budget import LimitReached
 
 _FAR = 1e20  # times a variable's size: how far a side goes where its domain has no bound
 _FARTHEST = 1e300
@@ -58,19 +61,19 @@ class Growth:
 
     def shrunk(self, box: Box, core: Box) -> Box | None:
         """Towards the design `core`. None if that is not proven itself."""
-        if not holds_throughout(self._prover, core):
+        if not self._request.allows(core):
             return None
         is_slight = np.abs(box - core) <= _PRECISION * np.ptp(box, axis=1, keepdims=True)
         box = np.where(is_slight, core, box)  # a design on a limit leaves no room on that side
         for margin in _MARGINS:
-            if holds_throughout(self._prover, self.scaled(box, core, 1 - margin)):
+            if self._request.allows(self.scaled(box, core, 1 - margin)):
                 return self.scaled(box, core, 1 - margin)
         proven, failed, best = 0.0, 1.0, core
         for _ in range(_BISECTIONS):
             factor = (proven + failed) / 2
             if self._is_stopped():
                 break
-            if holds_throughout(self._prover, trial := self.scaled(box, core, factor)):
+            if self._request.allows(trial := self.scaled(box, core, factor)):
                 proven, best = factor, trial
             else:
                 failed = factor
@@ -101,7 +104,7 @@ class Growth:
         if self._periods[i]:
             step = min(step, max(self._periods[i] - np.ptp(box[i]), 0.0))
         box[i, side] = np.clip(former + _OUTWARD[side] * step, *self._bounds[i])
-        if holds_throughout(self._prover, box):
+        if self._request.allows(box):
             return True
         box[i, side] = former
         return False
@@ -120,7 +123,7 @@ class Growth:
             turns = (middles < domains[:, 0]).astype(float) - (middles > domains[:, 1])
             shifts = (turns * self._periods)[:, None]
             turned += shifts - _SLIGHT * np.abs(shifts) * _OUTWARD
-        return turned if (turned != box).any() and holds_throughout(self._prover, turned) else box
+        return turned if (turned != box).any() and self._request.allows(turned) else box
 
     def _sizes(self, box: Box) -> Floats:
         """The widths, and for a flat side a guess at what its width may come to."""
@@ -132,6 +135,7 @@ class Growth:
     def limiting(self, box: Box, i: int, side: int) -> list[str]:
         if self._is_round(box)[i, 0]:
             return [f"the period of {self._request.model.variables[i].name}"]
+        poll()
         pushed = box.copy()
         step = _PUSH * self._sizes(box)[i] + 4 * math.ulp(box[i, side])
         pushed[i, side] += _OUTWARD[side] * step
@@ -151,24 +155,37 @@ class Growth:
         """With ranges for the followers that hold a solution at each point of the rest."""
         prover, followers = self._prover, self._request.followers
         holds_throughout(prover, box)
-        coarse, domains = prover.hull[followers], self._request.tape.inner[followers]
-        # Their bounds are the first limits. From bars at the centre, the worst cases are the range.
-        bars = prover.limits.bars[: 2 * len(followers)].reshape(-1, 2)[:, ::-1]
-        bars[:] = np.outer(self.centre(box)[followers], _OUTWARD)
-        fine = np.empty_like(coarse)
-        for limit in range(bars.size):
-            is_broken(prover, box, limit)
-            fine[limit // 2, 1 - limit % 2] = prover.bar
-        fine = _padded(fine * _OUTWARD, domains)
-        bars[:] = fine * _OUTWARD
-        is_proven = holds_throughout(prover, box)
-        bars[:] = domains * _OUTWARD
+        ranges = _padded(prover.hull[followers], self._request.tape.inner[followers])
+        with contextlib.suppress(LimitReached):
+            ranges = ranges if (narrow := self._narrow_ranges(box)) is None else narrow
         box = box.copy()
-        box[followers] = fine if is_proven else _padded(coarse, domains)
+        box[followers] = ranges
         tape = self._request.tape
         for row in np.flatnonzero((tape.form == Form.INEQUALITY) & np.isin(tape.root, followers)):
             box[tape.root[row]] = np.clip(box[tape.root[row]], *tape.certain[row])  # as in P <= 3
         return box
+
+    def _narrow_ranges(self, box: Box) -> Box | None:
+        """The followers' least and greatest values over the box, if those can be proven.
+
+        The prover's first limits are the followers' bounds. With each moved to the centre, its
+        worst case is one end of the range.
+        """
+        prover, followers = self._prover, self._request.followers
+        domains = self._request.tape.inner[followers]
+        bars = prover.limits.bars[: 2 * len(followers)].reshape(-1, 2)[:, ::-1]
+        try:
+            bars[:] = np.outer(self.centre(box)[followers], _OUTWARD)
+            ends = np.empty_like(domains)
+            for limit in range(bars.size):
+                poll()
+                is_broken(prover, box, limit)
+                ends[limit // 2, 1 - limit % 2] = prover.bar
+            ranges = _padded(ends * _OUTWARD, domains)
+            bars[:] = ranges * _OUTWARD
+            return ranges if holds_throughout(prover, box) else None
+        finally:
+            bars[:] = domains * _OUTWARD
 
 
 def _sizes_of(request: Request) -> Floats:
@@ -179,6 +196,6 @@ def _sizes_of(request: Request) -> Floats:
 
 
 def _padded(ranges: Box, domains: Box) -> Box:
-    """With room for another arithmetic to confirm them."""
+    """The ranges, widened a little so that `verify`, which rounds otherwise, can confirm them."""
     margins = _PUSH * np.ptp(ranges, axis=1) + 1e-9 * np.abs(ranges).max(axis=1) + 1e-280
     return np.clip(ranges + np.outer(margins, _OUTWARD), domains[:, :1], domains[:, 1:])

@@ -1,82 +1,62 @@
 """The search of `tolerances`: `optimize` proposes boxes, and each is fitted until it is proven."""
 
 import math
-import time
-from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
 
-from parbp.float_state import call_users
 from parbp.jit import Box
-from parbp.model import Model
-from parbp.questions.result import Optimum, Result
-from parbp.questions.solver import Solver
+from parbp.questions.result import Optimum
+from parbp.questions.runner import Runner
+from parbp.questions.searches import Searches
 from parbp.questions.tolerances.growth import Growth
 from parbp.questions.tolerances.request import Request
 from parbp.questions.tolerances.scenarios import Scenarios
-from parbp.runtime.coordinator import Progress
-from parbp.runtime.interruption import Interruption
-from parbp.runtime.limits import Limits
-from parbp.runtime.periodic import PeriodicTask
+from parbp.runtime.budget import LimitReached
 
 _SEEDS, _SEED_NODES = 5, 2000  # further designs to grow a box from, and the nodes for them
 _FIRST_NODES = 30  # of a round: more would be wasted while the scenarios are still changing
 _LATER_NODES = (200, 800, 3200)
 _FOR_WORKERS = 5.0  # seconds that a search must promise to take, as each starts its own workers
-_IN_PROCESS = {"workers": 0, "address": None}
 _IDLE_ROUNDS = 12  # that add scenarios and gain no volume
 
 
 class LargestBox:
     """`best` is proven at any time. The volumes are kept as logarithms."""
 
-    def __init__(
-        self,
-        request: Request,
-        limits: Limits,
-        rel_gap: float,
-        settings: dict[str, Any],
-        progress: Callable[[Progress], object] | None,
-    ) -> None:
-        """`settings` has the seed and the placement of the searches."""
-        self._request, self._limits, self._settings = request, limits, settings
+    def __init__(self, request: Request, searches: Searches, rel_gap: float) -> None:
+        self._request, self._searches, self._budget = request, searches, searches.budget
         self._gap = -math.log1p(-rel_gap)
-        self.growth = Growth(request, self._limit_reached)
+        self.growth = Growth(request, self._must_stop_growing)
         self.best: Box | None = request.design
-        self.log_volume, self.log_bound, self.nodes = -math.inf, math.inf, 0
-        self._ending: str | None = None  # that a search has reported
-        self._interruption, self._start = Interruption(), time.perf_counter()
-        self._report = PeriodicTask(
-            lambda: progress and call_users(progress, self._progress()), 0.1
-        )
-        self._goals: set[str] = set()
+        self.log_volume, self.log_bound = -math.inf, math.inf
+        self._ending: str | None = None  # `infeasible` or `exhausted`, if there is no design
+        searches.standing = self._standing
 
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self._start
-
-    def run(self, interruption: Interruption) -> str:
-        self._interruption = interruption
-        if self.best is None:
-            self._grow_from_designs()
-        else:
-            self._offer(self.best)
-        status = self._status() or self._improve()
-        self._report.run()
-        return status
+    def run(self) -> str:
+        """It returns the status."""
+        try:
+            if self.best is None:
+                self._grow_from_designs()
+            else:
+                self._offer(self.best)
+            return self._status() or self._improve()
+        except LimitReached as limit:
+            return self._status() or limit.status
 
     def _grow_from_designs(self) -> None:
-        model = self._request.model
-        with self._solver(model, "all", proven_only=True, **_IN_PROCESS) as solver:
-            found = self._search(solver, _SEED_NODES, max_solutions=1)
+        searches, model = self._searches, self._request.model
+        with searches.open(model, proven_only=True) as runner:
+            found = searches.run(runner, _SEED_NODES, solutions=1)
             if len(found.points):
                 self._offer_designs(found.points)
-                nodes = min(_SEED_NODES, (self._limits.max_nodes or math.inf) / 10)
-                self._offer_designs(self._search(solver, nodes, _SEEDS).points[1:])
+                nodes = min(_SEED_NODES, (self._budget.limits.max_nodes or math.inf) / 10)
+                self._offer_designs(searches.run(runner, nodes, _SEEDS).points[1:])
         if found.status == "max_nodes" and not self._status():
-            with self._solver(model, "all", proven_only=True) as solver:
-                found = self._search(solver, math.inf, max_solutions=1)
+            with searches.open(
+                model, with_workers=True, proven_only=True, seed=self._seed
+            ) as runner:
+                found = searches.run(runner, solutions=1)
                 self._offer_designs(found.points)
         if found.status in ("infeasible", "exhausted") and not len(found.points):
             self._ending = found.status
@@ -95,22 +75,22 @@ class LargestBox:
         scenarios, idle = Scenarios(self._request), 0
         while idle < _IDLE_ROUNDS:
             before = self.log_volume
-            with self._solver(scenarios.model, "best", **_IN_PROCESS) as solver:
-                learned = self._round(scenarios, solver, _FIRST_NODES)
+            with self._open(scenarios, with_workers=False) as runner:
+                set_up = runner.search.elapsed
+                learned = self._round(scenarios, runner, _FIRST_NODES)
             if not (learned or self._status()):
-                is_short = solver.result.elapsed / _FIRST_NODES * sum(_LATER_NODES) < _FOR_WORKERS
-                placement = _IN_PROCESS if is_short else {}
-                with self._solver(scenarios.model, "best", **placement) as solver:
+                seconds = (runner.search.elapsed - set_up) / _FIRST_NODES * sum(_LATER_NODES)
+                with self._open(scenarios, with_workers=seconds >= _FOR_WORKERS) as runner:
                     rounds = (nodes for nodes in _LATER_NODES if not self._status())
-                    learned = any(self._round(scenarios, solver, nodes) for nodes in rounds)
+                    learned = any(self._round(scenarios, runner, nodes) for nodes in rounds)
             if self._status() or not learned:
                 break
             idle = 0 if self.log_volume > before + self._gap else idle + 1
         return self._status() or ("exhausted" if self.best is None else "converged")
 
-    def _round(self, scenarios: Scenarios, solver: Solver, nodes: int) -> bool:
+    def _round(self, scenarios: Scenarios, runner: Runner, nodes: int) -> bool:
         """Go on with the search for the best sides, and try them. True if scenarios were added."""
-        optimum = cast(Optimum, self._search(solver, nodes))
+        optimum = cast(Optimum, self._searches.run(runner, nodes))
         self.log_bound = min(self.log_bound, optimum.bounds[1])
         if optimum.point is None or self._status():
             return False
@@ -123,36 +103,31 @@ class LargestBox:
         self._offer(next((each for each in fitted if each is not None), None))
         return not self._status() and scenarios.learn_from(self.growth.scaled(box, cores[0], 1.0))
 
-    def _solver(self, model: Model, goal: str, **more: Any) -> Solver:
-        gaps = {"rel_gap": 0.0, "abs_gap": self._gap / 2} if goal == "best" else {}
-        start, seed = time.perf_counter(), self._settings["seed"] + self.nodes
-        settings: dict[str, Any] = self._settings | gaps | more | {"goal": goal, "seed": seed}
-        solver = Solver(model, **settings)
-        if goal not in self._goals:  # the first of its kind loads or compiles its parts
-            self._goals.add(goal)
-            self._start += time.perf_counter() - start
-        return solver
+    def _open(self, scenarios: Scenarios, with_workers: bool) -> Runner:
+        """The sides are searched without the tolerance and the contractor, which are on designs.
 
-    def _search(self, solver: Solver, nodes: float, max_solutions: int | None = None) -> Result:
-        limits, before = self._limits, solver.result.nodes
-        nodes = min(nodes, (limits.max_nodes or math.inf) - self.nodes, 2**60)
-        result = solver.run(
-            time_limit=max((limits.time_limit or math.inf) - self.elapsed, 1e-9),
-            max_nodes=max(int(nodes), 1),
-            max_solutions=max_solutions,
-            memory_limit=limits.memory_limit,
-            progress=lambda inner: self._report.run_if_due(),
+        Those could only remove boxes, so the bound holds, and each box is checked against them.
+        """
+        return self._searches.open(
+            scenarios.model,
+            with_workers=with_workers,
+            goal="best",
+            rel_gap=0.0,
+            abs_gap=self._gap / 2,
+            seed=self._seed,
+            tolerance=None,
+            contractor=None,
         )
-        self.nodes += result.nodes - before
-        if result.status in ("memory_limit", "interrupted"):
-            self._ending = result.status
-        return result
 
-    def _limit_reached(self) -> str | None:
-        self._report.run_if_due()
-        if self._interruption.requested:
-            return "interrupted"
-        return "time_limit" if self.elapsed >= (self._limits.time_limit or math.inf) else None
+    @property
+    def _seed(self) -> int:
+        """Each search gets another, so that none repeats the tries of the one before."""
+        return self._searches.options.seed + self._budget.nodes
+
+    def _must_stop_growing(self) -> bool:
+        """Growing a box takes no nodes, so only the time and Ctrl-C stop it."""
+        self._searches.reporting.run_if_due()
+        return self._budget.seconds_left <= 0
 
     def _status(self) -> str | None:
         """Why the search ends, if it does."""
@@ -161,8 +136,7 @@ class LargestBox:
             return "unbounded"
         if self.best is not None and self.log_bound <= self.log_volume + self._gap:
             return "optimal"
-        is_spent = self.nodes >= (self._limits.max_nodes or math.inf)
-        return self._ending or self._limit_reached() or ("max_nodes" if is_spent else None)
+        return self._ending or self._budget.status
 
     @property
     def log_volume_bound(self) -> float:
@@ -181,6 +155,6 @@ class LargestBox:
         underflow = math.ulp(0.0) if self.log_bound > -math.inf else 0.0
         return volume, bound + underflow
 
-    def _progress(self) -> Progress:
+    def _standing(self) -> dict[str, Any]:
         count = int(self.best is not None)
-        return Progress(self.elapsed, count, count, 0, self.nodes, 0, bounds=self.volumes())
+        return {"count": count, "proven": count, "bounds": self.volumes()}

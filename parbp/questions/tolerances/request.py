@@ -14,12 +14,15 @@ from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Model, Variable
 from parbp.model.naming import flattened
+from parbp.polling import poll
 from parbp.provers.for_all.followers import SOLVED, locate
 from parbp.provers.for_all.roles import blocks_of
 from parbp.provers.for_all.throughout import holds_throughout, is_broken, new_box_prover
 from parbp.questions.tolerances.points import values_of
+from parbp.questions.tolerances.restrictions import Restrictions
 from parbp.reductions.deviating import check_deviating, free_variables, label_of, places_named
 from parbp.reductions.tolerance import periods_of
+from parbp.search.options import Options
 
 _MOST_STEPS = 3000  # of one proof
 _ROUNDING = 1e-12  # of a value: a point that is no farther from a solution may be meant as one
@@ -29,7 +32,7 @@ _TYPED = 0.01  # of a follower's value: it may be off by this, having been typed
 class Request:
     """A design is a box of points, whose followers only say where to look for their values."""
 
-    def __init__(self, model: Model, point: object, vary: object) -> None:
+    def __init__(self, model: Model, point: object, vary: object, options: Options) -> None:
         self.model = model
         self.tape, self.sources = lower(model)
         self.vary = self._varying(vary)
@@ -37,6 +40,7 @@ class Request:
         self.periods = periods_of(model, self.vary)
         self.prover = new_box_prover(self.tape, self.blocks, self.periods, _MOST_STEPS)
         self.followers: list[int] = self.prover.followers.variables.tolist()
+        self._restrictions = Restrictions(model, options, self.prover, self.vary, self.periods)
         self.root = self._contracted(self.tape.outer)
         self.point = None if point is None else values_of(point, model, self.tape, self.followers)
         self.design = None if self.point is None else self._checked(self.point)
@@ -45,17 +49,28 @@ class Request:
         is_fixed = (self.tape.kind == Kind.FIXED)[:, None]
         return np.where(is_fixed, self.tape.outer, point[:, None])
 
+    def allows(self, box: Box) -> bool:
+        """Whether the constraints are proven throughout `box`, and nothing else rules it out."""
+        return holds_throughout(self.prover, box) and not self._restrictions.obstacle(box)
+
+    def broken_limits(self, box: Box) -> Iterator[int]:
+        """The prover's `failure` describes each one as it is yielded."""
+        for limit in range(len(self.prover.limits.bars)):
+            poll()
+            if is_broken(self.prover, box, limit):
+                yield limit
+
     def obstacles(self, box: Box) -> list[str]:
         """The labels of what keeps `box` from being proven."""
-        prover, limits = self.prover, range(len(self.prover.limits.bars))
+        prover = self.prover
         if holds_throughout(prover, box):
-            return []
+            return list(filter(None, [self._restrictions.obstacle(box)]))
         if prover.failure.block != SOLVED:
             rows = self.blocks[prover.failure.block].equations
             return [label_of(self.model, self.sources[row]) for row in rows]
         if (first := prover.failure.limit) < 0:
             return list(self._broken_bounds(box))
-        broken = [limit for limit in limits if limit == first or is_broken(prover, box, limit)]
+        broken = sorted({first, *self.broken_limits(box)})
         return list(dict.fromkeys(map(self._label, broken)))
 
     def _label(self, limit: int) -> str:
@@ -105,13 +120,16 @@ class Request:
         for design in self._starts(point):
             if locate(self.prover.followers, design) == SOLVED:
                 self._check_followers(point, design[:, 0])
-            if holds_throughout(self.prover, design):
+            if self.allows(design):
                 point[~is_given], point[reals] = design[~is_given, 0], design[reals, 0]
                 return design
         raise OptionError(self._complaint(design))
 
     def _starts(self, point: Floats) -> Iterator[Box]:
-        """The missing followers at their middles, then on each side: two roots may lie around."""
+        """Guesses for the followers that the point lacks: their middles, and then to each side.
+
+        A middle that lies between two roots may lead to neither.
+        """
         is_given, middle = ~np.isnan(point), np.empty(len(point))
         ranges = self._contracted(np.where(is_given[:, None], point[:, None], self.root))
         centre(ranges, middle)
@@ -123,7 +141,9 @@ class Request:
             yield design
 
     def _complaint(self, design: Box) -> str:
-        """About the design whose proof has just failed."""
+        """Why the design is refused."""
+        if holds_throughout(self.prover, design):
+            return f"the point is ruled out by {self._restrictions.obstacle(design)}"
         block = self.prover.failure.block
         labels = "; ".join(self.obstacles(design))
         if block != SOLVED:
@@ -147,7 +167,7 @@ class Request:
                     )
 
     def _contracted(self, box: Box) -> Box:
-        """As it is, if propagation refutes it."""
+        """A copy of the box after propagation."""
         box = box.copy()
         self._propagate(box)
         return box

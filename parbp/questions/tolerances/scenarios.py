@@ -19,7 +19,7 @@ from parbp.model.rationals import ROUNDING
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.followers import SOLVED
 from parbp.provers.for_all.roles import scope_of
-from parbp.provers.for_all.throughout import holds_throughout, is_broken
+from parbp.provers.for_all.throughout import holds_throughout
 from parbp.questions.tolerances.request import Request
 
 # Where a scenario has each varying variable: at the value of its side that is nearest to this.
@@ -67,8 +67,9 @@ class Scenarios:
             return False
         if prover.failure.block != SOLVED:
             self._add_failure(box, [])
-        for limit, row in enumerate(prover.limits.rows.tolist()):
-            if is_broken(prover, box, limit) and prover.failure.excess > 0:
+        for limit in self._request.broken_limits(box):
+            if prover.failure.excess > 0:
+                row = int(prover.limits.rows[limit])
                 self._add_failure(box, [row] if row >= 0 else [])
         return len(self.model.constraints) > size
 
@@ -79,7 +80,8 @@ class Scenarios:
         scenario = np.where(t >= hi - near, math.inf, np.where(t <= lo + near, -math.inf, t))
         alike = (each for each in self._rows if np.allclose(each, scenario, rtol=0, atol=near))
         self._add(next(alike, tuple(scenario.tolist())), [*rows, *self._coupled])
-        if not 0 < failure.excess < math.inf:  # it is no worst point, and a corner is likelier
+        if not 0 < failure.excess < math.inf:
+            # The proof gave up short of the worst point, which is most likely the nearest corner.
             corner = np.where(t - lo < hi - t, -math.inf, math.inf)
             self._add(tuple(corner.tolist()), [*rows, *self._coupled])
 

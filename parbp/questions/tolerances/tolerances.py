@@ -1,8 +1,11 @@
 """How much a design may vary."""
 
+import contextlib
 import copy
+import math
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
@@ -13,16 +16,16 @@ from parbp.formats import tolerance_file
 from parbp.formats.files import AnyPath
 from parbp.formats.loading import as_model
 from parbp.model import Model
-from parbp.questions.settings import Observer, check_progress, checks_keywords, limits_in
+from parbp.questions.searches import Searches
+from parbp.questions.settings import Observer, checks_keywords
+from parbp.results.boxes import Findings
 from parbp.results.tolerance_box import ToleranceBox
-from parbp.runtime.interruption import Interruption
-from parbp.runtime.provisioning import Provisioner
-from parbp.search.options import whole_number
+from parbp.runtime.budget import Budget, LimitReached
+from parbp.search.options import Narrowing
 
 if TYPE_CHECKING:
     from parbp.questions.tolerances.largest_box import LargestBox
     from parbp.questions.tolerances.request import Request
-    from parbp.results.boxes import Findings
 
 
 @standard_floats_throughout
@@ -52,7 +55,7 @@ class Tolerances(ToleranceBox):
 @standard_floats
 def tolerances(
     model: Model,
-    point: "Mapping[Any, Any] | ArrayLike | Findings | None" = None,
+    point: Mapping[Any, Any] | ArrayLike | Findings | None = None,
     vary: str | Iterable[Any] | None = None,
     *,
     rel_gap: float = 1e-3,
@@ -60,6 +63,8 @@ def tolerances(
     max_nodes: int | None = None,
     memory_limit: int | str | None = None,
     complete: bool = False,
+    tolerance: Mapping[Any, float] | None = None,
+    contractor: Narrowing | None = None,
     seed: int = 0,
     workers: int | str = "auto",
     address: str | None = None,
@@ -74,31 +79,32 @@ def tolerances(
     those that the equations give, and what `optimize` returns stands for its best design. Without
     a point, the design is chosen too.
 
+    With `tolerance`, every design in the box is proven to bear those deviations as well. A
+    `contractor` must leave the box whole, and keep its corners and a sample of its points.
+
     The box is `optimal` once no other can be larger by more than `rel_gap`. The search also stops
     when it no longer gains, at a limit, or at Ctrl-C, and returns the largest box so far. With no
     limit given, it stops at 60 s. The other keywords are those of `solve`.
     """
     model = copy.copy(as_model(model))
-    limits = limits_in(locals())
     if not (isinstance(rel_gap, numbers.Real) and 0 < rel_gap < 1):
         raise OptionError(f"rel_gap is a share between 0 and 1, such as 0.01, not {rel_gap!r}")
-    check_progress(progress)
-    searching = Provisioner(workers, address).request | {"seed": whole_number("seed", seed)}
 
-    # These are compiled, and reading a saved box needs none of them.
+    # Importing these adds code to compile, which reading a saved box does not need.
     from parbp.questions.tolerances.largest_box import LargestBox
     from parbp.questions.tolerances.request import Request
 
-    request = Request(model, _as_point(point), vary)
-    with Interruption() as interruption:
-        search = LargestBox(request, limits.or_defaults(), float(rel_gap), searching, progress)
-        return _result(request, search, search.run(interruption), limits.none_given)
+    with Searches(locals()) as searches, (budget := searches.budget).stoppable():
+        try:
+            request = Request(model, _as_point(point), vary, searches.options)
+        except LimitReached as limit:
+            return _without_a_box(model, limit.status, budget)
+        search = LargestBox(request, searches, float(rel_gap))
+        return _result(request, search, search.run(), budget)
 
 
 def _as_point(given: object) -> object:
     """A result with one design stands for it."""
-    from parbp.results.boxes import Findings  # loads the compiler
-
     if not isinstance(given, Findings):
         return given
     if len(given.points) != 1:
@@ -107,26 +113,40 @@ def _as_point(given: object) -> object:
     return dict(zip(given.names, given.points[0], strict=True))
 
 
-def _result(request: "Request", search: "LargestBox", status: str, default: bool) -> Tolerances:
+def _without_a_box(model: Model, status: str, budget: Budget) -> Tolerances:
+    return Tolerances(
+        model=model,
+        status=status,
+        vary=[],
+        box=None,
+        point=None,
+        limiting={},
+        volume_bound=math.inf,
+        log_volume_bound=math.inf,
+        nodes=budget.nodes,
+        elapsed=budget.elapsed,
+        default_limits=budget.is_default,
+    )
+
+
+def _result(request: "Request", search: "LargestBox", status: str, budget: Budget) -> Tolerances:
+    """Once the budget is overdue, `limiting` lacks the variables that are left."""
     names = {place: request.model.variables[place].name for place in request.vary}
     best, growth, box, point, limiting = search.best, search.growth, None, request.point, {}
     if best is not None:
-        for i, name in names.items():
-            limiting[name] = growth.limiting(best, i, 0), growth.limiting(best, i, 1)
+        with contextlib.suppress(LimitReached):
+            for i, name in names.items():
+                limiting[name] = growth.limiting(best, i, 0), growth.limiting(best, i, 1)
         box, point = growth.with_followers(best), growth.centre(best) if point is None else point
-        for i in request.followers:  # as given, one may be off in its last digits
+        for i in request.followers:  # a value that the caller gave may be off in its last digits
             box[i] = min(box[i, 0], point[i]), max(box[i, 1], point[i])
         box.flags.writeable = point.flags.writeable = False
-    return Tolerances(
-        model=request.model,
-        status=status,
+    return replace(
+        _without_a_box(request.model, status, budget),
         vary=list(names.values()),
         box=box,
         point=point,
         limiting=limiting,
         volume_bound=search.volumes()[1],
         log_volume_bound=search.log_volume_bound,
-        nodes=search.nodes,
-        elapsed=search.elapsed,
-        default_limits=default,
     )

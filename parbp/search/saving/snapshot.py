@@ -43,9 +43,29 @@ class Parts(NamedTuple):
     engine: Engine
     regions: Regions
 
+    @property
+    def stores(self) -> "Stores":
+        return Stores(self.policy, self.archive, self.engine.dive, self.regions)
+
     def saved(self) -> Saved:
         """The numbers and the arrays of a fixed size, by their names in a file."""
-        paving, dive = self.policy.paving, self.engine.dive
+        return self.stores.saved() | self.learned()
+
+    def learned(self) -> Saved:
+        """Those of them that the engine keeps."""
+        return _named(self.engine.contractor.saved() | self.engine.guide.saved())
+
+
+class Stores(NamedTuple):
+    """The parts that hold the boxes and the nodes, without the engine that works on them."""
+
+    policy: Policy
+    archive: Archive
+    dive: Dive
+    regions: Regions
+
+    def saved(self) -> Saved:
+        paving, dive = self.policy.paving, self.dive
         saved: Saved = {
             "nodes": (paving, "nodes"),
             "next_age": (paving.frontier, "next_age"),
@@ -54,9 +74,7 @@ class Parts(NamedTuple):
             "effort": (dive, "effort"),
             "random": (dive.random, "counter"),
         }
-        for part in (self.policy, self.archive, self.engine.contractor, self.engine.guide):
-            saved |= part.saved()
-        return {f"state_{name}": field for name, field in saved.items()}
+        return _named(saved | self.policy.saved() | self.archive.saved())
 
     def read_from(self, arrays: Arrays) -> Saved:
         """What is `saved`, less a warm start that is for another programme."""
@@ -68,9 +86,40 @@ class Parts(NamedTuple):
         }
 
 
-def take(parts: Parts, leased: Sequence[Lease]) -> dict[str, NDArray[Any]]:
+def _named(saved: Saved) -> Saved:
+    return {f"state_{name}": field for name, field in saved.items()}
+
+
+def copies_of(saved: Saved) -> dict[str, NDArray[Any]]:
+    return {name: np.array(getattr(*field)) for name, field in saved.items()}
+
+
+class Deferred:
+    """A snapshot that can be taken later, for as long as its search has not gone on.
+
+    Taking one copies the whole frontier, which few results need. This keeps the stores for that,
+    and copies of the rest, so that the search and its engine can be freed.
+    """
+
+    def __init__(self, stores: Stores, leases: Mapping[int, Lease], rest: Arrays) -> None:
+        self._stores, self._leases, self._rest = stores, leases, rest
+        self._moment = self._now()
+
+    @property
+    def is_current(self) -> bool:
+        return self._now() == self._moment
+
+    def take(self) -> dict[str, NDArray[Any]]:
+        return _take(self._stores, list(self._leases.values())) | dict(self._rest)
+
+    def _now(self) -> tuple[int, int]:
+        paving = self._stores.policy.paving
+        return paving.nodes, paving.found.count
+
+
+def _take(parts: Stores, leased: Sequence[Lease]) -> dict[str, NDArray[Any]]:
     """The nodes go in one list: the frontier's by age, the stack, the leased, then the regions."""
-    paving, dive, queues = parts.policy.paving, parts.engine.dive, parts.policy.queues
+    paving, dive, queues = parts.policy.paving, parts.dive, parts.policy.queues
     found, frontier = parts.archive.view().joined(), paving.frontier
     loose = chain(batches(frontier), [dive.stack], (batch_of(*lease.nodes) for lease in leased))
     regions = [*parts.regions, *(region for lease in leased for region in lease.regions)]
@@ -90,7 +139,7 @@ def take(parts: Parts, leased: Sequence[Lease]) -> dict[str, NDArray[Any]]:
         "trail_sizes": trail_sizes,
         "node_groups": np.array([frontier.size, dive.stack.size]),
         **{f"queue_{name}": _entries(frontier, queue, rank) for name, queue in queues.items()},
-        **{name: np.array(getattr(*field)) for name, field in parts.saved().items()},
+        **copies_of(parts.saved()),
     }
 
 

@@ -177,7 +177,7 @@ def test_within_and_spread_over_with_a_checkpoint(cluster, tmp_path):
 def test_bounds_hold_at_every_stop_and_after_a_killed_worker(cluster, goal, tmp_path):
     def save_and_kill(_progress):
         if not struck:
-            assert solver._provisioner.pool.leases
+            assert solver._runner.provisioner.pool.leases
             solver.save(path)
             struck.append(victim.kill())
 

@@ -1,0 +1,75 @@
+"""What a box must meet beside the model's constraints: the caller's tolerance and contractor."""
+
+import itertools
+
+import numpy as np
+
+from parbp.contractors.custom import narrowed_by
+from parbp.jit import Box, Boxes
+from parbp.model import Model
+from parbp.provers.for_all.followers import SOLVED, locate
+from parbp.provers.for_all.throughout import BoxProver
+from parbp.provers.for_all.tolerance import new_tolerance
+from parbp.reductions.problem import Problem
+from parbp.reductions.tolerance import with_tolerance
+from parbp.search.options import Options
+
+_MOST_CORNERS, _INNER_POINTS = 64, 64
+
+
+class Restrictions:
+    """That all of a box bears the tolerance is proven. The contractor can only be tried.
+
+    A contractor need not narrow a box that holds designs which it would remove. So it must leave
+    the box whole, and also keep its corners and a sample of its points.
+    """
+
+    def __init__(
+        self, model: Model, options: Options, prover: BoxProver, vary: list[int], periods: Box
+    ) -> None:
+        self._prover, self._vary, self._contractor = prover, vary, options.contractor
+        self._periods, problem = periods[:, :1], Problem(model, model)
+        self._lows, self._highs = np.hsplit(prover.work.tape.outer, 2)
+        row = with_tolerance(problem, options.tolerance).for_all if options.tolerance else None
+        self._for_all = None if row is None else new_tolerance(row.tape, row.radii)
+        self._shares = _sample(len(vary), options.seed)
+
+    def obstacle(self, box: Box) -> str | None:
+        """What rules out `box`, on which the prover has just proven the constraints."""
+        if self._for_all is None and self._contractor is None:
+            return None
+        followers, whole = self._prover.followers.variables, box.copy()
+        whole[followers] = self._prover.hull[followers]
+        if self._for_all is not None and not self._for_all.holds_on(whole):
+            return "the tolerance"
+        return None if self._is_kept(box, whole) else "the contractor"
+
+    def _is_kept(self, box: Box, whole: Box) -> bool:
+        if self._contractor is None:
+            return True
+        boxes = np.concatenate([[whole.clip(self._lows, self._highs)], self._designs_in(box)])
+        is_narrowed = (narrowed_by(self._contractor, boxes) - boxes) * [1, -1] > 0
+        # The ranges of the followers hold more than solutions, so those may well be narrowed.
+        is_narrowed[0, self._prover.followers.variables] = False
+        return not is_narrowed.any()
+
+    def _designs_in(self, box: Box) -> Boxes:
+        lo, hi = box[self._vary].T
+        designs = np.repeat(box[None], len(self._shares), axis=0)
+        values = np.clip(lo * (1 - self._shares) + hi * self._shares, lo, hi)
+        designs[:, self._vary] = values[..., None]
+        # The sides of a periodic variable may lie past its bounds.
+        designs += self._periods * ((designs < self._lows) * 1.0 - (designs > self._highs))
+        is_located = [locate(self._prover.followers, design) == SOLVED for design in designs]
+        return designs[is_located]
+
+
+def _sample(size: int, seed: int) -> Box:
+    """Points of the unit cube: its centre, its corners or some of them, and some inside."""
+    random = np.random.default_rng(seed)
+    corners = (
+        np.array(list(itertools.product((0, 1), repeat=size)))
+        if 2**size <= _MOST_CORNERS
+        else random.integers(0, 2, (_MOST_CORNERS, size))
+    )
+    return np.vstack([np.full(size, 0.5), corners, random.random((_INNER_POINTS, size))])
