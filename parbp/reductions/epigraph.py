@@ -4,7 +4,7 @@ A node's lower bound and the incumbent's cut are then just the two bounds of z.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
