@@ -51,8 +51,17 @@ class Parts(NamedTuple):
         """The numbers and the arrays of a fixed size, by their names in a file."""
         return self.stores.saved() | self.learned()
 
+    def read_from(self, arrays: Arrays) -> Saved:
+        """What is `saved`, less a warm start that is for another programme."""
+        return {
+            name: field
+            for name, field in self.saved().items()
+            if not (name in _WARM_START and name in arrays)
+            or arrays[name].shape == getattr(*field).shape
+        }
+
     def learned(self) -> Saved:
-        """Those of them that the engine keeps."""
+        """The part of what is `saved` that the engine keeps."""
         return _named(self.engine.contractor.saved() | self.engine.guide.saved())
 
 
@@ -75,15 +84,6 @@ class Stores(NamedTuple):
             "random": (dive.random, "counter"),
         }
         return _named(saved | self.policy.saved() | self.archive.saved())
-
-    def read_from(self, arrays: Arrays) -> Saved:
-        """What is `saved`, less a warm start that is for another programme."""
-        return {
-            name: field
-            for name, field in self.saved().items()
-            if not (name in _WARM_START and name in arrays)
-            or arrays[name].shape == getattr(*field).shape
-        }
 
 
 def _named(saved: Saved) -> Saved:
