@@ -1,68 +1,88 @@
-"""The contractor of a tolerance: a design that bears it is still a solution after any deviation.
-
-Where the equations leave a choice of followers, this lets every variable of an equation adjust,
-and so loses no design whichever are chosen.
-"""
+"""The contractor of a for-all row: a design that meets it is a solution in each single scenario."""
 
 import math
-from itertools import product
 
 import numpy as np
 
+from parbp.contractors.consistency import Consistency, contract, new_consistency
 from parbp.contractors.contractor import Contractor
-from parbp.interval.arithmetic import add, sub
-from parbp.interval.sets import ENTIRE
-from parbp.jit import Box, Flags, Floats, FloatTable, Interval, compiled, copy, entry, method
-from parbp.kernel.boxes import centre, clamp, restrict
+from parbp.interval.arithmetic import add
+from parbp.interval.rounding import next_up
+from parbp.interval.sets import ENTIRE, intersect, is_empty, midpoint
+from parbp.jit import (
+    Box,
+    Boxes,
+    Floats,
+    FloatTable,
+    Interval,
+    compiled,
+    copy,
+    entry,
+    method,
+)
+from parbp.kernel.boxes import clamp, restrict
+from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.newton import new_system
 from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, backtrack, new_workspace
-from parbp.provers.for_all.followers import SOLVED
-from parbp.provers.for_all.roles import scope_of
-from parbp.provers.for_all.seams import crosses, turn_for
-from parbp.provers.for_all.throughout import (
-    is_broken,
+from parbp.provers.for_all.conditions import (
+    Conditions,
+    Role,
+    is_of_the_design,
+    is_recourse,
+    moved,
+    moved_back,
 )
-from parbp.provers.for_all.tolerance import Tolerance, bears
+from parbp.provers.for_all.robust import (
+    EVERY_LIMIT,
+    QUICK_STEPS,
+    Robust,
+    bears,
+    breaks,
+    take_design,
+)
+from parbp.provers.for_all.seams import crosses, turn_for
 
-_MOST_FOR_CORNERS = 3  # variables: with more, the corners that matter are found node by node
+_REFUTATION_NODES, _REFUTATION_DEPTH = 200, 60  # of a search over the settings of one scenario
 
 
-class Deviations(Contractor):
-    tolerance: Tolerance
-    work: Workspace
+class Scenarios(Contractor):
+    """By the given scenarios, and then by those in which the node's centre fails."""
+
+    robust: Robust
+    conditions: Conditions
+    searched: Workspace  # of the search's own rows
+    consistency: Consistency  # of the row's constraints
+    given: FloatTable
+    first_worst: int  # the variables of the search from this one on bound an objective's worst case
+    centre: Box  # of the node
+    # By variable of the row.
     root: Box
-    adjusts: Flags
-    corners: FloatTable  # deviations that every node is tried with
-    box: Box  # the user's variables of the node at hand
-    point: Floats
-    shift: Floats
-    moves: Box  # what was added to the box, or ENTIRE where a variable takes any value
-    shifted: Box
+    moves: Box
+    image: Box  # the node's box in the scenario at hand
+    stack: Boxes
 
     @method
     def contract(self, node: Node) -> bool:
-        """By the corners, and then by the deviations that the centre does not bear."""
-        box, prover = self.box, self.tolerance.prover
-        for i in range(len(box)):
-            box[i] = node.box[i]
-        if not restrict(box, self.tolerance.radii.possible):
+        robust, box = self.robust, node.box
+        if not (_leave_room(self, box) and _contract_nominally(self, box)):
             return False
-        for corner in range(len(self.corners)):
-            if not _contract_by(self, box, self.corners[corner]):
+        for place in range(len(self.given)):
+            if not _contract_by(self, box, self.given[place]):
                 return False
-        centre(box, self.point)
-        if not bears(self.tolerance, self.point):
-            if prover.failure.block != SOLVED and not _contract_by_failure(self, box):
+        _take_centre(self, box)
+        if not bears(robust, QUICK_STEPS, True):
+            first = robust.limit
+            if not _contract_by_failure(self, box):
                 return False
-            for limit in range(len(prover.limits.bars) if prover.failure.limit >= 0 else 0):
-                is_failing = is_broken(prover, self.tolerance.deviations, limit)
-                if is_failing and not _contract_by_failure(self, box):
+            for limit in range(
+                first, len(robust.prover.limits.bars) if first != EVERY_LIMIT else 0
+            ):
+                if breaks(robust, limit, QUICK_STEPS) and not _contract_by_failure(self, box):
                     return False
-        feasible = _propagate(self.work, box)
-        copy(box, node.box)
-        return feasible
+        return _propagate(self.searched, box)
 
 
 @entry
@@ -73,76 +93,186 @@ def _propagate(work: Workspace, box: Box) -> bool:
 
 
 @compiled
-def _move_for(deviations: Deviations, i: int, x: Interval, shift: float) -> Interval:
-    """The shift, less a period if it takes `x` past a seam. ENTIRE if `x` lands on both sides."""
-    seams, move = deviations.tolerance.prover.seams, Interval(shift, shift)
-    if deviations.adjusts[i]:
-        return ENTIRE
-    if not (shift and crosses(seams, i, add(x, move))):
+def _narrow(scenarios: Scenarios, box: Box, i: int, x: Interval) -> bool:
+    """Narrow the variable of the search that variable `i` of the row stands for."""
+    place = scenarios.conditions.source[i]
+    box[place] = snap(scenarios.searched.tape, place, intersect(box[place], x))
+    return not is_empty(box[place])
+
+
+@compiled
+def _leave_room(scenarios: Scenarios, box: Box) -> bool:
+    conditions = scenarios.conditions
+    for i in range(len(conditions.role)):
+        is_deviating = conditions.role[i] == Role.DEVIATING
+        if is_deviating and not _narrow(scenarios, box, i, conditions.possible[i]):
+            return False
+    return True
+
+
+@compiled
+def _take_centre(scenarios: Scenarios, box: Box) -> None:
+    """The bound on an objective is taken at its least, so that the worst case raises it."""
+    conditions, centre = scenarios.conditions, scenarios.centre
+    for i in range(len(box)):
+        is_least = i >= scenarios.first_worst and box[i].lo > -math.inf
+        t = box[i].lo if is_least else midpoint(box[i])
+        t = snap(scenarios.searched.tape, i, Interval(t, box[i].hi)).lo
+        centre[i] = Interval(t, t)
+    for i in range(len(conditions.role)):
+        if conditions.role[i] == Role.DEVIATING:
+            t = clamp(centre[conditions.source[i]].lo, conditions.certain[i])
+            centre[conditions.source[i]] = Interval(t, t)
+    take_design(scenarios.robust, centre)
+
+
+@compiled
+def _around_the_seam(scenarios: Scenarios, i: int, x: Interval, move: Interval) -> Interval:
+    """The move, less a period if it takes `x` past a seam. ENTIRE if `x` lands on both sides."""
+    seams = scenarios.robust.prover.seams
+    if move.lo == 0.0 or not crosses(seams, i, add(x, move)):
         return move
     turned = add(move, turn_for(seams, i, add(x, move)))
     return ENTIRE if crosses(seams, i, add(x, turned)) else turned
 
 
-@entry
-def _contract_by(deviations: Deviations, box: Box, shift: Floats) -> bool:
-    """Shift the box, contract it, and shift it back."""
-    shifted, moves = deviations.shifted, deviations.moves
-    for i in range(len(box)):
-        moves[i] = _move_for(deviations, i, box[i], shift[i])
-        shifted[i] = add(box[i], moves[i])
-    if not (restrict(shifted, deviations.root) and _propagate(deviations.work, shifted)):
-        return False
-    for i in range(len(box)):
-        shifted[i] = sub(shifted[i], moves[i])
-    return restrict(box, shifted)
-
-
 @compiled
-def _contract_by_failure(deviations: Deviations, box: Box) -> bool:
-    """A box that would land on a seam is tried on each side of it instead."""
-    radii, failed_at = deviations.tolerance.radii, deviations.tolerance.prover.failure.point
-    for side in (-1.0, 1.0):
-        is_on_seam = False
-        for i in range(len(box)):
-            x, allowed = box[i], Interval(-radii.lengths[i].lo, radii.lengths[i].lo)
-            shift = clamp(failed_at[i] - deviations.point[i], allowed)
-            if radii.periods[i].hi > 0.0 and _move_for(deviations, i, x, shift).hi == math.inf:
-                shift, is_on_seam = clamp(shift + side * (x.hi - x.lo), allowed), True
-            deviations.shift[i] = shift
-        if not _contract_by(deviations, box, deviations.shift):
+def _contract_by_moves(scenarios: Scenarios, box: Box, is_nominal: bool) -> bool:
+    """Move the box into the scenario, contract it there, and move it back."""
+    conditions, image, moves = scenarios.conditions, scenarios.image, scenarios.moves
+    for i in range(len(image)):
+        is_taken = is_of_the_design(conditions, i) or (is_nominal and conditions.is_tied[i])
+        image[i] = box[conditions.source[i]] if is_taken else ENTIRE
+        if conditions.role[i] == Role.DEVIATING:
+            moves[i] = _around_the_seam(scenarios, i, image[i], moves[i])
+            image[i] = moved(conditions, i, image[i], moves[i])
+        elif conditions.role[i] == Role.UNCERTAIN:
+            image[i] = moves[i]
+    if not (restrict(image, scenarios.root) and _propagate(scenarios.consistency.work, image)):
+        return False
+    for i in range(len(image)):
+        is_taken = is_of_the_design(conditions, i) or (is_nominal and conditions.is_tied[i])
+        is_deviating = conditions.role[i] == Role.DEVIATING
+        x = moved_back(conditions, i, image[i], moves[i]) if is_deviating else image[i]
+        if is_taken and not _narrow(scenarios, box, i, x):
             return False
-        if not is_on_seam:
-            break
     return True
 
 
-def new_deviations(tolerance: Tolerance, tape: Tape) -> Deviations:
-    radii, size = tolerance.radii, len(tape.kind)
-    adjusts, work, root = (
-        np.zeros(size, bool),
-        new_workspace(tape, np.zeros(size)),
-        tape.outer.copy(),
-    )
-    for row in np.flatnonzero(np.isin(tape.form, [Form.EQUATION, Form.IMPLIED])).tolist():
-        adjusts[scope_of(tape, row)] = True
+@compiled
+def _contract_nominally(scenarios: Scenarios, box: Box) -> bool:
+    if scenarios.robust.has_nominal:
+        return True
+    copy(scenarios.conditions.nominal, scenarios.moves)
+    if not _contract_by_moves(scenarios, box, True):
+        return False
+    for i in range(len(scenarios.image)):
+        if scenarios.conditions.is_tied[i]:  # no other scenario can refute its value
+            return not _refutes(scenarios)
+    return True
+
+
+@entry
+def _contract_by(scenarios: Scenarios, box: Box, scenario: Floats) -> bool:
+    conditions = scenarios.conditions
+    for i in range(len(scenario)):
+        is_known = conditions.inner[i].lo <= scenario[i] <= conditions.inner[i].hi
+        scenarios.moves[i] = Interval(scenario[i], scenario[i]) if is_known else conditions.outer[i]
+    return _contract_by_moves(scenarios, box, False)
+
+
+@compiled
+def _widest_recourse(scenarios: Scenarios, box: Box) -> int:
+    widest, most = -1, 0.0
+    for i in range(len(box)):
+        x, whole = box[i], scenarios.image[i]
+        if is_recourse(scenarios.conditions, i) and x.lo < x.hi:
+            is_bounded = whole.hi - whole.lo < math.inf
+            size = whole.hi - whole.lo if is_bounded else abs(midpoint(x)) + 1e-300
+            share = min((x.hi - x.lo) / size, 1.0)
+            share += is_discrete(scenarios.consistency.work.tape, i)
+            if share > most and x.lo <= midpoint(x) < x.hi:
+                widest, most = i, share
+    return widest
+
+
+@entry
+def _refutes(scenarios: Scenarios) -> bool:
+    """Whether a short search over the settings and the followers finds `image` to be empty."""
+    stack, consistency, size = scenarios.stack, scenarios.consistency, 1
+    copy(scenarios.image, stack[0])
+    for _ in range(_REFUTATION_NODES):
+        box = stack[size - 1]
+        feasible = contract(consistency, box, EVERY_VARIABLE)
+        backtrack(consistency.work, 0)
+        if not feasible:
+            size -= 1
+            if size == 0:
+                return True
+            continue
+        i = _widest_recourse(scenarios, box)
+        if i < 0 or size == len(stack):
+            break
+        x, plane, tape = box[i], midpoint(box[i]), consistency.work.tape
+        copy(box, stack[size])
+        stack[size, i] = snap(tape, i, Interval(x.lo, plane))
+        above = next_up(plane) if is_discrete(tape, i) else plane
+        box[i], size = snap(tape, i, Interval(above, x.hi)), size + 1
+    return False
+
+
+@compiled
+def _is_one_design(scenarios: Scenarios, box: Box) -> bool:
+    conditions = scenarios.conditions
+    for i in range(len(conditions.role)):
+        place = conditions.source[i]
+        if is_of_the_design(conditions, i):
+            is_real = not is_discrete(scenarios.searched.tape, place)
+            if box[place].hi - box[place].lo > (scenarios.searched.eps[place] if is_real else 0.0):
+                return False
+    return True
+
+
+@compiled
+def _contract_by_failure(scenarios: Scenarios, box: Box) -> bool:
+    """A box that would land on a seam is tried on each side of it instead."""
+    robust, conditions = scenarios.robust, scenarios.conditions
+    for side in (-1.0, 1.0):
+        is_on_seam = False
+        for i in range(len(robust.point)):
+            t = robust.scenario[i]
+            if conditions.periods[i].hi > 0.0:
+                x = box[conditions.source[i]]
+                if _around_the_seam(scenarios, i, x, Interval(t, t)).hi == math.inf:
+                    t, is_on_seam = clamp(t + side * (x.hi - x.lo), conditions.inner[i]), True
+            robust.point[i] = t
+        if not _contract_by(scenarios, box, robust.point):
+            return False
+        if not is_on_seam:
+            break
+    # Propagation seldom refutes a system of equations, or a choice of settings.
+    is_worthwhile = robust.excess > 0.0 and (robust.adjusts or _is_one_design(scenarios, box))
+    return not (is_worthwhile and _refutes(scenarios))
+
+
+def new_scenarios(
+    robust: Robust, tape: Tape, searched: Workspace, given: FloatTable, first_worst: int
+) -> Scenarios:
+    """`tape` has the row's constraints, and `searched` is a new workspace of the search's rows."""
+    size = len(tape.kind)
+    work, root = new_workspace(tape, np.zeros(size)), tape.outer.copy()
     _propagate(work, root)
-    box, moves, shifted = np.zeros((3, size, 2))
-    return Deviations(
-        tolerance=tolerance,
-        work=work,
+    moves, image = np.zeros((2, size, 2))
+    return Scenarios(
+        robust=robust,
+        conditions=robust.conditions,
+        searched=searched,
+        consistency=new_consistency(new_system(work), shaving=False, newton=tape.has_equations),
+        given=given,
+        first_worst=first_worst,
+        centre=np.zeros_like(searched.tape.outer),
         root=root,
-        adjusts=adjusts & (tape.kind == Kind.REAL) & ~radii.is_named,
-        corners=_corners(radii.lengths[:, 0]),
-        box=box,
-        point=np.zeros(size),
-        shift=np.zeros(size),
         moves=moves,
-        shifted=shifted,
+        image=image,
+        stack=np.zeros((_REFUTATION_DEPTH, size, 2)),
     )
-
-
-def _corners(radii: Floats) -> FloatTable:
-    if np.count_nonzero(radii) > _MOST_FOR_CORNERS:
-        return np.array([-radii, radii])
-    return np.array(list(product(*([-r, r] if r else [0.0] for r in radii))))

@@ -1,4 +1,8 @@
-"""Towards a design that bears its tolerance: tighten each broken limit by its worst excess."""
+"""Towards a design that meets a for-all row: tighten each broken limit by its worst excess.
+
+The point is projected onto the constraints in a few scenarios. There, each inequality has a
+variable that is added to it, its back-off, which the box of the projection fixes.
+"""
 
 import math
 
@@ -6,89 +10,182 @@ import numpy as np
 
 from parbp.heuristics.projection import Projector, new_projector, project
 from parbp.heuristics.repair import Repair
-from parbp.interval.sets import intersect, is_empty
-from parbp.jit import Box, Floats, Interval, compiled, copy, entry, method
-from parbp.kernel.boxes import clamp, restrict
+from parbp.interval.sets import ZERO, intersect, is_empty
+from parbp.jit import Box, Floats, Indices, Interval, compiled, copy, entry, method
+from parbp.kernel.boxes import clamp
 from parbp.kernel.points import value_of
-from parbp.kernel.tape import Kind, Tape
+from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
-from parbp.provers.for_all.throughout import (
-    is_broken,
+from parbp.provers.for_all.conditions import Role
+from parbp.provers.for_all.robust import (
+    EVERY_LIMIT,
+    Robust,
+    adjust_nominally,
+    bears,
+    breaks,
+    take_design,
 )
-from parbp.provers.for_all.tolerance import Tolerance, bears
+from parbp.provers.for_all.statement import Sample
 
-_BACK_OFFS = 6
+_BACK_OFFS = 10
 _OVERSHOOT = 1.02  # of a back-off, as the worst case changes on the way
+_SEEKING_STEPS = 1000  # for the worst case of one limit
+# Where a proof gives up, a limit is backed off by this share of its size, and then by ever more.
+_FIRST_MARGIN, _GROWTH = 1e-7, 6.0
+_MOST_NOTED = 64
 
 
 class BackOff(Repair):
-    tolerance: Tolerance
-    limits: Box  # by constraint, before any is backed off
-    projector: Projector  # on a tape of its own, whose limits are backed off
-    # By variable of the for-all row.
+    robust: Robust
+    projector: Projector
+    is_sampled: bool  # the search has these scenarios too, so the given point meets them
+    first_back_off: int
+    # By limit of the prover.
+    back_off_of: Indices  # or -1
+    group_of: Indices
+    # By variable of the projection.
+    origins: Indices
+    sizes: Floats  # of the constraint, for a back-off
     room: Box
+    design: Box
     point: Floats
+    margin: float = 0.0
 
     @method
     def move(self, box: Box, point: Floats) -> bool:
-        tape, room, moved = self.projector.tape, self.room, self.point
-        copy(self.limits, tape.allowed)
-        for i in range(len(room)):
-            room[i] = box[i] if tape.kind[i] == Kind.REAL else Interval(point[i], point[i])
-            moved[i] = point[i]
-        if not restrict(room, self.tolerance.radii.certain):
+        if not _enter(self, box, point):
             return False
-        for _ in range(_BACK_OFFS):
-            for i in range(len(room)):
-                moved[i] = clamp(moved[i], room[i])
-            if not project(self.projector, room, moved):
+        for attempt in range(_BACK_OFFS):
+            is_due = attempt > 0 or not self.is_sampled
+            if is_due and not project(self.projector, self.room, self.point):
                 return False
-            if bears(self.tolerance, moved):
-                copy(moved, point)
+            _take_point(self)
+            if bears(self.robust, self.robust.most_steps, attempt > 0 or self.is_sampled):
+                for i in range(min(len(point), self.first_back_off)):
+                    point[i] = self.point[i]
                 return True
-            if not _back_off(self, moved):
+            if not _back_off(self, attempt == 0):
                 return False
         return False
 
 
 @compiled
-def _backed_off(x: Interval, value: float, sign: float, excess: float) -> Interval:
-    bound = value - sign * _OVERSHOOT * excess
-    return intersect(x, Interval(-math.inf, bound) if sign > 0.0 else Interval(bound, math.inf))
+def _take_point(repair: BackOff) -> None:
+    for i in range(len(repair.point)):
+        repair.design[i] = Interval(repair.point[i], repair.point[i])
+    take_design(repair.robust, repair.design)
 
 
 @entry
-def _back_off(repair: BackOff, point: Floats) -> bool:
-    """After `bears` has failed. False if it is not by an amount that could be backed off."""
-    tolerance, at = repair.tolerance, repair.projector.at
-    prover, limits = tolerance.prover, tolerance.prover.limits
-    if prover.failure.limit < 0:
-        return False
-    copy(point, at.values)
-    for limit in range(len(limits.bars)):
-        if not is_broken(prover, tolerance.deviations, limit):
-            continue
-        row, i, excess = limits.rows[limit], limits.variables[limit], prover.failure.excess
-        if not 0.0 < excess < math.inf:
+def _enter(repair: BackOff, box: Box, point: Floats) -> bool:
+    """Set the room and the start of the projection. False if the box leaves no room."""
+    robust, tape, room = repair.robust, repair.projector.tape, repair.room
+    conditions, repair.margin = robust.conditions, _FIRST_MARGIN
+    for i in range(len(room)):
+        origin = repair.origins[i]
+        is_given = origin == i or (origin >= 0 and repair.is_sampled)
+        room[i] = ZERO if origin < 0 else box[i] if is_given else tape.outer[i]
+        repair.point[i] = 0.0 if origin < 0 else point[i if is_given else origin]
+    for i in range(len(conditions.role)):
+        if conditions.role[i] == Role.DEVIATING:
+            place = conditions.source[i]
+            room[place] = intersect(room[place], conditions.certain[i])
+    if not robust.has_nominal:  # the search knows no settings to start from
+        _take_point(repair)
+        adjust_nominally(robust, box)
+        for i in range(repair.first_back_off):
+            if repair.origins[i] != i:
+                repair.point[i] = robust.point[repair.origins[i]]
+    for i in range(len(room)):
+        t = repair.point[i]
+        if is_empty(room[i]):
             return False
-        if row < 0:
-            ranges, place, value = repair.room, i, point[i]
-        else:
-            ranges, place, value = at.tape.allowed, row, value_of(at, row)
-        ranges[place] = _backed_off(ranges[place], value, limits.signs[limit], excess)
-        if is_empty(ranges[place]):
-            return False
+        room[i] = room[i] if tape.kind[i] == Kind.REAL else Interval(t, t)
+        repair.point[i] = clamp(t, room[i])
     return True
 
 
-def new_back_off(tolerance: Tolerance, nominal: Tape, units: Floats) -> BackOff:
-    """`nominal` starts with the rows that the tolerance is about."""
-    size = len(nominal.kind)
-    work = new_workspace(nominal.replace(allowed=nominal.allowed.copy()), np.zeros(size))
+@compiled
+def _note(repair: BackOff) -> None:
+    robust = repair.robust
+    if repair.count < len(repair.noted) and robust.excess > 0.0:
+        line = repair.noted[repair.count]
+        line[0] = repair.group_of[robust.limit] if robust.limit >= 0 else EVERY_LIMIT
+        for i in range(len(robust.scenario)):
+            line[1 + i] = robust.scenario[i]
+        repair.count += 1
+
+
+@compiled
+def _slack(repair: BackOff, back_off: int) -> float:
+    """The least in any scenario, of the constraint that has this back-off."""
+    at, tape, least = repair.projector.at, repair.projector.tape, math.inf
+    copy(repair.point, at.values)
+    for item in range(tape.watching[back_off], tape.watching[back_off + 1]):
+        least = min(least, -value_of(at, tape.watchers[item]))
+    return least if least < math.inf else 0.0
+
+
+@compiled
+def _tighten(repair: BackOff, back_off: int, amount: float) -> None:
+    t = repair.point[back_off] = repair.point[back_off] + amount
+    repair.room[back_off] = Interval(t, t)
+
+
+@compiled
+def _tighten_limit(repair: BackOff) -> bool:
+    """The one that has just failed."""
+    back_off, excess = repair.back_off_of[repair.robust.limit], repair.robust.excess
+    if back_off < 0 or excess == math.inf:
+        return False
+    amount = _OVERSHOOT * excess + repair.margin * repair.sizes[back_off]
+    _tighten(repair, back_off, max(_slack(repair, back_off), 0.0) + amount)
+    return True
+
+
+@entry
+def _back_off(repair: BackOff, takes_notes: bool) -> bool:
+    """After `bears` has failed. False if it is not by an amount that could be backed off."""
+    robust = repair.robust
+    failed, excess, can_go_on = robust.limit, robust.excess, True
+    repair.margin *= _GROWTH if excess == 0.0 or robust.adjusts else 1.0
+    if failed == EVERY_LIMIT:
+        if takes_notes:
+            _note(repair)
+        for i in range(repair.first_back_off, len(repair.point) if robust.adjusts else 0):
+            _tighten(repair, i, (repair.margin + _OVERSHOOT * excess) * repair.sizes[i])
+        return robust.adjusts and excess < math.inf
+    copy(robust.scenario, robust.point)
+    for limit in range(failed, len(repair.back_off_of)):
+        is_broken = breaks(robust, limit, _SEEKING_STEPS)
+        if limit == failed and not (is_broken and robust.excess >= excess):
+            copy(robust.point, robust.scenario)  # the longer search of the proof found worse
+            robust.limit, robust.excess, is_broken = failed, excess, True
+        if is_broken and takes_notes:
+            _note(repair)
+        can_go_on &= not is_broken or _tighten_limit(repair)
+    return can_go_on
+
+
+def new_back_off(robust: Robust, sample: Sample, units: Floats, *, is_sampled: bool) -> BackOff:
+    """`units` are those of the search's variables."""
+    tape, size, limits = sample.tape, len(sample.origins), robust.prover.limits
+    keys = zip(limits.rows.tolist(), limits.variables.tolist(), limits.signs.tolist(), strict=True)
+    places = [sample.limits.get(key, (-1, EVERY_LIMIT)) for key in keys]
+    back_off_of, group_of = np.array(places, np.int32).reshape(-1, 2).T.copy()
+    own_units = np.append(units, 1.0)[np.minimum(sample.origins, len(units))]
+    room, design = np.zeros((2, size, 2))
     return BackOff(
-        tolerance=tolerance,
-        limits=nominal.allowed,
-        projector=new_projector(work).replace(units=units[:size]),
-        room=np.zeros((size, 2)),
+        noted=np.zeros((_MOST_NOTED * is_sampled, 1 + len(robust.scenario))),
+        robust=robust,
+        projector=new_projector(new_workspace(tape, np.zeros(size))).replace(units=own_units),
+        is_sampled=is_sampled,
+        first_back_off=int(np.count_nonzero(sample.origins >= 0)),
+        back_off_of=back_off_of,
+        group_of=group_of,
+        origins=sample.origins,
+        sizes=sample.sizes,
+        room=room,
+        design=design,
         point=np.zeros(size),
     )

@@ -57,7 +57,7 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
     """
     if not model.variables:
         raise ModelError(f"the model {model.name} has no variables")
-    variables, listed = _as_searched(model)
+    variables, listed = as_searched(model)
     graph = Graph(variables, listed)
     kinds = [_kind(variable, listed) for variable in variables]
     rows: dict[Hashable, _Row] = {}
@@ -103,10 +103,10 @@ def needs_whole_exponents(model: Model) -> bool:
 
 def new_graph(model: Model) -> Graph:
     """An empty graph over the model's variables, as the search sees them."""
-    return Graph(*_as_searched(model))
+    return Graph(*as_searched(model))
 
 
-def _as_searched(model: Model) -> tuple[list[Variable], Catalogues]:
+def as_searched(model: Model) -> tuple[list[Variable], Catalogues]:
     """The variables, with an integer for each real that can only be whole; and the catalogues."""
     whole = confined_to_whole(model)
     listed = catalogues(model, whole)

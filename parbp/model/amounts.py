@@ -1,10 +1,15 @@
 """The amount of a tolerance, which is read by the same rule as a number in a model."""
 
+import re
 from fractions import Fraction
 
 from parbp.model import Constant
 from parbp.model.constants import as_constant
 from parbp.model.expression import exact_value
+
+Amount = float | str  # a text is a share of the value, in percent
+
+_SHARE = re.compile(r"\s*(?:±|\+/?-)?\s*([0-9]+\.?[0-9]*|\.[0-9]+)\s*%\s*")
 
 
 class ExactAmount(float):
@@ -24,5 +29,13 @@ def amount_of(value: object) -> float:
     return amount
 
 
-def constant_of(amount: float) -> Constant:
+def share_of(text: str) -> Fraction | None:
+    """That of a text such as "1%" or "±0.5 %", and None for any other text."""
+    match = _SHARE.fullmatch(text)
+    return Fraction(match[1]) / 100 if match else None
+
+
+def constant_of(amount: Amount) -> Constant:
+    if isinstance(amount, str):
+        return as_constant(share_of(amount))
     return as_constant(amount.exact if isinstance(amount, ExactAmount) else amount)

@@ -333,6 +333,12 @@ class Model:
         other._constraints = list(constraints)
         return other
 
+    def with_objectives(self, objectives: Iterable[Objective]) -> "Model":
+        """A copy that has these objectives, on the same variables, in place of this model's."""
+        other = copy.copy(self)
+        other._objectives = list(objectives)
+        return other
+
     def with_variables(self, replacements: Iterable[Variable]) -> "Model":
         """A copy in which each of these stands for the variable that has its index."""
         new = {self._variables[variable.index]: variable for variable in replacements}

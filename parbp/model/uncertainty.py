@@ -18,9 +18,7 @@ def make_uncertain(variable: Variable, nominal: object = None) -> None:
     if variable.adjustable:
         raise ModelError(f"{name} cannot be both uncertain and adjustable")
     if not all(map(math.isfinite, variable.outer)):
-        raise ModelError(
-            f"the uncertain {name} needs a range with two finite bounds"
-        )
+        raise ModelError(f"the uncertain {name} needs a range with two finite bounds")
     if variable.is_empty:
         raise ModelError(f"the uncertain {name} has no whole number in its range")
     with blaming(f"the nominal value of {name}"):

@@ -8,6 +8,7 @@ from parbp.errors import OptionError, suggestion
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Kind, Tape
 from parbp.model import Model
+from parbp.model.amounts import Amount
 from parbp.model.naming import entries_named
 from parbp.provers.for_all.roles import blocks_of, stranded_equation
 
@@ -29,14 +30,17 @@ def label_of(model: Model, sources: Sequence[int]) -> str:
     return " and ".join(dict.fromkeys(model.constraints[place].label for place in sources))
 
 
-def check_deviating(model: Model, tape: Tape, places: Collection[int], keyword: str) -> None:
+def check_deviating(
+    model: Model, tape: Tape, places: Collection[int], keyword: str, given: Collection[int] = ()
+) -> None:
+    """No equation can be solved for the variables in `given` either."""
     for place in places:
         if tape.kind[place] != Kind.REAL:
             cause = (
                 "its domain is one number" if tape.kind[place] == Kind.FIXED else "it is discrete"
             )
             raise OptionError(f"{keyword}: {model.variables[place].name} cannot deviate: {cause}")
-    if (row := stranded_equation(tape, places)) is not None:
+    if (row := stranded_equation(tape, {*places, *given})) is not None:
         free = ", ".join(model.variables[place].name for place in free_variables(tape))
         raise OptionError(
             f"{keyword} leaves no variable to solve {label_of(model, lower(model)[1][row])} for. "
@@ -50,7 +54,7 @@ def free_variables(tape: Tape) -> list[int]:
     return [i for i in np.flatnonzero(tape.kind == Kind.REAL).tolist() if i not in followers]
 
 
-def amounts_by_place(model: Model, tolerance: Mapping[str, float]) -> dict[int, float]:
+def amounts_by_place(model: Model, tolerance: Mapping[str, Amount]) -> dict[int, Amount]:
     """Of the variables that have a tolerance. That of an entry overrides that of its array."""
     names = sorted(tolerance, key=lambda name: name in model)
     return {i: tolerance[name] for name in names for i in places_named(model, name, "tolerance")}

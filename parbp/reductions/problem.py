@@ -3,27 +3,51 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from parbp.jit import Boxes, FloatTable
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.model import Model
-from parbp.provers.for_all.radii import Radii
+from parbp.provers.for_all.conditions import Role
+from parbp.provers.for_all.statement import Sample, Statement
+from parbp.reductions.for_all.roles import places_in
+from parbp.reductions.for_all.row import Row
 
 # It completes, in place, the boxes and points of designs that were found for the reduced problem.
 Inverse = Callable[[Boxes, FloatTable], None]
 
 
-class ForAllRow(NamedTuple):
-    """The constraints of `tape` hold at every deviation within `radii`, once some variables follow.
+COUPLED = -1  # the group of the constraints that have followers or settings
 
-    It is on the user's variables, and no reduction changes it.
-    """
 
-    tape: Tape
-    radii: Radii
-    nominal: Tape  # the same rows, and then any that only the design itself must meet
+@dataclass(frozen=True)
+class ForAllRow:
+    """Constraints that hold in every scenario. No later reduction changes it."""
+
+    row: Row
+    statement: Statement
+    # By constraint of the row.
+    rows: list[int]  # in the ruled tape
+    sizes: list[float]
+    first_worst: int  # any variables of the row from this one on bound an objective's worst case
+
+    @property
+    def hidden(self) -> dict[int, int]:
+        """The settings that the search leaves out, each with the place of its nominal value."""
+        variables, pairs = self.row.model.variables, self.row.nominal.items()
+        is_left_out = not self.statement.has_nominal
+        return {place: own for place, own in pairs if is_left_out and variables[place].adjustable}
+
+    @cached_property
+    def scopes(self) -> list[set[int]]:
+        return [places_in(each.expressions) for each in self.row.model.constraints]
+
+    @cached_property
+    def groups(self) -> list[int]:
+        """By constraint: COUPLED, or else its own place, as it shares only the design."""
+        recourse = self.row.places(Role.FOLLOWER, Role.ADJUSTED)
+        return [COUPLED if recourse & scope else place for place, scope in enumerate(self.scopes)]
 
 
 @dataclass(frozen=True)
@@ -38,9 +62,12 @@ class Problem:
     model: Model
     objectives: int = 0
     for_all: ForAllRow | None = None
-    contractor: Callable[[Any], Any] | None = (
-        None  # the user's: a solution is a point that it keeps
-    )
+    scenarios: FloatTable | None = None  # of that row, which heuristics and bounds make do with
+    sample: Sample | None = None
+    undeviated: tuple[int, ...] = ()  # the places of the constraints that no tolerance moves
+    origins: tuple[int, ...] = ()  # by variable, the one that it is a copy of in some scenario
+    # The user's: a solution is a point that it keeps.
+    contractor: Callable[[Any], Any] | None = None
     inverses: tuple[Inverse, ...] = ()
 
     @cached_property

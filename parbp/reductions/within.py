@@ -5,7 +5,6 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from parbp.kernel.lowering import lower
 from parbp.model import Constant
 from parbp.model.expression import exactly
 from parbp.model.rationals import Bounds
@@ -13,8 +12,8 @@ from parbp.reductions.problem import Problem
 
 
 def within(problem: Problem, worst: float) -> Problem:
-    """The limit is on the design itself, and so is no part of a for-all row."""
-    objective, model, row = problem.model.objectives[0], copy.copy(problem.model), problem.for_all
+    """The limit is on the design itself, and not on its deviations."""
+    objective, model = problem.model.objectives[0], copy.copy(problem.model)
     if objective.sign * worst == math.inf:  # any value may be nearly optimal
         return problem
     if math.isinf(worst):  # there is no solution
@@ -23,7 +22,7 @@ def within(problem: Problem, worst: float) -> Problem:
         model.add(objective.expression <= exactly(worst))
     else:
         model.add(objective.expression >= exactly(worst))
-    return replace(problem, model=model, for_all=row and row._replace(nominal=lower(model)[0]))
+    return replace(problem, model=model, undeviated=(len(model.constraints) - 1,))
 
 
 def threshold(

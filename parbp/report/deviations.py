@@ -1,31 +1,31 @@
-"""What the summary of `solve(tolerance=)` says of the variables that do not deviate."""
+"""What a summary says of the variables that neither deviate nor are uncertain."""
 
 from collections.abc import Mapping
 
-from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Kind
 from parbp.model import Model
-from parbp.provers.for_all.roles import blocks_of, scope_of
-from parbp.reductions.deviating import amounts_by_place
+from parbp.model.amounts import Amount
+from parbp.provers.for_all.roles import scope_of
+from parbp.reductions.for_all.roles import Roles
 from parbp.report.parts import design_names
 from parbp.report.wording import listed
 
 
-def roles(model: Model, tolerance: Mapping[str, float]) -> dict[str, str]:
-    """Nothing for a model without equations, where all the others are held."""
-    tape, amounts = lower(model)[0], amounts_by_place(model, tolerance)
-    blocks = blocks_of(tape, amounts)
-    following = sorted(i for block in blocks for i in block.variables)
+def roles(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, str]:
+    """Nothing unless an equation makes a variable of the design follow."""
+    found = Roles(model, tolerance)
+    following = sorted(found.followers - found.adjustable)
     if not following:
         return {}
     names = [variable.name for variable in model.variables]
-    moving = {names[i] for i in [*following, *filter(amounts.get, amounts)]}
-    involved = {i for block in blocks for row in block.equations for i in scope_of(tape, row)}
-    has_choice = any(
-        tape.kind[i] == Kind.REAL and i not in amounts for i in involved - set(following)
-    )
+    rows = (row for block in found.blocks for row in block.equations)
+    involved = {i for row in rows for i in scope_of(found.tape, row)}
+    solved = {i for block in found.blocks for i in block.variables}
+    others = involved - solved - found.varying - found.deviations.keys()
+    has_choice = any(found.tape.kind[i] == Kind.REAL for i in others)
     follows = f"{listed([names[i] for i in following])} may adjust, to keep the equations true"
     advice = "\nto hold one instead, give it a tolerance of 0"
+    moving = {names[i] for i in found.varying}
     return {
         "follows": follows + advice * has_choice,
         "held": listed([name for name in design_names(model) if name not in moving]),

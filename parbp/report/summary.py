@@ -188,13 +188,14 @@ def _objectives(result: "Findings") -> str:
 
 
 def _tolerance(result: "Findings") -> str:
-    amounts = [f"{name} ± {in_full(x)}" for name, x in (result.options.tolerance or {}).items()]
+    pairs = (result.options.tolerance or {}).items()
+    amounts = [f"{name} ± {x if isinstance(x, str) else in_full(x)}" for name, x in pairs]
     heading = "only designs that bear these deviations, all at once, count as solutions:"
     return _listing(heading, amounts) if amounts else ""
 
 
 def _roles(result: "Findings") -> dict[str, str]:
-    if not result.options.tolerance:
+    if not (result.options.tolerance or result.model.has_conditions):
         return {}
     from parbp.report.deviations import roles  # loads the compiler
 

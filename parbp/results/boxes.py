@@ -46,6 +46,8 @@ class Findings:
         self.status, self.default_limits = status, default_limits
         self.nodes, self.elapsed = search.nodes, search.elapsed
         self.optimum = self.options.optimum
+        row = search.problem.for_all
+        self._statement, self._hidden = (row.statement, row.hidden) if row else (None, {})
         self._show(*search.view())
 
     def _show(self, found: FoundView, pending: Pending) -> None:
@@ -57,11 +59,23 @@ class Findings:
 
     @cached_property
     def boxes(self) -> NDArray[np.float64]:
-        return _read_only(self._found.boxes[: self._found.count])
+        return _read_only(self._with_domains(self._found.boxes[: self._found.count]))
 
     @cached_property
     def points(self) -> NDArray[np.float64]:
-        return _read_only(self._found.points[: self._found.count])
+        points = self._found.points[: self._found.count]
+        if self._statement and self._hidden:
+            from parbp.results.settings import with_settings  # only they need it compiled
+
+            points = with_settings(self._statement, self._hidden, points, self.proofs != "none")
+        return _read_only(points)
+
+    def _with_domains(self, boxes: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The search leaves the settings of a paving out, so a box has all of their domains."""
+        if self._hidden:
+            boxes = boxes.copy()
+            boxes[:, list(self._hidden)] = [self.model.variables[i].outer for i in self._hidden]
+        return boxes
 
     @property
     def eps(self) -> NDArray[np.float64]:
@@ -140,7 +154,7 @@ class Findings:
         return list(first_contraction(self.model)[1]) if self._refuted else []
 
     def _pending_batches(self) -> Iterator[NDArray[np.float64]]:
-        return box_batches(self._pending)
+        return map(self._with_domains, box_batches(self._pending))
 
     def _indicators(self, scaled: bool) -> Indicators:
         return self._indicators_class(

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.errors import ParbpError
+from parbp.jit import FloatTable
 from parbp.model import Model
+from parbp.search.exchange import Exchanging, next_check
 from parbp.search.measures.resolution import ROUNDING, Resolution
 from parbp.search.options import Options
 from parbp.search.saving import snapshot
@@ -24,13 +26,7 @@ _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
 _SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
-def _next_check(nodes: int, checks: int) -> int:
-    """Whether a search is done is checked at fixed counts of nodes, so that no clock decides it."""
-    step = max(1, (1 << nodes.bit_length()) // checks)
-    return (nodes // step + 1) * step
-
-
-class Optimization(Search):
+class Optimization(Exchanging):
     """`records` has rows of seconds, nodes and the two bounds."""
 
     _archive: Any
@@ -40,6 +36,9 @@ class Optimization(Search):
     def _open(self, model: Model, options: Options, saved: snapshot.Arrays | None = None) -> None:
         super()._open(model, options, saved)
         self.records: list[tuple[float, float, float, float]] = []
+
+    def _assemble(self, scenarios: FloatTable | None, saved: snapshot.Arrays | None = None) -> None:
+        super()._assemble(scenarios, saved)
         self._resolution = Resolution(self.setup.space)
 
     @classmethod
@@ -94,7 +93,7 @@ class Optimization(Search):
         return float(max(min(loose, self._archive.cutoff), earlier))
 
     def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
-        check = _next_check(self.nodes, _OPTIMUM_CHECKS)
+        check = next_check(self.nodes, _OPTIMUM_CHECKS)
         until_nodes = min(until_nodes, check)
         super().advance(seconds, until_count, until_nodes)
         if self.nodes < until_nodes and self._is_within_the_gaps():  # the cut refutes those left
@@ -119,7 +118,7 @@ class Optimization(Search):
             del self.records[_MOST_RECORDS // 4 : -1 : 2]
 
 
-class FrontSearch(Search):
+class FrontSearch(Exchanging):
     """It is done once more search could hardly improve the `front_size` designs that it returns."""
 
     _archive: Any
@@ -134,7 +133,7 @@ class FrontSearch(Search):
         self._to_the_end = to_the_end
 
     def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
-        check = _next_check(self.nodes, _FRONT_CHECKS)
+        check = next_check(self.nodes, _FRONT_CHECKS)
         super().advance(seconds, until_count, min(until_nodes, check))
         self._is_at_a_check = self.nodes >= check
 

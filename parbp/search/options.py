@@ -10,7 +10,7 @@ from typing import Any
 
 from parbp.errors import OptionError
 from parbp.model import Model, Objective, Variable
-from parbp.model.amounts import ExactAmount, amount_of
+from parbp.model.amounts import Amount, ExactAmount, amount_of, share_of
 from parbp.model.naming import flattened
 from parbp.search.strategies import STRATEGIES, Strategy
 
@@ -56,7 +56,7 @@ class Options:
     optimum: tuple[float, float] | None = None  # what `within` measures from
     front_size: int | None = 100
     spread_over: Sequence[str] | None = None
-    tolerance: Mapping[str, float] | None = None
+    tolerance: Mapping[str, Amount] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.strategy, Strategy):
@@ -84,7 +84,7 @@ class Options:
         for name, value in plain.items():
             object.__setattr__(self, name, value)
 
-    def _checked_tolerance(self) -> dict[str, float] | None:
+    def _checked_tolerance(self) -> dict[str, Amount] | None:
         if not isinstance(self.tolerance, Mapping):
             example = 'amounts by name, as in {"x": 0.1}'
             raise OptionError(f"tolerance takes {example}, and not {self.tolerance!r:.60}")
@@ -218,7 +218,13 @@ def _amount(name: str, value: Any) -> float:
     return float(value)
 
 
-def _tolerance(name: str, value: Any) -> float:
+def _tolerance(name: str, value: Any) -> Amount:
+    if isinstance(value, str):
+        share = share_of(value)
+        if share is None or share >= 1:
+            wanted = 'a number, or a share below 100% such as "1%"'
+            raise OptionError(f"the tolerance of {name} must be {wanted}, not {value!r}")
+        return str(value).strip()
     is_decimal = isinstance(value, Decimal) and value.is_finite()
     _amount(f"the tolerance of {name}", float(value) if is_decimal else value)
     return value if isinstance(value, ExactAmount) else amount_of(value)

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from parbp.collector import collector_paused
 from parbp.interval.hard_cases import require_accurate_library
-from parbp.jit import Boxes, Floats
+from parbp.jit import Boxes, Floats, FloatTable
 from parbp.jit.random import counter_for
 from parbp.model import Model
+from parbp.reductions.for_all.scenarios import sampled
 from parbp.search.assemble import assembly_for
 from parbp.search.engine import run
 from parbp.search.focus import refocus, region_box
@@ -24,7 +25,7 @@ from parbp.search.measures.pending import Pending, detach, new_reader
 from parbp.search.options import Options, check_objectives
 from parbp.search.regions import Regions
 from parbp.search.saving import snapshot
-from parbp.search.saving.checks import check_snapshot, checked_gauges
+from parbp.search.saving.checks import check_snapshot, checked_gauges, checked_scenarios
 from parbp.search.saving.snapshot import Deferred
 from parbp.search.scheduler import Scheduler, take_in
 from parbp.search.space.features import reported_metric
@@ -78,7 +79,18 @@ class Search:
         self.model, self.options = copy.copy(model), options  # the caller may add to the original
         check_objectives(model, options)
         kind = assembly_for(options)  # it imports the parts first, so that all compile together
-        self.problem = kind.reduce(self.model, options)
+        self._stated = kind.state(self.model, options)
+        self._leases: dict[int, Lease] = {}
+        self._leases_made = self._generation = 0
+        self._elapsed, self._timing = 0.0, False
+        self._views: weakref.WeakSet[Pending] = weakref.WeakSet()
+        self._assemble(saved and checked_scenarios(saved, self._stated), saved)
+        if saved and "noted_scenarios" in saved:
+            self._note(checked_scenarios(saved, self._stated, "noted_scenarios"))
+
+    def _assemble(self, scenarios: FloatTable | None, saved: snapshot.Arrays | None = None) -> None:
+        kind, options = assembly_for(self.options), self.options
+        self.problem = kind.reduce(sampled(self._stated, scenarios))
         gauges = None if saved is None else checked_gauges(saved, self.problem.tape)
         require_accurate_library()
         self.setup = kind.set_up(self.problem, options, gauges)
@@ -88,10 +100,7 @@ class Search:
         self._regions = Regions(self._policy)
         self._parts = snapshot.Parts(self._policy, self._archive, self._engine, self._regions)
         self._takes_blocks = self._archive.takes_blocks(self._policy.local_from)
-        self._leases: dict[int, Lease] = {}
-        self._leases_made = 0
-        self._elapsed, self._timing = 0.0, False
-        self._views: weakref.WeakSet[Pending] = weakref.WeakSet()
+        self._repair = assembly.repair if self.problem.objectives else None
         self._gap_index = new_index(self._paving.found, reported_metric(space, scaled=False))
         self._gap_reader = new_reader(self._pending())
 
@@ -226,6 +235,8 @@ class Search:
             regions=regions,
             relaxing=relaxing,
             found=self._found_for_dives(),
+            generation=self._generation,
+            setup=self.setup if self._generation else None,
         )
         self._leases[number] = lease
         self._paving.leased += lease.size
@@ -249,6 +260,7 @@ class Search:
         lease = self._close_lease(reply.id, more=handed_back.size)
         self._paving.nodes += reply.nodes
         self._engine.dive.budget.doubts += reply.doubts
+        self._note(reply.scenarios)
         if lease.context is None:
             self._policy.put_back(batch_of(*lease.nodes), first=lease.size - reply.unstarted)
             take_in(self._policy, self._archive, handed_back, reply.effort, until)
@@ -295,10 +307,21 @@ class Search:
         return Deferred(self._parts.stores, self._leases, self._small_arrays())
 
     def _small_arrays(self) -> dict[str, NDArray[Any]]:
-        return snapshot.copies_of(self._parts.learned()) | {
+        arrays = snapshot.copies_of(self._parts.learned()) | {
             "gauges": gauges_of(self._paving.space),
             "clock": np.array([self.elapsed, self._leases_made], np.float64),
         }
+        if self._repair and self.problem.scenarios is not None:
+            arrays["scenarios"] = self.problem.scenarios
+            arrays["noted_scenarios"] = self._repair.noted[: self._repair.count].copy()
+        return arrays
+
+    def _note(self, scenarios: FloatTable | None) -> None:
+        """Those in which designs have failed, as many as there is room for."""
+        if (repair := self._repair) and scenarios is not None and len(scenarios):
+            lines = scenarios[: len(repair.noted) - repair.count]
+            repair.noted[repair.count : repair.count + len(lines)] = lines
+            repair.count += len(lines)
 
     def _pending(self) -> Pending:
         pending = Pending(

@@ -54,6 +54,9 @@ class Lease(NamedTuple):
     regions: Sequence[Region] = ()
     relaxing: bool = False  # the coordinator has brought the linear relaxation in
     found: Rows | None = None  # all the boxes so far, while dives look at them
+    # How often the coordinator has added scenarios, and if it ever has, its parts since then.
+    generation: int = 0
+    setup: Setup | None = None
 
     @property
     def size(self) -> int:
@@ -69,6 +72,7 @@ class Reply(NamedTuple):
     regions: Sequence[Region] = ()
     found: Sequence[Sealed] = ()
     doubts: int = 0
+    scenarios: FloatTable | None = None  # in which designs have failed
 
 
 class _Leased(Source):
@@ -116,11 +120,17 @@ class _Leased(Source):
 
 class Worker:
     def __init__(self, setup: Setup) -> None:
+        self._assemble(setup, 0)
+
+    def _assemble(self, setup: Setup, generation: int) -> None:
+        self._generation = generation
         self._assembly = assembly_for(setup.options)(setup)
         self._archive, self._engine = self._assembly.archive, self._assembly.new_engine()
         self._source = Source(seconds=0.0)
 
     def serve(self, lease: Lease) -> Reply:
+        if lease.setup and lease.generation != self._generation:
+            self._assemble(lease.setup, lease.generation)
         dive = self._engine.dive
         dive.nodes, dive.effort, dive.out.size = 0, 0.0, 0
         dive.random.counter = lease.random_counter
@@ -128,7 +138,9 @@ class Worker:
         self._see(lease.found)
         dive.budget.doubts, dive.budget.patience = 0, 0 if lease.relaxing else NEVER
         reply = self._dive(lease) if lease.context is None else self._search(lease, lease.context)
-        return reply._replace(doubts=dive.budget.doubts)
+        repair = self._assembly.repair
+        scenarios, repair.count = repair.noted[: repair.count].copy() if repair.count else None, 0
+        return reply._replace(doubts=dive.budget.doubts, scenarios=scenarios)
 
     def hurry(self) -> None:
         """From another thread: end the lease in hand."""

@@ -73,6 +73,12 @@ def descend(local: LocalSearch, box: Box, costs: Floats, point: Floats) -> bool:
 
 
 @entry
+def approach_design(local: LocalSearch, box: Box, costs: Floats, point: Floats) -> bool:
+    """As `find_design`, without the proof. True if the point seems feasible."""
+    return _finish(local, _start(local, box, costs) and dive(local, point, FINE))
+
+
+@entry
 def prove_design(local: LocalSearch, point: Floats) -> bool:
     """Prove a solution near a point that is nearly feasible."""
     return _finish(local, _prove(local, point) and _adopt(local, point))

@@ -14,13 +14,18 @@ class Block(NamedTuple):
 
 
 def triangular_blocks(
-    scopes: Sequence[Collection[int]], unknowns: Collection[int], alone: Collection[int]
+    scopes: Sequence[Collection[int]],
+    unknowns: Collection[int],
+    alone: Collection[int],
+    first: Collection[int] = (),
 ) -> list[Block]:
     """Each block uses only the variables of those before. Surplus equations are in none.
 
-    Of surplus unknowns, those go first that stand `alone` on a side, and then the last declared.
+    Of surplus unknowns, `first` is preferred, then those `alone` on a side, then the last declared.
     """
-    preferred = sorted(unknowns, key=lambda variable: (variable not in alone, -variable))
+    preferred = sorted(
+        unknowns, key=lambda variable: (variable not in first, variable not in alone, -variable)
+    )
     equation_of = _matching(scopes, preferred)
     needs = {v: [each for each in scopes[e] if each in equation_of] for v, e in equation_of.items()}
     blocks: list[Block] = []

@@ -1,6 +1,6 @@
 """Which variables deviate, which follow them through the equations, and which are held."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -13,13 +13,25 @@ def scope_of(tape: Tape, row: int) -> list[int]:
     return list(tape.scope[tape.scopes[row] : tape.scopes[row + 1]].tolist())
 
 
-def blocks_of(tape: Tape, deviating: Collection[int]) -> list[Block]:
-    """The equations, by their rows in the tape, solved for real variables that do not deviate."""
+def blocks_of(tape: Tape, deviating: Collection[int], first: Collection[int] = ()) -> list[Block]:
+    """The equations, by their rows in the tape, solved for real variables that do not deviate.
+
+    The variables in `first` are solved for wherever they can be.
+    """
     rows = np.flatnonzero(tape.form == Form.EQUATION).tolist()
     unknowns = set(np.flatnonzero(tape.kind == Kind.REAL).tolist()) - set(deviating)
     alone = {slot for row in rows for slot in _sides(tape, row)}
-    blocks = triangular_blocks([scope_of(tape, row) for row in rows], unknowns, alone)
+    blocks = triangular_blocks([scope_of(tape, row) for row in rows], unknowns, alone, first)
     return [block._replace(equations=[rows[e] for e in block.equations]) for block in blocks]
+
+
+def with_followers(tape: Tape, blocks: Sequence[Block], places: Collection[int]) -> set[int]:
+    """These variables, and those that the equations make depend on them."""
+    reached = set(places)
+    for block in blocks:
+        if any(not reached.isdisjoint(scope_of(tape, row)) for row in block.equations):
+            reached.update(block.variables)
+    return reached
 
 
 def stranded_equation(tape: Tape, deviating: Collection[int]) -> int | None:

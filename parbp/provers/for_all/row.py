@@ -6,6 +6,8 @@ from parbp.jit import Box, Floats, Part, method
 class ForAll(Part):
     """By default there is no such row. A box may have more variables than the row is about."""
 
+    effort: int = 0  # so far, in interval operations
+
     @method
     def holds_on(self, box: Box) -> bool:
         """Whether it is proven that every solution in `box` meets the row."""

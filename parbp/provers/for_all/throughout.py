@@ -247,8 +247,8 @@ def _examine(prover: BoxProver, limit: int, box: Box) -> int:
     return _Outcome.UNDECIDED.value
 
 
-@compiled
-def _variable_to_split(prover: BoxProver, box: Box) -> int:
+@entry
+def variable_to_split(prover: BoxProver, box: Box) -> int:
     """By smear, or if a slope is unbounded by the share of the whole box. -1 for none."""
     smeared, widest, most_smear, most_share = -1, -1, 0.0, 0.0
     for i in range(len(box)):
@@ -267,7 +267,7 @@ def _variable_to_split(prover: BoxProver, box: Box) -> int:
 def _split_top(prover: BoxProver, stack: Boxes, size: int) -> bool:
     """Replace the top by its halves, with the likelier to fail on top. False if it gives up."""
     box = stack[size - 1]
-    i = _variable_to_split(prover, box)
+    i = variable_to_split(prover, box)
     if i < 0 or size == len(stack) or prover.steps_left <= 0:
         _fail(prover, box, 0.0)
         return False

@@ -21,7 +21,7 @@ from parbp.provers.for_all.throughout import holds_throughout, is_broken, new_bo
 from parbp.questions.tolerances.points import values_of
 from parbp.questions.tolerances.restrictions import Restrictions
 from parbp.reductions.deviating import check_deviating, free_variables, label_of, places_named
-from parbp.reductions.tolerance import periods_of
+from parbp.reductions.for_all.deviations import periods_of
 from parbp.search.options import Options
 
 _MOST_STEPS = 3000  # of one proof

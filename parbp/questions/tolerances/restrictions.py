@@ -9,9 +9,9 @@ from parbp.jit import Box, Boxes
 from parbp.model import Model
 from parbp.provers.for_all.followers import SOLVED, locate
 from parbp.provers.for_all.throughout import BoxProver
-from parbp.provers.for_all.tolerance import new_tolerance
+from parbp.reductions.for_all.reduction import under_conditions
 from parbp.reductions.problem import Problem
-from parbp.reductions.tolerance import with_tolerance
+from parbp.search.assemble.for_all import robust_for
 from parbp.search.options import Options
 
 _MOST_CORNERS, _INNER_POINTS = 64, 64
@@ -30,8 +30,8 @@ class Restrictions:
         self._prover, self._vary, self._contractor = prover, vary, options.contractor
         self._periods, problem = periods[:, :1], Problem(model, model)
         self._lows, self._highs = np.hsplit(prover.work.tape.outer, 2)
-        row = with_tolerance(problem, options.tolerance).for_all if options.tolerance else None
-        self._for_all = None if row is None else new_tolerance(row.tape, row.radii)
+        row = under_conditions(problem, options.tolerance, projects=True).for_all
+        self._for_all = None if row is None else robust_for(row.statement, 0)
         self._shares = _sample(len(vary), options.seed)
 
     def obstacle(self, box: Box) -> str | None:

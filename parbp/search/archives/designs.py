@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parbp.jit import Box, Floats, FloatTable, inlined
+from parbp.jit import Box, Floats, FloatTable, inlined, method
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.storage.found import Found, append
@@ -14,6 +14,20 @@ class Designs(Archive):
     """A design's box encloses its objectives, and its point has their upper ends: its values."""
 
     gains: int = 0  # designs that were kept, dropped ones too
+
+    @method
+    def may_gain(self, box: Box) -> bool:
+        """False if a design with this box would surely not be kept."""
+        found, first = self.paving.found, self.paving.space.first_objective
+        for row in range(found.count):
+            is_better = False
+            for i in range(first, len(box)):
+                is_better |= (
+                    box[i].lo < found.boxes[row, i].lo or box[i].hi < found.boxes[row, i].hi
+                )
+            if not is_better:
+                return False
+        return True
 
     def cut(self) -> FloatTable:
         found = self.paving.found

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, reduce
 from importlib import import_module
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
+
+import numpy as np
 
 from parbp.contractors.consequences import new_consequences
 from parbp.contractors.contractor import Composition, Contractor
@@ -16,8 +18,8 @@ from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Model
 from parbp.provers.for_all.row import ForAll
-from parbp.reductions.problem import ForAllRow, Problem
-from parbp.reductions.tolerance import with_tolerance
+from parbp.reductions.for_all.reduction import under_conditions
+from parbp.reductions.problem import Problem
 from parbp.reductions.within import within
 from parbp.search.archives.archive import Archive
 from parbp.search.branchers.brancher import Brancher
@@ -30,15 +32,18 @@ from parbp.search.space.setting import space_for
 from parbp.search.space.space import Space
 from parbp.search.state import new_dive, new_paving
 
+if TYPE_CHECKING:
+    from parbp.search.assemble.for_all import ForAllParts, ForAllSetup
+
 _FOR_ALL_COST = 16  # a node takes so many times as long with a for-all row
 
 
 class Setup(NamedTuple):
-    """All that the parts are made from. A worker is sent it once."""
+    """All that the parts are made from. A worker is sent it once, unless scenarios are added."""
 
     space: Space
     options: Options
-    for_all: ForAllRow | None
+    for_all: "ForAllSetup | None"
     consequences: Tape | None  # constraints that follow from the problem's, and serve only to prune
     is_refuted: bool  # by the first contraction
 
@@ -46,13 +51,20 @@ class Setup(NamedTuple):
 class Assembly(ABC):
     """The parts of one engine, each made when it is first needed."""
 
+    projects: ClassVar[bool] = True  # the search is of the designs, without their settings
+
     @classmethod
-    def reduce(cls, model: Model, options: Options) -> Problem:
+    def state(cls, model: Model, options: Options) -> Problem:
+        """The problem that is asked, before anything is done to make it quicker to solve."""
         problem = Problem(model, model, contractor=options.contractor)
-        if options.tolerance:
-            problem = with_tolerance(problem, options.tolerance)
         if options.optimum:
             problem = within(problem, options.threshold(model.objectives[0]))
+        if options.tolerance or model.has_conditions:
+            problem = under_conditions(problem, options.tolerance, projects=cls.projects)
+        return problem
+
+    @classmethod
+    def reduce(cls, problem: Problem) -> Problem:
         return problem
 
     @classmethod
@@ -63,7 +75,8 @@ class Assembly(ABC):
         strategy = options.chosen_strategy
         if callable(strategy.score):  # a score of the user's stays with the coordinator
             options = replace(options, strategy=replace(strategy, score=_not_sent))
-        return Setup(space, options, problem.for_all, consequences, is_refuted)
+        for_all = problem.for_all and late("search.assemble.for_all.set_up")(problem)
+        return Setup(space, options, for_all, consequences, is_refuted)
 
     @staticmethod
     def consequences_of(model: Model, root: Box) -> Tape | None:
@@ -123,28 +136,27 @@ class Assembly(ABC):
     @cached_property
     def filter(self) -> Contractor:
         function, size = self.options.contractor, self.space.original_size
+        if function and self.for_all_parts:
+            function = self.for_all_parts.on_designs(function)
         return new_custom(function, self.dive, size) if function else Contractor()
 
     @cached_property
-    def for_all(self) -> ForAll:
-        row = self.setup.for_all
-        return (
-            ForAll()
-            if row is None
-            else late("provers.for_all.tolerance.new_tolerance")(row.tape, row.radii)
-        )
+    def for_all_parts(self) -> "ForAllParts | None":
+        setup = self.setup.for_all
+        return setup and late("search.assemble.for_all.ForAllParts")(setup, self.space)
 
-    def new_repair(self) -> Repair:
-        if (row := self.setup.for_all) is None:
-            return Repair()
-        return late("heuristics.back_off.new_back_off")(self.for_all, row.nominal, self.space.units)
+    @cached_property
+    def for_all(self) -> ForAll:
+        return self.for_all_parts.prover if self.for_all_parts else ForAll()
+
+    @cached_property
+    def repair(self) -> Repair:
+        return self.for_all_parts.repair if self.for_all_parts else Repair(noted=np.zeros((0, 0)))
 
     @cached_property
     def further_contractors(self) -> list[Contractor]:
         """Those of the rows that the tape does not hold."""
-        contractors = []
-        if (row := self.setup.for_all) is not None:
-            contractors.append(late("contractors.for_all.new_deviations")(self.for_all, row.tape))
+        contractors = [self.for_all_parts.new_contractor()] if self.for_all_parts else []
         return [*contractors, self.filter] if self.options.contractor else contractors
 
     def implied_contractors(self) -> list[Contractor]:

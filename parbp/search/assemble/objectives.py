@@ -12,18 +12,15 @@ from parbp.heuristics.local import new_local_search
 from parbp.heuristics.local.feasibility import new_sampler
 from parbp.kernel.newton import new_system
 from parbp.kernel.units import row_magnitudes, working_units
-from parbp.model import Model
-from parbp.reductions.corners import with_corners
 from parbp.reductions.epigraph import epigraph
+from parbp.reductions.for_all.scenarios import with_scenarios
 from parbp.reductions.presolve import presolved
 from parbp.reductions.problem import Problem
-from parbp.reductions.tolerance import radii_by_place
 from parbp.search.archives.designs import Designs
 from parbp.search.assemble.assembly import Assembly, composed
 from parbp.search.branchers.brancher import Brancher, new_brancher
 from parbp.search.branchers.violation import ByViolation, new_by_violation
 from parbp.search.leaves.designs import DesignCertifier
-from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import HalfMarks
 from parbp.search.policies.objectives.primal import Primal
 from parbp.search.state import NEVER, capped
@@ -32,13 +29,11 @@ from parbp.search.state import NEVER, capped
 class WithObjectives(Assembly):
     archive: Designs
     keeps_ties = False
+    projects = False
 
     @classmethod
-    def reduce(cls, model: Model, options: Options) -> Problem:
-        problem = super().reduce(model, options)
-        if options.tolerance:
-            problem = with_corners(problem, radii_by_place(model, options.tolerance))
-        return presolved(epigraph(problem))
+    def reduce(cls, problem: Problem) -> Problem:
+        return presolved(epigraph(with_scenarios(problem)))
 
     def stride(self, cheap: int) -> int:
         return 1  # a node may take milliseconds
@@ -48,7 +43,7 @@ class WithObjectives(Assembly):
         relaxing, first = self.options.relaxation is not False, self.space.first_objective
         magnitudes = self.space.magnitudes
         # Moving a variable to its better bound may break a row that the tape does not hold.
-        may_fix = not (self.options.tolerance or self.options.contractor)
+        may_fix = not (self.setup.for_all or self.options.contractor)
         return new_bounding(
             self.work, self.archive, first, magnitudes, relaxing=relaxing, may_fix=may_fix
         )
@@ -84,7 +79,7 @@ class WithObjectives(Assembly):
             local=local,
             sampler=new_sampler(local, space.first_objective),
             for_all=self.for_all,
-            repair=self.new_repair(),
+            repair=self.repair,
             filter=self.filter,
             box=box,
             scratch=scratch,

@@ -7,7 +7,6 @@ import numpy as np
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.on_demand import new_on_demand
 from parbp.kernel.workspace import Workspace, new_workspace
-from parbp.model import Model
 from parbp.reductions.consequences import consequences
 from parbp.reductions.presolve import presolved_if_simpler
 from parbp.reductions.problem import Problem
@@ -15,7 +14,6 @@ from parbp.search.assemble.assembly import composed
 from parbp.search.assemble.paving import Classic
 from parbp.search.branchers.brancher import Brancher, new_brancher
 from parbp.search.leaves.paving import PavingCertifier, is_square
-from parbp.search.options import Options
 from parbp.search.policies.guide import Guide
 from parbp.search.policies.policy import Policy
 from parbp.search.policies.spread import tuning
@@ -35,8 +33,8 @@ class Spreading(Classic):
     consequences_of = staticmethod(consequences)
 
     @classmethod
-    def reduce(cls, model: Model, options: Options) -> Problem:
-        return presolved_if_simpler(super().reduce(model, options))
+    def reduce(cls, problem: Problem) -> Problem:
+        return presolved_if_simpler(problem)
 
     @cached_property
     def is_square(self) -> bool:
@@ -93,6 +91,6 @@ class Spreading(Classic):
         return Steering(
             **self.guide_fields(),
             marks=SpreadMarks(grid=grid),
-            finder=new_finder(grid, self.metric, self.certifier, self.new_repair(), found, random),
+            finder=new_finder(grid, self.metric, self.certifier, self.repair, found, random),
             pusher=new_pusher(grid, scan, self.certifier, random, self.options),
         )

@@ -10,6 +10,7 @@ from parbp.jit import FloatTable
 from parbp.kernel.node import State
 from parbp.kernel.tape import Tape
 from parbp.provers.prover import Proof
+from parbp.reductions.problem import COUPLED, Problem
 from parbp.search.policies.guide import Marks
 from parbp.search.saving.snapshot import Arrays, Parts
 from parbp.search.storage.found import MOST_MILESTONES
@@ -133,3 +134,18 @@ def _check_queues(arrays: Arrays, queues: Sequence[str], marks: Marks) -> None:
         keys, ranks, stamps = rows.T
         _require(np.array_equal(np.sort(ranks), np.flatnonzero(members)), "queues")
         _require(~np.isnan(keys) & (stamps >= -1) & (stamps < 2**62), "queues")
+
+
+def checked_scenarios(
+    arrays: Arrays, problem: Problem, name: str = "scenarios"
+) -> FloatTable | None:
+    """None for a run that has added none to its first ones."""
+    if problem.for_all is None or name not in arrays:
+        return None
+    table, conditions = arrays[name], problem.for_all.statement.conditions
+    is_table = table.dtype == "f8" and table.shape[1:] == (1 + len(conditions.role),)
+    if is_table and np.isin(table[:, 0], [COUPLED, *problem.for_all.groups]).all():
+        low, high = np.sort(conditions.inner).T
+        if ((low <= table[:, 1:]) & (table[:, 1:] <= high)).all():
+            return table.copy()
+    raise ParbpError("the saved search is damaged: its scenarios do not fit")

@@ -76,7 +76,12 @@ def _is_repaired(primal: Primal) -> bool:
 @entry
 def offer(primal: Primal) -> bool:
     """Archive the design just proven, or its repair, if it is wanted. True if it is kept."""
-    return (is_wanted(primal) or _is_repaired(primal)) and archive_design(primal)
+    if not primal.archive.may_gain(primal.local.solution):  # which spares it a costly proof
+        return False
+    effort = primal.for_all.effort
+    is_ready = is_wanted(primal) or _is_repaired(primal)
+    primal.local.effort += primal.for_all.effort - effort
+    return is_ready and archive_design(primal)
 
 
 @entry

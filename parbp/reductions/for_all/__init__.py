@@ -1,0 +1,1 @@
+"""Uncertain quantities, tolerances and adjustable variables, reduced to one for-all row."""

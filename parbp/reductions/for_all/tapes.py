@@ -1,0 +1,132 @@
+"""From the model of a for-all row to the tapes that prove it, prune by it and adjust to it."""
+
+import copy
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parbp.jit import IndexTable, Indices
+from parbp.kernel.lowering import lower
+from parbp.kernel.tape import Tape
+from parbp.kernel.units import row_magnitudes, typical_magnitudes
+from parbp.model import Constraint, Expression, Model, TableConstraint, Variable
+from parbp.model.expression import exactly
+from parbp.model.functions import maximum, minimum
+from parbp.model.substitution import Substitution
+from parbp.provers.for_all.blocks import Block
+from parbp.provers.for_all.conditions import Role
+from parbp.provers.for_all.roles import blocks_of, with_followers
+from parbp.provers.for_all.statement import Statement
+from parbp.reductions.for_all.roles import mentions, places_in
+from parbp.reductions.for_all.row import Row, conditions_of, free_name
+
+_MOST_GAINS = 400  # with more, rules are constant
+
+
+class Lowered(NamedTuple):
+    statement: Statement
+    rows: list[int]  # by constraint of the row's model, its row in the ruled tape
+    sizes: list[float]  # by constraint, that of its largest term
+
+
+def lowered(row: Row, cases: int, *, adjusts: bool, has_nominal: bool) -> Lowered:
+    plain, sources = lower(row.model)
+    magnitudes = typical_magnitudes(plain, plain.outer, len(plain.kind))
+    sizes = row_magnitudes(plain, magnitudes)[_rows(sources)].tolist()
+    ruled = with_margin = plain
+    margin, centres, gains = -1, np.zeros(0, np.int32), np.zeros((0, 0), np.int32)
+    if adjusts:
+        model, chosen = copy.copy(row.model), row.places(Role.ADJUSTED)
+        steered = with_followers(plain, _blocks(row, plain), chosen)
+        rules, centres, gains = _declare_rules(row, model, has_nominal)
+        slack, cost = (model.real(free_name(model, name)) for name in ("margin", "cost"))
+        pairs = zip(model.constraints, sizes, strict=True)
+        eased = [_with_margin(each, slack, size, steered) for each, size in pairs]
+        margin, plain = slack.index, lower(model)[0]
+        with_margin = lower(model.with_constraints([*eased, -slack - cost <= 0]))[0]
+        ruled, sources = lower(model.with_constraints(map(Substitution(rules).constraint, eased)))
+        spare = len(model.variables) - len(centres)
+        centres = np.pad(centres, (0, spare), constant_values=-1)
+        gains = np.pad(gains, ((0, 0), (0, spare)), constant_values=-1)
+    statement = Statement(
+        conditions=conditions_of(row, len(plain.kind)),
+        plain=plain,
+        ruled=ruled,
+        with_margin=with_margin,
+        blocks=_blocks(row, ruled),
+        cases=cases,
+        has_nominal=has_nominal,
+        margin=margin,
+        centres=centres,
+        gains=gains,
+    )
+    return Lowered(statement, _rows(sources), sizes)
+
+
+def _rows(sources: Sequence[Sequence[int]]) -> list[int]:
+    row_of = {place: row for row, places in enumerate(sources) for place in places}
+    return [row_of[place] for place in range(len(row_of))]
+
+
+def _blocks(row: Row, tape: Tape) -> list[Block]:
+    return blocks_of(tape, set(range(len(tape.kind))) - row.places(Role.FOLLOWER))
+
+
+def as_at_most_zero(constraint: Constraint, more: Expression) -> Constraint:
+    """The inequality, tightened by `more`."""
+    left, right = constraint.expressions
+    excess = left - right if constraint.relation[0] == "<" else right - left
+    return Constraint(excess + more, "<=" if "=" in constraint.relation else "<", exactly(0.0))
+
+
+def _with_margin(
+    constraint: Constraint | TableConstraint,
+    margin: Variable,
+    size: float,
+    steered: Collection[int],
+) -> Constraint | TableConstraint:
+    """A slack that no setting can widen only has to be there, or it would cap all the others."""
+    if isinstance(constraint, TableConstraint) or constraint.relation == "==":
+        return constraint
+    share = margin if mentions(constraint, steered) else minimum(margin, 0)
+    return as_at_most_zero(constraint, exactly(size) * share)
+
+
+def _declare_rules(
+    row: Row, model: Model, has_nominal: bool
+) -> tuple[dict[Variable, Expression], Indices, IndexTable]:
+    """An affine rule for each real setting, clipped to its domain. And its coefficients' places.
+
+    Where the search paves a projection, the rules depend on the design too.
+    """
+    variables, constraints = row.model.variables, row.model.constraints
+    tabled = places_in(
+        v for c in constraints if isinstance(c, TableConstraint) for v in c.variables
+    )
+    reals = {v.index for v in variables if v.kind == "real" and v.inner[0] < v.inner[1]}
+    settings = sorted(row.places(Role.ADJUSTED) & reals - tabled)
+    recourse = row.places(Role.FOLLOWER, Role.ADJUSTED)
+    coupled = places_in(
+        side for c in constraints if mentions(c, recourse) for side in c.expressions
+    )
+    known = row.places(Role.DEVIATING, Role.UNCERTAIN, *([] if has_nominal else [Role.HELD]))
+    inputs = sorted(known & reals & coupled) if settings else []
+    inputs = inputs if len(inputs) * len(settings) <= _MOST_GAINS else []
+    centres = np.full(len(variables), -1, np.int32)
+    gains = np.full((max(settings, default=-1) + 1, len(variables)), -1, np.int32)
+    offsets = {}
+    for i in inputs:
+        centre = model.real(free_name(model, f"centre of {variables[i].name}"))
+        centres[i], offsets[i] = centre.index, variables[i] - centre
+    rules: dict[Variable, Expression] = {}
+    for setting in (variables[place] for place in settings if inputs):
+        value: Expression = setting
+        for i in inputs:
+            gain = model.real(free_name(model, f"gain of {setting.name} on {variables[i].name}"))
+            gains[setting.index, i], value = gain.index, value + gain * offsets[i]
+        lo, hi = setting.inner
+        value = value if lo == -math.inf else maximum(value, exactly(lo))
+        rules[setting] = value if hi == math.inf else minimum(value, exactly(hi))
+    return rules, centres, gains

@@ -1,0 +1,93 @@
+"""The parts that a for-all row adds to any search. Only a run that has one imports this."""
+
+from collections.abc import Callable
+from functools import cached_property
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parbp.contractors.contractor import Contractor
+from parbp.contractors.for_all import new_scenarios
+from parbp.heuristics.back_off import new_back_off
+from parbp.heuristics.repair import Repair
+from parbp.jit import Box, FloatTable
+from parbp.kernel.tape import Kind
+from parbp.kernel.workspace import new_workspace
+from parbp.provers.for_all.conditions import Role
+from parbp.provers.for_all.robust import Robust, new_robust
+from parbp.provers.for_all.rules import Adjuster
+from parbp.provers.for_all.statement import Sample, Statement
+from parbp.reductions.problem import Problem
+from parbp.search.space.space import Space
+
+# The steps of one proof. In a paving of real variables, another design is cheaper than a hard one.
+_STEPS_IN_A_PAVING, _STEPS_FOR_A_SINGLE_DESIGN = 1_000, 100_000
+_STARTS = 8  # of a local search for settings
+_MOST_GIVEN = 16  # scenarios that every node of a paving is contracted by
+
+
+class ForAllSetup(NamedTuple):
+    statement: Statement
+    sample: Sample
+    scenarios: FloatTable
+    first_worst: int
+    hidden: dict[int, tuple[float, float]]  # the domains of the settings that the search leaves out
+
+
+def set_up(problem: Problem) -> ForAllSetup:
+    row = problem.for_all
+    assert row is not None and problem.sample is not None and problem.scenarios is not None
+    hidden = {i: problem.original.variables[i].outer for i in row.hidden}
+    return ForAllSetup(row.statement, problem.sample, problem.scenarios, row.first_worst, hidden)
+
+
+def robust_for(statement: Statement, most_steps: int, starts: int = _STARTS) -> Robust:
+    adjuster = Adjuster()
+    if statement.margin >= 0:  # or else local search need not be compiled
+        adjuster = import_module("parbp.heuristics.adjusting").new_adjuster(statement, starts)
+    return new_robust(statement, adjuster, most_steps)
+
+
+class ForAllParts:
+    def __init__(self, setup: ForAllSetup, space: Space) -> None:
+        self._setup, self._space = setup, space
+        self._has_objectives = space.first_objective < len(space.eps)
+
+    @cached_property
+    def prover(self) -> Robust:
+        conditions = self._setup.statement.conditions
+        design = conditions.source[conditions.role <= Role.DEVIATING]
+        is_wide = np.ptp(self._space.root[design], axis=1) > 0
+        has_reals = (is_wide & (self._space.tape.kind[design] == Kind.REAL)).any()
+        is_quick = has_reals and not self._has_objectives
+        steps = _STEPS_IN_A_PAVING if is_quick else _STEPS_FOR_A_SINGLE_DESIGN
+        return robust_for(self._setup.statement, steps)
+
+    @cached_property
+    def repair(self) -> Repair:
+        sample, units = self._setup.sample, self._space.units
+        return new_back_off(self.prover, sample, units, is_sampled=self._has_objectives)
+
+    def new_contractor(self) -> Contractor:
+        """A search with objectives has the scenarios among its own rows."""
+        setup, space = self._setup, self._space
+        given = np.unique(setup.scenarios[:, 1:], axis=0)[
+            : _MOST_GIVEN * (not self._has_objectives)
+        ]
+        searched, tape = new_workspace(space.tape, space.eps), setup.statement.plain
+        return new_scenarios(self.prover, tape, searched, given.copy(), setup.first_worst)
+
+    def on_designs(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """The user's contractor is shown each hidden setting with all of its domain."""
+        places, domains = list(self._setup.hidden), list(self._setup.hidden.values())
+
+        def narrowed(boxes: Box) -> Any:
+            fixed, boxes[:, places] = boxes[:, places], domains
+            answer = np.array(function(boxes), float)
+            if answer.shape == boxes.shape:
+                is_kept = answer[:, places, :1] <= answer[:, places, 1:]
+                answer[:, places] = np.where(is_kept, fixed, answer[:, places])
+            return answer
+
+        return narrowed if places else function

@@ -1,0 +1,96 @@
+"""A search with objectives under a for-all row: the exchange method of semi-infinite programming.
+
+The search bounds the objective in a few scenarios only. Where a design that meets those fails in
+another, that one is added, and the search goes on with the same designs and pending nodes.
+"""
+
+import math
+
+import numpy as np
+
+from parbp.jit import Boxes, FloatTable, Ints
+from parbp.reductions.for_all.scenarios import merged
+from parbp.reductions.problem import Problem
+from parbp.search.search import Search
+from parbp.search.storage.found import Found
+from parbp.search.storage.frontier import extract, slots_by_age
+from parbp.search.storage.nodes import DEPTH, Nodes, batch_of, contents, new_tags
+from parbp.search.worker import Reply
+
+_FEW_NODES = 16  # so few are joined into a new root, on which more effort is spent
+_ROUNDS = 16  # so scenarios are added eight times while the nodes double
+
+
+def next_check(nodes: int, checks: int) -> int:
+    """What is decided between nodes is decided at fixed counts of them, and so by no clock."""
+    step = max(1, (1 << nodes.bit_length()) // checks)
+    return (nodes // step + 1) * step
+
+
+class Exchanging(Search):
+    """Without a for-all row, it is a plain search."""
+
+    def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
+        check = next_check(self.nodes, _ROUNDS) if self.problem.for_all else math.inf
+        super().advance(seconds, until_count, min(until_nodes, check))
+        if self.nodes >= check or self.backlog == self._paving.inactive:
+            self._add_scenarios()
+
+    def accept(self, reply: Reply, until_count: float) -> bool:
+        check, is_accepted = next_check(self.nodes, _ROUNDS), super().accept(reply, until_count)
+        if self.nodes >= check or self.backlog == self._paving.inactive:
+            self._add_scenarios()
+        return is_accepted
+
+    def _add_scenarios(self) -> None:
+        old, repair = self.problem, self._repair
+        if not (old.for_all and old.scenarios is not None and repair and self.backlog):
+            return
+        scenarios = merged(old.for_all, old.scenarios, repair.noted[: repair.count].copy())
+        repair.count = 0
+        if np.array_equal(scenarios, old.scenarios):
+            return
+        for lease in list(self._leases):
+            self.recall(lease)
+        self._end_dive()
+        paving, random = self._paving, self._engine.dive.random
+        boxes, _, tags = contents(extract(paving.frontier, slots_by_age(paving.frontier)))
+        self._assemble(scenarios)
+        self._generation += 1
+        self._paving.nodes, self._engine.dive.random.counter = paving.nodes, random.counter
+        self._take_designs(paving.found, columns_from(old, self.problem)[0])
+        self._policy.put_back(carried_over(boxes, tags[:, DEPTH], old, self.problem))
+
+    def _take_designs(self, old: Found, columns: Ints) -> None:
+        found, count = self._paving.found, old.count
+        self._archive.reserve(count)
+        found.boxes[:count], found.points[:count] = (
+            old.boxes[:count, columns],
+            old.points[:count, columns],
+        )
+        found.proofs[:count], found.count, found.proven = old.proofs[:count], count, old.proven
+        found.milestones, found.milestone_count = old.milestones, old.milestone_count
+        found.epoch = old.epoch
+        self._archive.restored()
+
+
+def columns_from(old: Problem, new: Problem) -> tuple[Ints, Ints]:
+    """For each variable of `new`, the one of `old` that it is or copies. And the added copies.
+
+    Copies are only ever appended, before the objectives.
+    """
+    kept, total = old.first_objective, len(old.model.variables)
+    columns = np.array([*range(kept), *new.origins[kept:], *range(kept, total)])
+    return columns, np.arange(kept, new.first_objective)
+
+
+def carried_over(boxes: Boxes, depths: Ints, old: Problem, new: Problem) -> Nodes:
+    """The pending nodes, to be contracted again. Each added copy has all of its domain."""
+    columns, added = columns_from(old, new)
+    if 0 < len(boxes) <= _FEW_NODES:
+        hull = np.column_stack([boxes[:, :, 0].min(axis=0), boxes[:, :, 1].max(axis=0)])
+        boxes, depths = hull[None], np.zeros(1, int)
+    boxes, tags = np.ascontiguousarray(boxes[:, columns]), new_tags(len(boxes))
+    boxes[:, added], tags[:, DEPTH] = new.tape.outer[added], depths
+    points: FloatTable = np.zeros(boxes.shape[:2])
+    return batch_of(boxes, points, tags)
