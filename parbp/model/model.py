@@ -23,7 +23,6 @@ from parbp.model.inputs import check_plain
 from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numbered
 from parbp.model.objective import Objective, Sense
 from parbp.model.part import Part, declare_part
-from parbp.model.sheets.sources import read_sheet
 from parbp.model.substitution import Substitution
 from parbp.model.tables import new_table
 from parbp.model.text import describe_variable
@@ -277,6 +276,8 @@ class Model:
         Each column of numbers, or each of `columns`, becomes a variable `name.heading`.
         `result[name]` is the part's name, from the column `names` or else the likeliest one.
         """
+        from parbp.model.sheets.sources import read_sheet  # loads numpy
+
         self._check_name(name, "a catalogue")
         self.note_file(source)
         with self._all_or_nothing():

@@ -1,5 +1,6 @@
 """Table constraints from rows of cells, or from a catalogue's file or data frame."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -10,7 +11,6 @@ from parbp.model.constraint import Cell, TableConstraint
 from parbp.model.inputs import entries_of, in_order
 from parbp.model.sheets.headings import is_of_names, places_of
 from parbp.model.sheets.sheet import Sheet
-from parbp.model.sheets.sources import is_sheet, read_sheet
 from parbp.model.variable import Variable, as_domain
 
 
@@ -22,12 +22,14 @@ def new_table(
         raise ModelError(f"a table's columns must be variables, and not {list(columns)}")
     if len(set(columns)) < len(columns):
         raise ModelError(f"a variable heads two columns of the table on {list(columns)}")
-    if not is_sheet(rows):
+    if not (isinstance(rows, str | os.PathLike) or hasattr(rows, "columns")):
         if sheet_name is not None:
             raise ModelError("sheet= is for a workbook, and the table's rows are none")
         names = [column.name for column in columns]
         rows = [row_by_name(row, names) for row in _listed(rows, "a table's rows", entries_of)]
         return TableConstraint(columns, _cells(rows, len(columns)), label)
+    from parbp.model.sheets.sources import read_sheet  # loads numpy
+
     sheet = read_sheet(rows, decimal, sheet_name)
     places = places_of(sheet, [column.name for column in columns])
     table = TableConstraint(columns, cells_of(sheet, places), label)

@@ -21,10 +21,6 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and .xls files be
 _MISSING = ("None", "nan", "NaN", "<NA>", "NaT")
 
 
-def is_sheet(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) or hasattr(source, "columns")
-
-
 def read_sheet(source: Any, decimal: str | None, sheet_name: str | None) -> Sheet:
     if decimal not in (None, *MARKS):
         raise ModelError(f'decimal must be "." or ",", and not {decimal!r}')
