@@ -10,14 +10,14 @@ import sys
 from parbp.interval.rounding import sub_up
 from parbp.jit import Interval, compiled, inlined
 
-EMPTY = Interval(math.nan, math.nan)
-ENTIRE = Interval(-math.inf, math.inf)
-NONNEGATIVE = Interval(0.0, math.inf)
-UNIT = Interval(-1.0, 1.0)
-ZERO = Interval(0.0, 0.0)
-ONE = Interval(1.0, 1.0)
-PI = Interval(math.pi, math.nextafter(math.pi, math.inf))
-HALF_PI = Interval(PI.lo / 2, PI.hi / 2)
+EMPTY: Interval = Interval(math.nan, math.nan)
+ENTIRE: Interval = Interval(-math.inf, math.inf)
+NONNEGATIVE: Interval = Interval(0.0, math.inf)
+UNIT: Interval = Interval(-1.0, 1.0)
+ZERO: Interval = Interval(0.0, 0.0)
+ONE: Interval = Interval(1.0, 1.0)
+PI: Interval = Interval(math.pi, math.nextafter(math.pi, math.inf))
+HALF_PI: Interval = Interval(PI.lo / 2, PI.hi / 2)
 
 LARGEST = sys.float_info.max
 

@@ -38,7 +38,6 @@ class Variable(Expression):
         "_scale", "adjustable", "domain", "eps", "index", "kind", "labels", "name", "nominal",
         "origin", "periodic", "values",
     )  # fmt: skip
-    origin: object
 
     def __init__(
         self,
@@ -59,6 +58,7 @@ class Variable(Expression):
         self.periodic = False
         self.adjustable = False
         self.nominal: Constant | None = None  # only an uncertain quantity has one
+        self.origin: object = None
         self._scale = "linear"
 
     @property

@@ -16,7 +16,7 @@ from parbp.model import functions as f
 _LARGEST = sys.float_info.max
 _POSITIVE, _NEGATIVE = Constant((_LARGEST, math.inf)), Constant((-math.inf, -_LARGEST))
 _SIGNS: dict[Expression, Expression] = {_POSITIVE: ONE, _NEGATIVE: -ONE}
-_UNDEFINED = f.sqrt(-1)
+_UNDEFINED = apply(Op.SQRT, -ONE)
 
 
 class Infinities:
