@@ -186,3 +186,12 @@ def test_a_choice_among_small_values_counts_like_any_other():
         return parbp.solve(model, workers=0, max_solutions=60).scaled_indicators.mean_distance
 
     assert spacing(2.0**-20) == pytest.approx(spacing(1.0), rel=0.1)
+
+
+@pytest.mark.parametrize("strategy", ["spread", "dfs"])
+def test_the_default_eps_leaves_a_large_variable_room_for_a_proof(strategy):
+    model = parbp.loads("variables x in [0, 1e13]; y in [0, 1]; constraints x^2 = 2e24; end")
+    result = solve(model, strategy=strategy, max_solutions=5)
+    assert result.indicators.proven == 5
+    assert result.eps == pytest.approx([0.1 * 2**0.5, 1e-3])
+    assert solve(model, strategy=strategy, eps=1e-3, max_solutions=1).eps.tolist() == [1e-3, 1e-3]

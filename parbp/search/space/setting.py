@@ -21,6 +21,8 @@ from parbp.search.space.features import Features, new_features, weigh_variables
 from parbp.search.space.space import Selection, Space, horizons, new_space, visible
 
 _FINEST = 1e-10  # of a domain, or of its unit if that is less: the eps of a search with objectives
+# Of a variable's least size. A root's proof needs a box that is more than a few floats wide.
+_FINEST_DEFAULT = 1e-13
 _ALL_BUT_FIXED = 1e-7  # a relative width that is more likely a residue of contraction than a range
 _RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need not be sharp
 
@@ -88,6 +90,11 @@ def _gauges_for_paving(problem: Problem, options: Options, root: Box) -> FloatTa
                 eps[i] = min(eps[i], hi - lo)  # or else small values would count for nothing
             elif given is None and hi - lo > _ALL_BUT_FIXED * max(abs(lo), eps[i] ** 2):
                 eps[i] = fitted(eps[i], variable, lo, hi)
+    if tape.has_equations:
+        least = np.abs(np.clip(0.0, *root.T))
+        is_default = np.array([given is None for given in options.given_eps(model)])
+        is_floored = is_default & ~logs & (tape.kind == Kind.REAL) & np.isfinite(least)
+        eps[is_floored] = np.maximum(eps, _FINEST_DEFAULT * least)[is_floored]
     return np.column_stack([eps, logs, units])
 
 
