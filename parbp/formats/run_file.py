@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 from parbp.errors import OptionError, ParbpError
 from parbp.formats import model_record, options_record, outdated_runs, run_v1, run_v2
 from parbp.formats.files import AnyPath, atomically, check_output, real_path
+from parbp.formats.outdated_within import with_former_limit
 from parbp.model import Model
 from parbp.search.options import Options
 from parbp.version import __version__
@@ -123,9 +124,9 @@ def _run(archive: zipfile.ZipFile) -> Run:
         if model_record.meant_less(header["model"], model):
             status, arrays = outdated_runs.reopen(model, status, arrays)
         header, arrays = run_v1.upgrade(header, arrays)
-    if version <= 2:
-        arrays = run_v2.upgrade(arrays)
     options = options_record.from_record(header["options"])
+    if version <= 2:
+        options, arrays = with_former_limit(model, options), run_v2.upgrade(arrays)
     return Run(model, options, status, bool(header["default_limits"]), arrays, _stamp(archive))
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import parbp
 from tests.formats.version_2.make import HERE, contents
+from tests.formats.version_2_within.make import FILE as OPEN_GAP
 from tests.search.samples import check_no_overlap
 
 EXPECTED = json.loads((HERE / "expected.json").read_text())
@@ -38,3 +39,13 @@ def test_a_front_goes_on():
     solver = load("pareto")
     before = solver.result.indicators.front_gap
     assert solver.run(max_nodes=500).indicators.front_gap < before
+
+
+def test_a_run_that_measured_a_large_share_from_its_best_design_keeps_its_limit():
+    """Measured from the bound, the limit would be 4, but the run has pruned all above 1."""
+    with pytest.warns(parbp.ParbpWarning, match="within_abs=2,"):
+        solver = parbp.Solver.load(OPEN_GAP, workers=0)
+    result = solver.run(complete=True)
+    assert result.status == "complete" and result.optimum == (-4, -1)
+    assert result.options.threshold(result.model.objectives[0]) == 1
+    assert (result.boxes.min(), result.boxes.max()) == (-4, 1)
