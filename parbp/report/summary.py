@@ -245,7 +245,7 @@ def _dependence(result: "Findings") -> str:
     equations = dependent_equations(result.model, result.boxes[some], result.points[some])
     if not equations:
         return ""
-    heading = "these equations are dependent, which rules out a proof; drop any that is implied:"
+    heading = "these equations are dependent, which can prevent a proof; drop any that is implied:"
     return _listing(heading, [equation.label for equation in equations])
 
 
