@@ -105,7 +105,7 @@ def flip_a_bound(path):
         (lambda path: np.savez(path, boxes=np.zeros(3)), "not a run file"),
         (lambda path: path.write_bytes(path.read_bytes()[:-200]), "truncated"),
         (flip_a_bound, "damaged"),
-        (lambda path: rewrite(path, {"version": 3}), "format 3.*upgrade"),
+        (lambda path: rewrite(path, {"version": 99}), "format 99.*upgrade"),
         (lambda path: rewrite(path, {"options": {}}), "damaged"),
         (lambda path: rewrite(path, boxes=np.array([print], object)), "damaged"),
         (lambda path: rewrite(path, boxes=np.zeros((3, 7, 2))), "boxes"),

@@ -103,7 +103,7 @@ def test_a_worker_keeps_to_it(monkeypatch):
         (ball, {"tolerance": 0.1}, "amounts by name"),
         (ball, {"tolerance": {"x": -1}}, "tolerance of x must be a finite number >= 0"),
         (ball, {"tolerance": {"z": 1}}, "unknown variable in tolerance: 'z'"),
-        (ball, {"tolerance": {"x": 1}, "within": 0.1}, "does not combine with within"),
+        (ball, {"tolerance": {"x": 1}, "within": 0.1}, "within needs one objective"),
         (divider, {"tolerance": dict.fromkeys(["top", "bottom", "out"], 1)}, "leaves no variable"),
         (lambda: parbp.load("spring"), {"tolerance": {"coils": 1}}, "it is discrete"),
     ],
@@ -111,3 +111,15 @@ def test_a_worker_keeps_to_it(monkeypatch):
 def test_bad_input_is_named(model, settings, message):
     with pytest.raises(OptionError, match=message):
         parbp.solve(model(), workers=0, **settings)
+
+
+def test_within_measures_from_the_best_design_that_bears_the_tolerance():
+    """The limit on the cost concerns the design itself, and not its deviations."""
+    model = parbp.Model()
+    x = model.real("x", 0, 10)
+    model.add(x >= 1)
+    model.minimize(x)
+    result = parbp.solve(model, tolerance={"x": 1}, within=0.1, workers=0, complete=True)
+    assert result.status == "complete" and result.optimum == pytest.approx((2, 2), rel=1e-3)
+    proven = result.points[result.proofs != "none"]
+    assert 2 <= proven.min() < 2.01 and 2.19 < proven.max() <= 2.2
