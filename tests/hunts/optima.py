@@ -18,7 +18,7 @@ def check(seed: int) -> None:
     planted = random_model(rng, decades=rng.choice([1, 1, 6, 30]), bounded=rng.random() < 0.6)
     costs = [_add_objective(rng, planted) for _ in range(rng.choice([1, 1, 2, 3]))]
     model, goal = planted.model, "best" if len(costs) == 1 else "front"
-    gaps = rng.choice([{}, {"rel_gap": 0, "abs_gap": 0}])
+    gaps = rng.choice([{}, {"rel_gap": 0, "abs_gap": 0} if goal == "best" else {"rel_gap": 0}])
     relaxation = rng.choice([None, True, False])
     solver = parbp.Solver(model, goal=goal, workers=0, seed=seed, relaxation=relaxation, **gaps)
     for nodes in (1, 10, 60):
