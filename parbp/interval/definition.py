@@ -49,8 +49,10 @@ class Definition:
     reverse: Sequence[Rule] = ()
     domain: Span = REALS  # of x
     open_domain: bool = False
-    regularity: Rule | None = None  # where the domain does not tell it
-    whole: bool = False  # its values are whole numbers, so it jumps
+    # Proofs rest on continuity, so exactly one of these three must say where it holds.
+    continuous: bool = False  # it is defined and continuous on all of its domain
+    whole: bool = False  # its values are whole numbers, so it jumps wherever they change
+    regularity: Rule | None = None  # gives PARTIAL, DEFINED or CONTINUOUS for a box
     # A formula, from which follow the derivative's enclosure, its float and its expression.
     derivative: Sequence[Rule] = ()
     derivative_enclosure: Sequence[Rule] = ()  # in place of the formula's, as at a kink
@@ -65,10 +67,17 @@ class Definition:
 
     def __post_init__(self) -> None:
         complete = self.forward and self.value and len(self.reverse) == self.arity in (1, 2)
-        if not complete and self.name != "chi":
+        if self.name == "chi":  # each interpreter has its own rules for it
+            return
+        if not complete:
             raise TypeError(
                 f"{self.name} needs forward, value, and a reverse and a derivative for each of its "
                 "one or two operands"
+            )
+        if self.continuous + self.whole + (self.regularity is not None) != 1:
+            raise TypeError(
+                f"{self.name} must state its continuity, by exactly one of continuous=True, "
+                "whole=True and a rule for regularity"
             )
 
     @property

@@ -7,6 +7,8 @@ import pytest
 from tests.docs.extending import ROOT, add, blocks, copy_package, path_in, run
 
 DEFINITION, MEMBER, USE = blocks("An operation")
+UNSTATED = DEFINITION.replace("    continuous=True,\n", "")
+DEFINITION = UNSTATED.replace("    forward=", "    continuous=True,\n    forward=")
 
 DERIVED = """
 from parbp.formats.model_record import from_record, to_record
@@ -55,3 +57,8 @@ def test_the_cache_notices_an_edit_to_a_definition_or_to_what_it_calls(extended)
 def test_a_definition_that_is_not_registered_is_named(extended):
     shutil.copy(ROOT / "parbp" / "interval" / "opcodes.py", path_in(extended, MEMBER))
     assert "logistic needs both a Definition and a member" in run(extended, FINGERPRINT).stderr
+
+
+def test_an_operation_that_does_not_state_its_continuity_is_refused(extended):
+    path_in(extended, DEFINITION).write_text(UNSTATED)
+    assert "logistic must state its continuity" in run(extended, FINGERPRINT).stderr

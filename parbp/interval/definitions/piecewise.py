@@ -23,6 +23,7 @@ MIN = Definition(
     "The lesser.",
     forward=lambda x, y: iv.minimum(x, y),
     reverse=[lambda z, x, y: iv.minimum_rev(y, z, x), _swapped],
+    continuous=True,
     derivative=[lambda f, x, y: f.chi(x - y, 1, 0), lambda f, x, y: f.chi(x - y, 0, 1)],
     derivative_enclosure=[
         lambda x, y: iv.share_of_minimum(x, y),
@@ -39,6 +40,7 @@ MAX = Definition(
     "The greater.",
     forward=lambda x, y: iv.neg(iv.minimum(iv.neg(x), iv.neg(y))),
     reverse=[lambda z, x, y: iv.neg(iv.minimum_rev(iv.neg(y), iv.neg(z), iv.neg(x))), _swapped],
+    continuous=True,
     derivative=[lambda f, x, y: f.chi(x - y, 0, 1), lambda f, x, y: f.chi(x - y, 1, 0)],
     derivative_enclosure=[
         lambda x, y: iv.share_of_minimum(y, x),
@@ -55,6 +57,7 @@ ABS = Definition(
     "The absolute value.",
     forward=lambda x: iv.absolute(x),
     reverse=[lambda z, x: iv.absolute_rev(z, x)],
+    continuous=True,
     derivative=[lambda f, x: f.sign(x)],
     derivative_enclosure=[
         lambda x: iv.ONE if x.lo >= 0.0 else iv.neg(iv.ONE) if x.hi <= 0.0 else iv.UNIT
