@@ -5,9 +5,15 @@ import numpy as np
 from parbp.contractors.contractor import Contractor
 from parbp.jit import Box, copy, method
 from parbp.kernel.node import Node
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shrank
+from parbp.kernel.propagation import (
+    EVERY_VARIABLE,
+    PAPER_RATIO,
+    any_shrank,
+    probe,
+    propagate,
+)
 from parbp.kernel.tape import Tape
-from parbp.kernel.workspace import Workspace, backtrack, new_workspace
+from parbp.kernel.workspace import Workspace, new_workspace
 
 
 class Consequences(Contractor):
@@ -18,11 +24,9 @@ class Consequences(Contractor):
     @method
     def contract(self, node: Node) -> bool:
         copy(node.box, self.before)
-        feasible = propagate(self.work, node.box, EVERY_VARIABLE, PAPER_RATIO)
-        backtrack(self.work, 0)
-        for i in range(len(node.box) if feasible else 0):
-            if shrank(self.before[i], node.box[i], PAPER_RATIO):
-                return propagate(self.original, node.box, EVERY_VARIABLE, PAPER_RATIO)
+        feasible = probe(self.work, node.box, EVERY_VARIABLE, PAPER_RATIO)
+        if feasible and any_shrank(self.before, node.box, PAPER_RATIO):
+            return propagate(self.original, node.box, EVERY_VARIABLE, PAPER_RATIO)
         return feasible
 
 

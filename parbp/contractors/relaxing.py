@@ -8,7 +8,7 @@ from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tigh
 from parbp.jit import Box, Bytes, Floats, compiled, copy, method
 from parbp.kernel.boxes import restrict
 from parbp.kernel.node import Node
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shrank
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, any_shrank, propagate
 from parbp.kernel.workspace import Workspace
 
 # Effort is in interval operations. A node in doubt is shaved, and searched for a witness.
@@ -46,19 +46,17 @@ class Relaxing(Contractor):
             return True
         copy(node.box, self.before)
         feasible = restrict(node.box, self.root) and _relax(self, node.box)
-        saving = 0.0 if feasible else _REFUTED
-        for i in range(len(node.box) if feasible else 0):
-            saving = _NARROWED if shrank(self.before[i], node.box[i], _GAIN) else saving
+        is_narrowed = feasible and any_shrank(self.before, node.box, _GAIN)
+        saving = _NARROWED if is_narrowed else 0.0 if feasible else _REFUTED
         budget.debt = max(budget.debt - saving, 0.0)
-        if feasible and saving > 0.0:
+        if is_narrowed:
             return propagate(self.work, node.box, EVERY_VARIABLE, PAPER_RATIO)
         return feasible
 
 
 @compiled
 def _relax(relaxing: Relaxing, box: Box) -> bool:
-    for k in range(len(relaxing.basis)):
-        relaxing.basis[k] = relaxing.first_basis[k]
+    copy(relaxing.first_basis, relaxing.basis)
     copy(relaxing.first_anchors, relaxing.anchors)
     relaxing.relaxation.effort = 0
     feasible = relax(relaxing.relaxation, box, -1)

@@ -8,9 +8,9 @@ from parbp.interval.sets import EMPTY, is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import extend
 from parbp.kernel.discrete import snap
-from parbp.kernel.propagation import propagate, shrank
+from parbp.kernel.propagation import any_shrank, probe
 from parbp.kernel.smear import relative_smears
-from parbp.kernel.workspace import Workspace, backtrack
+from parbp.kernel.workspace import Workspace
 
 # Each slice costs a propagation, so all of these bound that cost, and none bears on soundness.
 _SLICES = 6  # thinner ones are refuted more often, but there are more to try
@@ -43,9 +43,7 @@ def _keep_slices(shaver: Shaver, box: Box, variable: int, first: int, end: int) 
     work, part, x = shaver.work, shaver.part, box[variable]
     copy(box, part)
     part[variable] = snap(work.tape, variable, Interval(_plane(x, first), _plane(x, end)))
-    trail_size = work.trail_size
-    feasible = not is_empty(part[variable]) and propagate(work, part, variable, _SLICE_RATIO)
-    backtrack(work, trail_size)
+    feasible = not is_empty(part[variable]) and probe(work, part, variable, _SLICE_RATIO)
     if feasible:
         extend(shaver.kept, part)
     return feasible
@@ -89,8 +87,6 @@ def shave(shaver: Shaver, box: Box) -> bool:
             break
         if not _shave_variable(shaver, box, variable):
             return False
-        idle += 1
-        for i in range(len(box)):
-            idle = 0 if shrank(box[i], shaver.kept[i], _GAIN) else idle
+        idle = 0 if any_shrank(box, shaver.kept, _GAIN) else idle + 1
         copy(shaver.kept, box)
     return True

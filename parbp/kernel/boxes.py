@@ -10,6 +10,19 @@ def clamp(t: float, x: Interval) -> float:
     return x.hi if t > x.hi else t if t > x.lo else x.lo
 
 
+@inlined
+def clamp_point(point: Floats, box: Box, nearest: Floats) -> None:
+    """Set `nearest`, which may be `point` itself, to the point of `box` nearest to `point`."""
+    for i in range(len(box)):
+        nearest[i] = clamp(point[i], box[i])
+
+
+@inlined
+def set_to_point(box: Box, point: Floats) -> None:
+    for i in range(len(point)):
+        box[i] = Interval(point[i], point[i])
+
+
 @compiled
 def is_within(a: Box, b: Box) -> bool:
     for i in range(len(a)):

@@ -1,12 +1,17 @@
 """Integer and choice variables, and table constraints."""
 
+import math
+
 import numpy as np
 
 from parbp.interval.rounding import next_down, next_up
 from parbp.interval.sets import EMPTY, hull, intersect, is_empty
 from parbp.jit import Interval, compiled, entry, inlined
+from parbp.kernel.boxes import clamp
 from parbp.kernel.tape import Kind, Tape
 from parbp.kernel.workspace import Evaluation, Workspace
+
+_WHOLE = 1e-5  # a relaxed value within this share of a step from a discrete one counts as that one
 
 
 @inlined
@@ -37,6 +42,28 @@ def snap(tape: Tape, variable: int, x: Interval) -> Interval:
     first = first_choice_from(tape, variable, x.lo)
     last = first_choice_from(tape, variable, next_up(x.hi)) - 1
     return Interval(tape.choices[first], tape.choices[last]) if first <= last else EMPTY
+
+
+@entry
+def neighbours(tape: Tape, variable: int, x: Interval, t: float) -> Interval:
+    """The variable's values in `x` that are next to `t`, below and above. NaN stands for none."""
+    t = clamp(t, x)
+    below, above = snap(tape, variable, Interval(x.lo, t)), snap(tape, variable, Interval(t, x.hi))
+    return Interval(below.hi, above.lo)
+
+
+@entry
+def nearest_value(tape: Tape, variable: int, x: Interval, t: float) -> float:
+    pair = neighbours(tape, variable, x, t)
+    return pair.lo if math.isnan(pair.hi) or t - pair.lo <= pair.hi - t else pair.hi
+
+
+@entry
+def fractional_part(tape: Tape, variable: int, x: Interval, t: float) -> float:
+    """The share of the way from the value below `t` to the one above, or 0 if `t` is a value."""
+    pair = neighbours(tape, variable, x, t)
+    share = (t - pair.lo) / (pair.hi - pair.lo)
+    return share if _WHOLE < share < 1.0 - _WHOLE else 0.0
 
 
 @compiled

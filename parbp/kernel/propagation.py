@@ -8,7 +8,7 @@ from parbp.kernel.discrete import is_discrete, revise_table, snap
 from parbp.kernel.evaluation import same
 from parbp.kernel.hc4 import revise
 from parbp.kernel.tape import Form
-from parbp.kernel.workspace import Agenda, Workspace
+from parbp.kernel.workspace import Agenda, Workspace, backtrack
 
 EVERY_VARIABLE = -1
 PAPER_RATIO = 0.01  # a variable that shrinks by less wakes no constraint, as in the paper
@@ -59,6 +59,14 @@ def shrank(old: Interval, new: Interval, ratio: float) -> bool:
     return new.lo > old.lo + step or new.hi < old.hi - step
 
 
+@compiled
+def any_shrank(old: Box, new: Box, ratio: float) -> bool:
+    for i in range(len(new)):
+        if shrank(old[i], new[i], ratio):
+            return True
+    return False
+
+
 @inlined
 def _revise_and_wake(work: Workspace, constraint: int, ratio: float) -> bool:
     tape, values, before = work.tape, work.values, work.agenda.before
@@ -101,4 +109,13 @@ def propagate(work: Workspace, box: Box, changed: int, ratio: float) -> bool:
     if feasible:
         for variable in range(len(box)):
             box[variable] = work.values[variable]
+    return feasible
+
+
+@entry
+def probe(work: Workspace, box: Box, changed: int, ratio: float) -> bool:
+    """As `propagate`, on a box that the search does not enter, so that no constraint is settled."""
+    trail_size = work.trail_size
+    feasible = propagate(work, box, changed, ratio)
+    backtrack(work, trail_size)
     return feasible

@@ -84,3 +84,8 @@ class Tape(Struct):
     has_rounded: bool
     has_equations: bool
     has_discrete: bool
+
+
+def scope_of(tape: Tape, row: int) -> list[int]:
+    """The variables of a constraint, for callers in Python."""
+    return list(tape.scope[tape.scopes[row] : tape.scopes[row + 1]].tolist())

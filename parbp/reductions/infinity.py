@@ -15,16 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from parbp.interval.opcodes import Op
+from parbp.jit import Box
 from parbp.kernel.lowering import lower
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.kernel.ranges import Ranges
-from parbp.kernel.workspace import Workspace, backtrack, new_workspace
+from parbp.kernel.subdivision import lower_bound
+from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, Operation, Variable, apply, walk
 from parbp.model.expression import exact_value, exactly
 from parbp.reductions.presolve.polynomials import power_of
 
 _RADII = (2.0**5, 2.0**12, 2.0**30, 2.0**100, 2.0**300)
-_MOST_BOXES = 1000  # for one radius
+_MOST_SPLITS = 500  # for one radius
 _NARROWEST = 2.0**-12  # a range of u that is still not refuted is taken for a solution at infinity
 _HIGHEST_ORDER = 1000
 _EXP_ORDER = 16  # an even power, below which exp(t) / t^16 >= (e / 16)^16 > 4e-13 for t > 0
@@ -49,23 +50,17 @@ def radius(
 
 
 def _is_empty_beyond(work: Workspace, reach: float) -> bool:
-    stack = []
+    faces = []
     for variable, sign in itertools.product(range(len(work.tape.outer) - 1), (-1.0, 1.0)):
-        stack.append(work.tape.outer.copy())
-        stack[-1][variable], stack[-1][-1] = sign, (0.0, 1 / reach)
-    for _ in range(_MOST_BOXES):
-        if not stack:
-            return True
-        backtrack(work, 0)
-        box = stack.pop()
-        if propagate(work, box, EVERY_VARIABLE, PAPER_RATIO):
-            widths = box[:-1, 1] - box[:-1, 0]
-            widest, other = widths.argmax(), box.copy()
-            if widths[widest] < _NARROWEST:
-                return False
-            box[widest, 1] = other[widest, 0] = box[widest].mean()
-            stack += [box, other]
-    return False
+        faces.append(work.tape.outer.copy())
+        faces[-1][variable], faces[-1][-1] = sign, (0.0, 1 / reach)
+    return lower_bound(work, faces, lambda _: 0.0, _widest_cut, _MOST_SPLITS) == math.inf
+
+
+def _widest_cut(box: Box) -> tuple[int, float] | None:
+    widths = box[:-1, 1] - box[:-1, 0]
+    widest = int(widths.argmax())
+    return (widest, box[widest].mean()) if widths[widest] >= _NARROWEST else None
 
 
 class _Homogeniser:

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from parbp.kernel.tape import Kind
+from parbp.kernel.tape import Kind, scope_of
 from parbp.model import Model
 from parbp.model.amounts import Amount
-from parbp.provers.for_all.roles import scope_of
 from parbp.reductions.for_all.roles import Roles
 from parbp.report.parts import design_names
 from parbp.report.wording import listed

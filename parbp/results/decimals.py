@@ -13,9 +13,9 @@ import numpy as np
 from parbp.errors import ModelError
 from parbp.jit import Floats
 from parbp.kernel.lowering import lower
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, probe
 from parbp.kernel.tape import Kind
-from parbp.kernel.workspace import backtrack, new_workspace
+from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, Operation, apply, walk
 from parbp.model.constants import as_constant
 from parbp.model.constraint import TableConstraint
@@ -76,9 +76,7 @@ class DesignRounder:
             box[i] = enclose(value)
         if is_inner(self._work, box):
             return True
-        is_possible = propagate(self._work, box, EVERY_VARIABLE, PAPER_RATIO)
-        backtrack(self._work, 0)
-        if not is_possible:
+        if not probe(self._work, box, EVERY_VARIABLE, PAPER_RATIO):
             return False
         # It is on a limit, or within rounding of one, and only rationals can tell which.
         values: dict[Expression, Expression] = {

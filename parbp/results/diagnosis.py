@@ -8,7 +8,7 @@ from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Box
 from parbp.kernel.lowering import lower
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.kernel.tape import Tape
+from parbp.kernel.tape import Tape, scope_of
 from parbp.kernel.workspace import new_workspace
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.integrality import declares_kind
@@ -36,8 +36,7 @@ def first_contraction(model: Model) -> tuple[Box | None, list[Constraint | Table
 
 def _declaring_kinds(model: Model, tape: Tape, rows: list[int]) -> set[int]:
     """The places of the constraints that may make a variable of these rows discrete."""
-    scopes = (tape.scope[tape.scopes[row] : tape.scopes[row + 1]] for row in rows)
-    variables = {model.variables[i] for scope in scopes for i in scope}
+    variables = {model.variables[i] for row in rows for i in scope_of(tape, row)}
     return {
         place
         for place, constraint in enumerate(model.constraints)

@@ -1,12 +1,12 @@
 """The boxes that have no proof: which of them touch, and the likely cause. These are only hints."""
 
-from collections.abc import Iterator
+from collections import Counter
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
-from parbp.jit import Box, Boxes, Floats, Ints
+from parbp.jit import Box, Boxes, Floats
 from parbp.kernel.lowering import lower
 from parbp.kernel.newton import is_regular_on, new_system, select_equations
 from parbp.kernel.ranges import Ranges
@@ -15,6 +15,7 @@ from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Model, walk
 from parbp.reductions.consequences import FAR
 from parbp.reductions.presolve import presolve_if_simpler
+from parbp.search.measures.components import components
 
 MOST_GROUPED = 2000  # the first ones: every box is compared with every other
 _REMOTE = 1e6  # a square of it has lost its thousandths to rounding
@@ -38,26 +39,13 @@ class Group(NamedTuple):
 def groups_of(boxes: Boxes, eps: Floats) -> list[Group]:
     """The largest first. Contraction shrinks neighbours apart, so within eps counts as touching."""
     boxes = boxes[:MOST_GROUPED]
-    return sorted(
-        (
-            Group(len(each), np.column_stack([boxes[each, :, 0].min(0), boxes[each, :, 1].max(0)]))
-            for each in _components(boxes, eps)
-        ),
-        key=lambda group: -group.size,
-    )
-
-
-def _components(boxes: Boxes, eps: Floats) -> Iterator[Ints]:
-    left = np.arange(len(boxes))
     with np.errstate(over="ignore"):
-        lows, highs = boxes[:, :, 0] - eps / 2, boxes[:, :, 1] + eps / 2
-    while len(left):
-        members, left = [left[0]], left[1:]
-        for box in members:  # which grows meanwhile
-            touching = ((lows[left] <= highs[box]) & (lows[box] <= highs[left])).all(axis=1)
-            members += left[touching].tolist()
-            left = left[~touching]
-        yield np.array(members)
+        labels = components(boxes + np.outer(eps, [-0.5, 0.5]), np.full((len(eps), 2), np.nan))
+    members = (boxes[labels == label] for label, _ in Counter(labels.tolist()).most_common())
+    return [
+        Group(len(each), np.column_stack([each[..., 0].min(0), each[..., 1].max(0)]))
+        for each in members
+    ]
 
 
 class Diagnosis:

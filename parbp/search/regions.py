@@ -17,7 +17,7 @@ from parbp.search.policies.policy import Policy
 from parbp.search.storage.blocks import Block, packed, unpacked
 from parbp.search.storage.frontier import FREE, gather, remove_all
 from parbp.search.storage.heap import AGE, KEY, SLOT
-from parbp.search.storage.nodes import contents
+from parbp.search.storage.nodes import BYTES_BY_VARIABLE, contents
 
 # Intervals in the nodes at hand. They then fit in a processor's cache, and last some milliseconds.
 _AT_HAND = 2**16
@@ -55,7 +55,7 @@ class Regions:
     @property
     def memory(self) -> int:
         """In bytes, once they are unpacked."""
-        return self.size * (24 * len(self._paving.space.eps) + 16)
+        return self.size * (BYTES_BY_VARIABLE * len(self._paving.space.eps) + 16)
 
     @property
     def most_at_hand(self) -> int:

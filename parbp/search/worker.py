@@ -150,7 +150,7 @@ class Worker:
         """Bring the archive's boxes up to the coordinator's, or forget them once it sends none."""
         own = self._archive.paving.found
         if found is not None:
-            self._archive.keep_block(found.between(own.count))
+            self._archive.keep_block(*self._archive.make_room_for([found.between(own.count)]))
         elif not self._archive.has_cut:
             own.count = own.sealed
 

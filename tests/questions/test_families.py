@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import parbp
-from parbp.questions.families.components import components
 from parbp.questions.families.sorting import FamilySorter
+from parbp.search.measures.components import components
 
 
 def solved(model, count=200, **options):

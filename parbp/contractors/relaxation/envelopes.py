@@ -26,6 +26,7 @@ from parbp.interval.dispatch import CONTINUOUS, derivative_left, derivative_righ
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ONE, ZERO, hull, magnitude, midpoint
 from parbp.jit import Interval, compiled, entry, inlined
+from parbp.kernel.boxes import clamp
 
 _FARTHEST_ANCHOR = 1e12  # times the unit of the operand
 _INWARD = 1e-4  # how far a tangent keeps from an infinite slope, as a share of the width
@@ -200,7 +201,7 @@ def _line(programme: Programme, term: int, row: int) -> tuple[Interval, Interval
     op, sign = programme.op[term], _sign_of(programme, row)
     x, y = programme.bounds[programme.left[term]], programme.bounds[programme.right[term]]
     t, farthest = programme.anchors[row], _FARTHEST_ANCHOR * programme.unit[programme.left[term]]
-    t = x.hi if t > x.hi else t if t > x.lo else x.lo
+    t = clamp(t, x)
     if not abs(t) < farthest:
         t = midpoint(x)
     if not abs(t) < farthest:

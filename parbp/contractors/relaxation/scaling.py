@@ -10,6 +10,7 @@ from parbp.contractors.relaxation.tableau import Simplex, add_column, add_row, c
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import contains
 from parbp.jit import Flags, Floats, Struct, bits_float, entry, float_bits, inlined
+from parbp.kernel.boxes import clamp
 
 FAR = 1e7  # where a scaled column is cut off, if its bounds lie farther
 _LARGEST_SCALE = 1e3  # times the size of a column's least value, or of its unit
@@ -82,7 +83,7 @@ def value_of(scaled: Scaled, column: int) -> float:
     x, t = scaled.programme.bounds[column], scaled.shift[column]
     if scaled.scale[column] > 0.0:
         t += scaled.scale[column] * scaled.lp.value[column]
-    return x.hi if t > x.hi else t if t > x.lo else x.lo
+    return clamp(t, x)
 
 
 @entry

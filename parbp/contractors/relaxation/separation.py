@@ -11,6 +11,7 @@ from parbp.contractors.relaxation.tableau import NONE
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, magnitude
 from parbp.jit import Floats, compiled, entry, inlined
+from parbp.kernel.algebra import clear
 
 _LEAST_VIOLATION = 1e-7  # as a share of the term's scale
 _UNPRICED = 1e-3  # the weight of a violation that does not hold the objective down
@@ -127,8 +128,7 @@ def _share_among_items(scaled: Scaled, row: int, amount: float, blame: Floats) -
 def assign_blame(scaled: Scaled, blame: Floats) -> None:
     """By column, the violation of the terms that depend on it, weighted by their dual values."""
     programme = scaled.programme
-    for column in range(len(blame)):
-        blame[column] = 0.0
+    clear(blame, len(blame))
     for column in range(len(blame) - 1, programme.variables - 1, -1):
         op, amount = programme.op[column], blame[column]
         if op == SUM and amount > 0.0:

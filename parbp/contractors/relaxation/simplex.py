@@ -19,6 +19,7 @@ from parbp.contractors.relaxation.tableau import (
     pivot,
 )
 from parbp.jit import compiled, entry, inlined
+from parbp.kernel.algebra import clear
 
 OPTIMAL, INFEASIBLE, UNFINISHED = 0, 1, 2
 
@@ -33,8 +34,7 @@ _LONG_STEP = 1e4  # costs the values their last digits
 
 @entry
 def _price(lp: Simplex, column: int, sign: float) -> None:
-    for place in range(lp.size):
-        lp.reduced[place] = 0.0
+    clear(lp.reduced, lp.size)
     if column != NONE:
         add_column_to(lp, column, sign, lp.reduced)
 

@@ -2,7 +2,6 @@
 
 from parbp.heuristics.local.designs import (
     approach_design,
-    descend,
     find_design,
     improve_design,
     prove_design,
@@ -12,7 +11,6 @@ from parbp.heuristics.local.state import LocalSearch, new_local_search
 __all__ = [
     "LocalSearch",
     "approach_design",
-    "descend",
     "find_design",
     "improve_design",
     "new_local_search",

@@ -2,7 +2,7 @@
 
 import math
 
-from parbp.heuristics.local.diving import enter_tables, narrow, neighbours, pin
+from parbp.heuristics.local.diving import enter_tables, narrow, pin
 from parbp.heuristics.local.large import descend_by_projection
 from parbp.heuristics.local.program import evaluate_lines, restrict_to, scale_of
 from parbp.heuristics.local.sqp import minimise
@@ -11,7 +11,7 @@ from parbp.interval.sets import ENTIRE, midpoint
 from parbp.jit import Box, Floats, Interval, compiled, copy, entry
 from parbp.jit.random import below, uniform
 from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import is_discrete
+from parbp.kernel.discrete import fractional_part, is_discrete, neighbours
 from parbp.kernel.workspace import backtrack
 
 # Shares of the cost that are not worth another step.
@@ -24,7 +24,6 @@ _MOST_REDRAWS = 40
 _MOST_RETREATS = 3
 _KEPT = 0.8  # of the decisions, at a retreat
 _TINY = 1e-150
-_WHOLE = 1e-5  # of the gap between two values
 
 
 @entry
@@ -87,16 +86,14 @@ def _choose_rounding(local: LocalSearch, point: Floats, noise: float) -> tuple[i
     """The fractional variable that is nearest to a value, and whether that is above. Or -1."""
     box, chosen, upward, least = local.diver.box, -1, False, math.inf
     for i in range(len(box)):
-        if is_discrete(local.tape, i) and box[i].lo < box[i].hi:
-            pair = neighbours(local.tape, i, box[i], point[i])
-            share = (point[i] - pair.lo) / (pair.hi - pair.lo)
-            if _WHOLE < share < 1.0 - _WHOLE:
-                # Rounding up tends to open a way, and down to close one, so it is favoured.
-                up, down = 1.0 - share, share + 0.3
-                up += noise * uniform(local.random)
-                down += noise * uniform(local.random)
-                if min(up, down) < least:
-                    chosen, upward, least = i, up < down, min(up, down)
+        is_open = is_discrete(local.tape, i) and box[i].lo < box[i].hi
+        share = fractional_part(local.tape, i, box[i], point[i]) if is_open else 0.0
+        if share > 0.0:
+            # Rounding up is favoured, because switching a unit on tends to keep a design feasible.
+            up = 1.0 - share + noise * uniform(local.random)
+            down = share + 0.3 + noise * uniform(local.random)
+            if min(up, down) < least:
+                chosen, upward, least = i, up < down, min(up, down)
     local.program.effort += 4 * len(box)
     return chosen, upward
 

@@ -66,13 +66,6 @@ def _adopt(local: LocalSearch, point: Floats) -> bool:
 
 
 @entry
-def descend(local: LocalSearch, box: Box, costs: Floats, point: Floats) -> bool:
-    """To a local minimum, with the discrete variables relaxed. True if it seems feasible."""
-    started = _start(local, box, costs)
-    return _finish(local, started and descend_within(local, local.diver.box, point, FINE))
-
-
-@entry
 def approach_design(local: LocalSearch, box: Box, costs: Floats, point: Floats) -> bool:
     """As `find_design`, without the proof. True if the point seems feasible."""
     return _finish(local, _start(local, box, costs) and dive(local, point, FINE))

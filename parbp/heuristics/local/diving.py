@@ -8,10 +8,10 @@ from parbp.heuristics.local.program import Program
 from parbp.interval.sets import intersect, is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import snap
+from parbp.kernel.discrete import nearest_value, snap
 from parbp.kernel.evaluation import same
 from parbp.kernel.propagation import EVERY_VARIABLE, propagate
-from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.tape import Form, Kind
 from parbp.kernel.workspace import Workspace, backtrack, settle
 
 _RATIO = 0.2
@@ -95,16 +95,12 @@ def narrow(diver: Diver, i: int, x: Interval) -> bool:
 
 
 @entry
-def neighbours(tape: Tape, i: int, x: Interval, t: float) -> Interval:
-    """A discrete variable's values in `x` that are next to `t`, below and above. NaN for none."""
-    t = clamp(t, x)
-    return Interval(snap(tape, i, Interval(x.lo, t)).hi, snap(tape, i, Interval(t, x.hi)).lo)
-
-
-@entry
-def nearest_value(tape: Tape, i: int, x: Interval, t: float) -> float:
-    pair = neighbours(tape, i, x, t)
-    return pair.lo if math.isnan(pair.hi) or t - pair.lo <= pair.hi - t else pair.hi
+def exclude(diver: Diver, i: int, t: float, upward: bool) -> bool:
+    """Confine a variable to one side of `t`, and try the upper side first if `upward`."""
+    gap = 1e-12 * abs(t) + 1e-300
+    below, above = Interval(-math.inf, t - gap), Interval(t + gap, math.inf)
+    first, second = (above, below) if upward else (below, above)
+    return narrow(diver, i, first) or narrow(diver, i, second)
 
 
 @entry
@@ -114,10 +110,7 @@ def pin(diver: Diver, i: int, t: float) -> bool:
         value = nearest_value(diver.work.tape, i, diver.box[i], t)
         if narrow(diver, i, Interval(value, value)):
             return True
-        gap = 1e-12 * abs(value) + 1e-300
-        below, above = Interval(-math.inf, value - gap), Interval(value + gap, math.inf)
-        first, second = (below, above) if t < value else (above, below)
-        if not (narrow(diver, i, first) or narrow(diver, i, second)):
+        if not exclude(diver, i, value, not t < value):
             return False
     return False
 

@@ -14,7 +14,7 @@ from parbp.heuristics.local.quadratic import (
 )
 from parbp.jit import Box, Flags, Floats, Interval, compiled, entry
 from parbp.kernel.algebra import clear
-from parbp.kernel.boxes import clamp
+from parbp.kernel.boxes import clamp, clamp_point
 
 _PENALTY = 1e6  # in margins: a step that needs more has met dependent lines
 _MOST_STEPS = 16
@@ -59,8 +59,7 @@ def step_inside(qp: Quadratic, box: Box, point: Floats, tight: Flags, margin: fl
     """Move `point` by Newton's steps, and fix variables in `box`. False if it gets nowhere."""
     program, last = qp.program, 1.0
     for _ in range(_MOST_STEPS):
-        for i in range(len(point)):
-            point[i] = clamp(point[i], box[i])
+        clamp_point(point, box, point)
         restrict_to(program, box)
         if program.size > len(qp.step) or evaluate_lines(program, point) >= 0:
             return False

@@ -1,13 +1,11 @@
 """Random moves from a design to another local minimum near it."""
 
-import math
-
 from parbp.heuristics.local.descent import ROUGH, complete, dive, pin_discretes, redraw
-from parbp.heuristics.local.diving import narrow, pin
+from parbp.heuristics.local.diving import exclude, pin
 from parbp.heuristics.local.program import is_unknown
 from parbp.heuristics.local.sampling import sweep_reals
 from parbp.heuristics.local.state import LocalSearch
-from parbp.jit import Floats, Interval, compiled, entry
+from parbp.jit import Box, Floats, compiled, entry
 from parbp.jit.random import below, uniform
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete
@@ -50,13 +48,10 @@ def _partner_of(local: LocalSearch, i: int) -> int:
 def _shift(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
     """Fix a discrete variable at another value: mostly the next one, and this way if it can."""
     diver, t = local.diver, point[i]
-    gap = 1e-12 * abs(t) + 1e-300
-    for up in (upward, not upward):
-        if narrow(diver, i, Interval(t + gap, math.inf) if up else Interval(-math.inf, t - gap)):
-            t = clamp(t, diver.box[i])
-            leaps = uniform(local.random) < _LEAPS
-            return pin(diver, i, redraw(local, i, diver.box[i], t) if leaps else t)
-    return False
+    if not exclude(diver, i, t, upward):
+        return False
+    t, leaps = clamp(t, diver.box[i]), uniform(local.random) < _LEAPS
+    return pin(diver, i, redraw(local, i, diver.box[i], t) if leaps else t)
 
 
 @compiled
@@ -71,13 +66,16 @@ def _kick_around(local: LocalSearch, point: Floats, i: int) -> None:
                 point[j] = redraw(local, j, box[j], clamp(point[j], box[j]))
 
 
-@compiled
-def _kick(local: LocalSearch, point: Floats, first: int) -> None:
-    """Redraw one real variable, and a share of the others that is mostly small."""
-    box, share = local.diver.box, uniform(local.random) ** 3
+@entry
+def kick(
+    local: LocalSearch, box: Box, point: Floats, first: int, share: float, discretes: bool
+) -> None:
+    """Redraw the variable `first`, and this share of the reals, or of the `discretes` too."""
     for i in range(len(box)):
-        is_real = not is_discrete(local.tape, i) and is_unknown(local.program, box, i)
-        if i == first or (is_real and uniform(local.random) < share):
+        may_move = (discretes or not is_discrete(local.tape, i)) and is_unknown(
+            local.program, box, i
+        )
+        if i == first or (may_move and uniform(local.random) < share):
             point[i] = redraw(local, i, box[i], clamp(point[i], box[i]))
 
 
@@ -88,7 +86,7 @@ def visit_neighbour(local: LocalSearch, point: Floats) -> bool:
     discrete, real = _any_unknown(local, True), _any_unknown(local, False)
     if discrete < 0 or (real >= 0 and uniform(random) < _KICKS):
         if local.tape.has_equations or uniform(random) > _SWEEPS:
-            _kick(local, point, real)
+            kick(local, local.diver.box, point, real, uniform(random) ** 3, False)
         else:
             sweep_reals(local, point)
         return complete(local, point, ROUGH)

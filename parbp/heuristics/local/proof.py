@@ -10,7 +10,6 @@ import math
 from parbp.heuristics.local.diving import (
     Diver,
     enter_tables,
-    nearest_value,
     propagate_all,
     start_dive,
 )
@@ -21,7 +20,7 @@ from parbp.interval.derivatives import PARTIAL
 from parbp.interval.sets import ZERO, is_empty, magnitude, midpoint
 from parbp.jit import Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import is_discrete
+from parbp.kernel.discrete import is_discrete, nearest_value
 from parbp.kernel.evaluation import evaluate, regularity_of
 from parbp.kernel.tape import Form
 from parbp.kernel.workspace import backtrack

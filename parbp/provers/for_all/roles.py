@@ -5,12 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from parbp.interval.opcodes import Op
-from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.tape import Form, Kind, Tape, scope_of
 from parbp.provers.for_all.blocks import Block, triangular_blocks
-
-
-def scope_of(tape: Tape, row: int) -> list[int]:
-    return list(tape.scope[tape.scopes[row] : tape.scopes[row + 1]].tolist())
 
 
 def blocks_of(tape: Tape, deviating: Collection[int], first: Collection[int] = ()) -> list[Block]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from parbp.jit import Boxes, Flags, Ints
 from parbp.kernel.tape import Kind
 from parbp.model import Model
-from parbp.questions.families.components import components
+from parbp.search.measures.components import components
 from parbp.search.space.space import Space
 
 

@@ -11,14 +11,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from parbp.jit import Box, Floats
-from parbp.kernel.tape import Form, Kind
+from parbp.kernel.tape import Form, Kind, scope_of
 from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.expression import exactly
 from parbp.model.functions import chi, ln, maximum, minimum
 from parbp.model.rationals import ROUNDING
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.followers import SOLVED
-from parbp.provers.for_all.roles import scope_of
 from parbp.provers.for_all.throughout import holds_throughout
 from parbp.questions.tolerances.request import Request
 

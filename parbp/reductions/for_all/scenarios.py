@@ -20,14 +20,13 @@ from parbp.interval.sets import midpoint
 from parbp.jit import Box, Floats, FloatTable, Interval
 from parbp.kernel.evaluation import differentiate, evaluate
 from parbp.kernel.lowering import lower
-from parbp.kernel.tape import Form
+from parbp.kernel.tape import Form, scope_of
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, TableConstraint, Variable
 from parbp.model.constants import exceeds
 from parbp.model.expression import exactly
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.conditions import Role
-from parbp.provers.for_all.roles import scope_of
 from parbp.provers.for_all.statement import Sample
 from parbp.reductions.for_all.roles import values_of
 from parbp.reductions.for_all.row import copy_of, free_name

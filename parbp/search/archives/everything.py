@@ -105,10 +105,8 @@ class Everything(Archive):
     def keep_block(self, block: Sealed) -> None:
         found, size, due = self.paving.found, block.size, next_milestone(self.paving.found)
         if self.in_blocks_from == NEVER:
-            self.reserve(size)
             block.copy_to(arrays_of(found).between(found.count, found.count + size))
         else:
-            seal(found, self._blocks)
             self._blocks.append(block)
             found.sealed += size
         found.count, found.proven = found.count + size, found.proven + block.proven

@@ -21,7 +21,7 @@ from parbp.search.policies.spread.grid import Grid, OnGrid, new_grid
 from parbp.search.policies.spread.marks import SpreadMarks
 from parbp.search.policies.spread.policy import Spread
 from parbp.search.policies.spread.pushing import new_pusher
-from parbp.search.policies.spread.scan import new_scan
+from parbp.search.policies.spread.scan import Scan, new_scan
 from parbp.search.policies.spread.steering import MarkedContractor, SmearWhereFailing, Steering
 from parbp.search.policies.spread.witnesses import new_finder
 from parbp.search.space.features import Features, new_metric
@@ -48,6 +48,10 @@ class Spreading(Classic):
     def metric(self) -> Features:
         return new_metric(self.space)
 
+    @cached_property
+    def scan(self) -> Scan:
+        return new_scan(self.paving.found, self.metric, tuning.SCAN_UNTIL)
+
     @property
     def uses_newton(self) -> bool:
         return self.is_square if self.options.newton is None else self.options.newton
@@ -61,7 +65,8 @@ class Spreading(Classic):
     def new_policy(self) -> Policy:
         # The dive's workspace skips the constraints that hold on the dive's own node.
         certifier = self.new_certifier(new_workspace(self.space.tape, self.space.eps))
-        return Spread.create(self.archive, self.options, certifier=certifier)
+        pusher = new_pusher(self.grid, self.scan, certifier, self.options)
+        return Spread.create(self.archive, self.options, pusher=pusher)
 
     def new_contractor(self) -> Contractor:
         on_demand = new_on_demand(self.dive, self.space.root, self.is_square)
@@ -87,10 +92,9 @@ class Spreading(Classic):
 
     def new_guide(self) -> Guide:
         grid, found, random = self.grid, self.paving.found, self.dive.random
-        scan = new_scan(found, self.metric, tuning.PUSH_ALL_UNTIL)
         return Steering(
             **self.guide_fields(),
             marks=SpreadMarks(grid=grid),
             finder=new_finder(grid, self.metric, self.certifier, self.repair, found, random),
-            pusher=new_pusher(grid, scan, self.certifier, random, self.options),
+            pusher=new_pusher(grid, self.scan, self.certifier, self.options),
         )

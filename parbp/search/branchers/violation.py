@@ -6,17 +6,16 @@ import numpy as np
 
 from parbp.contractors.bounding import Bounding
 from parbp.interval.rounding import next_down, next_up
-from parbp.interval.sets import is_empty, midpoint
+from parbp.interval.sets import midpoint
 from parbp.jit import Box, Floats, FloatTable, Interval, compiled, copy, inlined, method
 from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.discrete import fractional_part, is_discrete
 from parbp.kernel.node import Node
 from parbp.kernel.units import working_units
 from parbp.search.branchers.brancher import Brancher, bisection, most_smeared
 from parbp.search.branchers.cuts import Cut
 from parbp.search.space.space import Space, is_wide
 
-_WHOLE = 1e-5  # of the step between two values: a relaxed one so near counts as that value
 _DISCRETE_FIRST = 1e6  # a factor on the score
 _BORDER = 0.2  # of the width: no cut is nearer to a bound, so that both halves shrink
 _LOOSE = 1e4  # a domain so many times the size of the value in it says nothing about its scale
@@ -71,17 +70,6 @@ def _promise(costs: Floats, mean: float) -> float:
 
 
 @compiled
-def fractionality(space: Space, variable: int, x: Interval, t: float) -> float:
-    """From 0 at a value of a discrete variable, to 1 halfway between two."""
-    below = snap(space.tape, variable, Interval(x.lo, clamp(t, x)))
-    above = snap(space.tape, variable, Interval(clamp(t, x), x.hi))
-    if is_empty(below) or is_empty(above) or below.hi == above.lo:
-        return 0.0
-    share = (t - below.hi) / (above.lo - below.hi)
-    return 2.0 * math.sqrt(share * (1.0 - share)) if _WHOLE < share < 1.0 - _WHOLE else 0.0
-
-
-@compiled
 def _most_violated(brancher: ByViolation, box: Box) -> int:
     space, bounding = brancher.space, brancher.bounding
     best, highest, mean, largest = -1, 0.0, _mean_gain(brancher.pseudo_costs), 1e-300
@@ -96,7 +84,8 @@ def _most_violated(brancher: ByViolation, box: Box) -> int:
         blame = bounding.violations[i] / largest
         score = blame * share
         if is_discrete(space.tape, i):
-            fraction = fractionality(space, i, x, bounding.relaxation.point[i])
+            part = fractional_part(space.tape, i, x, bounding.relaxation.point[i])
+            fraction = 2.0 * math.sqrt(part * (1.0 - part))  # 1 halfway between two values
             score = max(score, _DISCRETE_FIRST * fraction * (0.1 + blame))
         score *= _promise(brancher.pseudo_costs[i], mean)
         if score > highest:
@@ -109,7 +98,9 @@ def _near(brancher: ByViolation, box: Box, variable: int, t: float) -> Cut:
     """A cut that separates the relaxation's solution, at `t`, and still shrinks both halves."""
     space, x, unit = brancher.space, box[variable], brancher.units[variable]
     width, size, plane = x.hi - x.lo, unit + abs(t), t
-    if not (is_discrete(space.tape, variable) and fractionality(space, variable, x, t) > 0.0):
+    if not (
+        is_discrete(space.tape, variable) and fractional_part(space.tape, variable, x, t) > 0.0
+    ):
         is_loose = width > _LOOSE * size
         inset = size if is_loose else _BORDER * width
         plane = t if is_loose else 0.25 * t + 0.75 * midpoint(x)

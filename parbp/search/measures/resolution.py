@@ -3,7 +3,7 @@
 import numpy as np
 
 from parbp.interval.derivatives import CONTINUOUS
-from parbp.jit import Box, Floats, entry
+from parbp.jit import Box, Floats, copy, entry
 from parbp.kernel.evaluation import evaluate, regularity_of
 from parbp.kernel.tape import Kind
 from parbp.kernel.units import working_units
@@ -46,13 +46,11 @@ def _width(work: Workspace, row: int) -> float:
 
 @entry
 def _variation(work: Workspace, row: int, point: Box, around: Box) -> float:
-    for i in range(len(point)):
-        work.values[i] = around[i]
+    copy(around, work.values)
     width = _width(work, row)
     if width >= 0.0:
         return width
-    for i in range(len(point)):
-        work.values[i] = point[i]
+    copy(point, work.values)
     width, tape = 0.0, work.tape
     for item in range(tape.scopes[row], tape.scopes[row + 1]):  # leave out those that meet a jump
         i = tape.scope[item]

@@ -7,6 +7,7 @@ import numpy as np
 from parbp.interval.monotone import ln
 from parbp.interval.sets import intersect, is_empty, magnitude
 from parbp.jit import Box, Flags, Floats, Interval, compiled, copy, entry, method
+from parbp.kernel.boxes import set_to_point
 from parbp.kernel.evaluation import differentiate, evaluate
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.search.space.metric import Metric
@@ -33,8 +34,7 @@ class Features(Metric):
 
     @method
     def of_design(self, box: Box, point: Floats, features: Box) -> None:
-        for i in range(len(point)):
-            self.work.values[i] = Interval(point[i], point[i])
+        set_to_point(self.work.values, point)
         _fill(self, box, features)
 
 

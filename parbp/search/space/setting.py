@@ -1,18 +1,16 @@
 """From a problem and the options to the space that is searched."""
 
-import heapq
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Sequence
 
 import numpy as np
 
 from parbp.jit import Box, Floats, FloatTable, Interval
-from parbp.kernel.discrete import snap
 from parbp.kernel.lowering import lower
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.subdivision import lower_bound
 from parbp.kernel.tape import Kind
 from parbp.kernel.units import natural_units, typical_magnitudes, working_units
-from parbp.kernel.workspace import Workspace, new_workspace
+from parbp.kernel.workspace import new_workspace
 from parbp.model import Model, Variable
 from parbp.reductions.problem import Problem
 from parbp.search.leaves.paving import is_square
@@ -122,28 +120,18 @@ def _least(metric: Features, sign: float) -> float:
 
     Its enclosure on the root can be many times too wide, and it would then count for nothing.
     """
-    space, ages = metric.space, count()
-    work = new_workspace(space.tape, space.eps)
+    space = metric.space
     value, influences = np.zeros((1, 2)), np.zeros(len(space.eps))
-    queue, boxes = [(np.inf, next(ages), space.root)], [space.root]
-    for _ in range(_RANGE_SPLITS):
-        for box in boxes:
-            metric.of_box(box, value)
-            heapq.heappush(queue, (sign * value[0, int(sign < 0)], next(ages), box))
-        least, _, box = heapq.heappop(queue)
+
+    def bound_on(box: Box) -> float:
+        metric.of_box(box, value)
+        return float(sign * value[0, int(sign < 0)])
+
+    def cut_of(box: Box) -> tuple[int, float] | None:
         weigh_variables(metric, box, influences)
-        if least == np.inf or not influences.any():
-            break
-        boxes = list(_contracted_halves(space, work, box, int(influences.argmax())))
-    return float(least)
+        i = int(influences.argmax())
+        lo, hi = visible(space, i, Interval(*box[i]))
+        return (i, lo / 2 + hi / 2) if influences.any() else None
 
-
-def _contracted_halves(space: Space, work: Workspace, box: Box, variable: int) -> Iterator[Box]:
-    lo, hi = box[variable]
-    middle = sum(bound / 2 for bound in visible(space, variable, Interval(lo, hi)))
-    for part in (Interval(lo, middle), Interval(middle, hi)):
-        half = box.copy()
-        half[variable] = snap(space.tape, variable, part)
-        work.settled[:], work.trail_size = False, 0
-        if half[variable, 0] <= half[variable, 1] and propagate(work, half, variable, PAPER_RATIO):
-            yield half
+    work = new_workspace(space.tape, space.eps)
+    return lower_bound(work, [space.root], bound_on, cut_of, _RANGE_SPLITS)

@@ -19,7 +19,14 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from parbp.jit import IndexTable, Ints, IntTable, entry, inlined
-from parbp.search.storage.nodes import FLAGS, HAS_POINT, Contents, Nodes, new_nodes
+from parbp.search.storage.nodes import (
+    BYTES_BY_VARIABLE,
+    FLAGS,
+    HAS_POINT,
+    Contents,
+    Nodes,
+    new_nodes,
+)
 
 # A number starts with its form. A tail goes on with the count of leading bits that are as in the
 # base, and then has all the others. A middle also counts the trailing bits, and leaves those out.
@@ -38,7 +45,7 @@ class Block(NamedTuple):
     @property
     def bytes_saved(self) -> int:
         """Against its boxes and points as floats."""
-        return 24 * self.size * self.variables - self.words.nbytes
+        return BYTES_BY_VARIABLE * self.size * self.variables - self.words.nbytes
 
 
 def packed(rows: Contents) -> Block:

@@ -18,6 +18,7 @@ from parbp.jit import (
 )
 from parbp.provers.prover import Proof
 from parbp.search.storage.growth import reserve
+from parbp.search.storage.nodes import BYTES_BY_VARIABLE
 
 MOST_MILESTONES = 500  # enough for 2^31 boxes
 _ROWS = ("boxes", "points", "proofs")
@@ -56,7 +57,7 @@ def copy_found(found: Found) -> Found:
 
 
 def found_bytes(found: Found) -> int:
-    return found.count * (24 * found.points.shape[1] + 1)
+    return found.count * (BYTES_BY_VARIABLE * found.points.shape[1] + 1)
 
 
 @inlined

@@ -54,7 +54,6 @@ class Query(Struct):
     skipped: int = -1
     good_enough: float = 0.0  # stop at any box this near
     most_buckets: int = 2**62  # stop early, with an upper bound
-    nearest: int = -1  # the box that gave the last answer
     work: int = 0  # boxes looked at so far
 
 
@@ -140,9 +139,8 @@ def _widest_axis(index: Index, leaf: int) -> int:
     best, widest, hull = 0, -1.0, index.hulls[leaf]
     sample = indexed(index)[index.first[leaf]]
     for i in range(len(hull)):
-        extent = ((hull[i].hi - hull[i].lo) - (sample[i].hi - sample[i].lo)) * index.metric.weights[
-            i
-        ]
+        spread = (hull[i].hi - hull[i].lo) - (sample[i].hi - sample[i].lo)
+        extent = spread * index.metric.weights[i]
         if extent > widest:
             best, widest = i, extent
     return best
@@ -209,8 +207,8 @@ def _has_two_copies(index: Index, leaf: int, box: Box) -> bool:
 
 
 @entry
-def include(index: Index, item: int) -> int:
-    """Add one found box, and return the branch that was its leaf."""
+def include(index: Index, item: int) -> None:
+    """Add one found box."""
     found, metric = index.found, index.metric
     if not metric.is_identity:
         metric.of_design(found.boxes[item], found.points[item], index.features[item])
@@ -220,7 +218,7 @@ def include(index: Index, item: int) -> int:
     while index.axis[leaf] != LEAF:
         leaf = child_towards(index, leaf, box)
     if not metric.is_identity and _has_two_copies(index, leaf, box):
-        return leaf
+        return
     _file(index, leaf, item)
     branch = index.parent[leaf]
     while branch >= 0 and not is_within(box, index.hulls[branch]):
@@ -228,7 +226,6 @@ def include(index: Index, item: int) -> int:
         branch = index.parent[branch]
     if index.load[leaf] > _BUCKET:
         _cut(index, leaf)
-    return leaf
 
 
 @entry
@@ -244,7 +241,7 @@ def catch_up(index: Index) -> None:
 def nearest(index: Index, query: Query, box: Box, best: float) -> float:
     """The distance from `box` to the nearest box of the index, if that is below `best`."""
     boxes, waiting = indexed(index), index.waiting
-    waiting[0], size, buckets, query.nearest = 0, 1, query.most_buckets, -1
+    waiting[0], size, buckets = 0, 1, query.most_buckets
     while size > 0 and buckets > 0 and best > query.good_enough:
         size -= 1
         branch = waiting[size]
@@ -258,7 +255,7 @@ def nearest(index: Index, query: Query, box: Box, best: float) -> float:
         while item >= 0:
             found = distance(query, box, boxes[item], best)
             if found < best and item != query.skipped:
-                best, query.nearest = found, item
+                best = found
             item = index.next[item]
         query.work += index.load[branch]
         buckets -= index.load[branch] > 0

@@ -25,6 +25,8 @@ FLAGS, SPLIT, DEPTH, MARK = range(4)
 STATE_MASK, PROOF_SHIFT = 3, 8
 HAS_POINT, CONTRACTED, EXHAUSTIVE, PARKED = 1 << 4, 1 << 5, 1 << 6, 1 << 7
 
+BYTES_BY_VARIABLE = 24  # in a box with its point: two bounds and a coordinate
+
 Contents = tuple[Boxes, FloatTable, IndexTable]
 
 

@@ -9,7 +9,15 @@ from parbp.jit import Boxes, Bytes, FloatTable
 from parbp.kernel.node import State
 from parbp.search.storage.blocks import Block, packed, unpack_into
 from parbp.search.storage.found import Found, found_bytes
-from parbp.search.storage.nodes import FLAGS, HAS_POINT, PROOF_SHIFT, Nodes, batch_of, new_tags
+from parbp.search.storage.nodes import (
+    BYTES_BY_VARIABLE,
+    FLAGS,
+    HAS_POINT,
+    PROOF_SHIFT,
+    Nodes,
+    batch_of,
+    new_tags,
+)
 
 # Past so many bytes of found boxes, further ones are packed. That takes a fifth of the time of the
 # cheapest box, so a small search is left as it is.
@@ -111,7 +119,9 @@ def seal(found: Found, blocks: list[Sealed]) -> None:
 def start_block(found: Found, blocks: list[Sealed], least: int) -> None:
     """Go on in new arrays, in place of growing the old ones."""
     variables = found.points.shape[1]
-    size = (_PACKED_BLOCK_BYTES if _is_large(found) else _BLOCK_BYTES) // (24 * variables)
+    size = (_PACKED_BLOCK_BYTES if _is_large(found) else _BLOCK_BYTES) // (
+        BYTES_BY_VARIABLE * variables
+    )
     fresh = _empty(variables, max(size, 2 * least))
     seal(found, blocks)
     found.boxes, found.points, found.proofs = fresh

@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from parbp.heuristics.local import (
-    descend,
-    find_design,
-    improve_design,
-    new_local_search,
-    prove_design,
-)
+from parbp.heuristics.local import find_design, improve_design, new_local_search, prove_design
 from parbp.jit.random import Random
 from parbp.kernel.lowering import lower
 
@@ -35,10 +29,6 @@ class Study:
 
     def padded(self, values):
         return np.r_[np.array(values, float), np.zeros(len(self.costs) - len(values))]
-
-    def descend(self, start):
-        point = self.padded(start)
-        return point if descend(self.local, self.box, self.costs, point) else None
 
     def find(self, start):
         point = self.padded(start)

@@ -23,7 +23,7 @@ def reals(count, lo=-math.inf, hi=math.inf):
 def test_a_curved_valley_without_bounds():
     model, x = reals(6)
     valley = sum(100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in itertools.pairwise(x))
-    assert Study.of(model, valley).descend([2, -1, 2, 3, 0, 5])[:6] == approx(np.ones(6), abs=1e-4)
+    assert Study.of(model, valley).find([2, -1, 2, 3, 0, 5])[:6] == approx(np.ones(6), abs=1e-4)
 
 
 def test_an_equation_and_an_active_inequality():
@@ -59,7 +59,7 @@ def test_an_infeasible_box_gives_nothing():
     model, (x, y) = reals(2, -3, 3)
     model.add(x**2 + y**2 <= 1, x + y >= 1.5)
     study = Study.of(model, x)
-    assert study.descend([0, 0]) is None and study.find([1, 1]) is None
+    assert study.find([0, 0]) is None and study.find([1, 1]) is None
 
 
 def test_an_unbounded_objective_ends():

@@ -4,19 +4,22 @@ import math
 
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.control import Saved
-from parbp.heuristics.local import find_design, improve_design
+from parbp.heuristics.local import improve_design
 from parbp.jit import Interval, compiled, copy, inlined, method
-from parbp.kernel.discrete import is_discrete
+from parbp.kernel.discrete import fractional_part, is_discrete
 from parbp.kernel.node import Node
 from parbp.search.archives.best import Best
-from parbp.search.branchers.violation import ByViolation, fractionality, note_gain
+from parbp.search.branchers.violation import ByViolation, note_gain
 from parbp.search.policies.objectives.plunge import (
     LEASED_SHARE,
     UPPER_HALF,
     Plunge,
+    credit,
 )
 from parbp.search.policies.objectives.primal import (
     Primal,
+    descend_and_offer,
+    hold_discretes,
     offer,
     search_in,
     start_anywhere,
@@ -82,8 +85,6 @@ class Learning(Contractor):
 class TowardsTheBest(Plunge):
     """Local search starts from nodes, from the best design, and from anywhere, in equal shares."""
 
-    allowance: float = 1.0  # effort that local search may still spend
-    counted: int = 0  # of the bounds' effort, towards that
     fruitless: int = 0  # effort since the last gain
     from_nodes: int = 0
     from_best: int = 0
@@ -129,7 +130,7 @@ def _seems_feasible(plunge: TowardsTheBest, node: Node) -> bool:
         if bounding.violations[i] > 0.0:
             return False
         t = bounding.relaxation.point[i]
-        if is_discrete(space.tape, i) and fractionality(space, i, node.box[i], t) > 0.0:
+        if is_discrete(space.tape, i) and fractional_part(space.tape, i, node.box[i], t) > 0.0:
             return False
     return bounding.solved
 
@@ -138,11 +139,8 @@ def _seems_feasible(plunge: TowardsTheBest, node: Node) -> bool:
 def _polish(primal: Primal) -> None:
     """A design from within a node may be held back by the node's bounds."""
     search_in(primal, primal.space.root)
-    for i in range(primal.space.first_objective):
-        if is_discrete(primal.space.tape, i):
-            primal.box[i] = Interval(primal.point[i], primal.point[i])
-    if find_design(primal.local, primal.box, primal.costs, primal.point):
-        offer(primal)
+    hold_discretes(primal)
+    descend_and_offer(primal)
 
 
 @compiled
@@ -152,7 +150,7 @@ def _attempt(plunge: TowardsTheBest, node: Node, from_node: bool) -> bool:
     search_in(primal, plunge.space.root)
     if from_node:
         start_in(primal, plunge.bounding, node)
-        gained = find_design(local, primal.box, primal.costs, primal.point) and offer(primal)
+        gained = descend_and_offer(primal)
         if gained:
             _polish(primal)
         plunge.from_nodes += local.effort - effort
@@ -162,7 +160,7 @@ def _attempt(plunge: TowardsTheBest, node: Node, from_node: bool) -> bool:
         plunge.from_best += local.effort - effort + 1
     else:
         start_anywhere(primal)
-        gained = find_design(local, primal.box, primal.costs, primal.point) and offer(primal)
+        gained = descend_and_offer(primal)
         plunge.from_anywhere += local.effort - effort + 1
     plunge.allowance -= local.effort - effort
     plunge.fruitless += local.effort - effort
@@ -174,8 +172,7 @@ def _seek(plunge: TowardsTheBest, node: Node) -> bool:
     """Search locally as far as the ration allows. True if there is a better design."""
     found, objective = plunge.primal.archive.paving.found, len(node.box) - 1
     share = max(1.0 / (1.0 + found.count * plunge.fruitless / _PATIENCE), _LEAST_SHARE)
-    plunge.allowance += share * (plunge.bounding.effort - plunge.counted)
-    plunge.counted = plunge.bounding.effort
+    credit(plunge, share)
     is_urgent = plunge.allowance > -plunge.counted and _seems_feasible(plunge, node)
     before, gained = found.points[0, objective] if found.count else math.inf, False
     for turn in range(_MOST_ATTEMPTS):

@@ -7,17 +7,16 @@ concave parts of a front.
 import math
 
 from parbp.contractors.control import Saved
-from parbp.heuristics.local import find_design
-from parbp.heuristics.local.descent import redraw
+from parbp.heuristics.local.neighbourhood import kick
 from parbp.jit import Floats, Interval, compiled, copy, method
 from parbp.jit.random import below, uniform
-from parbp.kernel.discrete import is_discrete
 from parbp.kernel.node import Node
 from parbp.search.archives.front import Front
-from parbp.search.policies.objectives.plunge import Plunge
+from parbp.search.policies.objectives.plunge import Plunge, credit
 from parbp.search.policies.objectives.primal import (
     Primal,
-    offer,
+    descend_and_offer,
+    hold_discretes,
     search_in,
     start_anywhere,
     start_in,
@@ -38,14 +37,12 @@ _LEAPS = 0.25  # these carry a better design's merits to other parts of the fron
 
 class AlongTheFront(Plunge):
     front: Front
-    allowance: float = 1.0  # effort that local search may still spend
-    counted: int = 0  # of the bounds' effort, towards that
 
     @method
     def steer(self, node: Node) -> bool:
         count, local = self.front.paving.found.count, self.primal.local
-        self.allowance += _SHARE / (1.0 + count / _ABUNDANT) * (self.bounding.effort - self.counted)
-        self.counted, self.diving = self.bounding.effort, count == 0 and node.depth % 32 != 31
+        credit(self, _SHARE / (1.0 + count / _ABUNDANT))
+        self.diving = count == 0 and node.depth % 32 != 31
         for _ in range(_MOST_MOVES):
             if self.allowance <= 0.0:
                 break
@@ -76,17 +73,7 @@ def _isolation(front: Front, row: int, along: int, sign: float) -> float:
 def _kick(primal: Primal) -> None:
     """Redraw one variable, and a share of the others that is mostly small."""
     random, count = primal.dive.random, primal.space.first_objective
-    chosen, share = below(random, count), uniform(random) ** 4
-    for i in range(count):
-        if i == chosen or uniform(random) < share:
-            primal.point[i] = redraw(primal.local, i, primal.box[i], primal.point[i])
-
-
-@compiled
-def _hold_discretes(primal: Primal) -> None:
-    for i in range(primal.space.first_objective):
-        if is_discrete(primal.space.tape, i):
-            primal.box[i] = Interval(primal.point[i], primal.point[i])
+    kick(primal.local, primal.box, primal.point, below(random, count), uniform(random) ** 4, True)
 
 
 @compiled
@@ -115,7 +102,7 @@ def _from_a_design(front: Front, primal: Primal, minimised: int) -> None:
         _cap(primal, found.points[below(random, found.count)], minimised)
         return
     elif uniform(random) < 0.5:
-        _hold_discretes(primal)
+        hold_discretes(primal)
     for k in range(count):
         step = side * uniform(random) if k == along else uniform(random) - 0.5
         point[first + k] += step * gap * front.scale[k]
@@ -141,5 +128,4 @@ def _move(guide: AlongTheFront, node: Node) -> None:
         _kick(primal)
     else:
         _from_a_design(front, primal, minimised)
-    if find_design(primal.local, primal.box, primal.costs, primal.point):
-        offer(primal)
+    descend_and_offer(primal)

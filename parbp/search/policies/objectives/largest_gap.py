@@ -11,7 +11,7 @@ from parbp.kernel.node import Node
 from parbp.search.archives.archive import Archive
 from parbp.search.archives.front import Front, gap_of
 from parbp.search.branchers.brancher import Brancher
-from parbp.search.branchers.cuts import Cut
+from parbp.search.branchers.cuts import NO_CUT, Cut
 from parbp.search.branchers.violation import ByViolation, violation_cut
 from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import LEASED_SHARE
@@ -95,7 +95,7 @@ class InObjectivesToo(Brancher):
     @method
     def cut(self, node: Node) -> Cut:
         found, first = self.front.paving.found, self.space.first_objective
-        best, widest = Cut(-1, 0.0), _FINEST
+        best, widest = NO_CUT, _FINEST
         if self.inner.bounding.solved and found.count > 1 and node.split < first:
             gap = gap_of(found.points, found.count, self.front.scale, node.box, 0.0)
             widest = max(widest, gap)

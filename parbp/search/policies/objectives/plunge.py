@@ -4,7 +4,7 @@ import numpy as np
 
 from parbp.contractors.bounding import Bounding
 from parbp.contractors.control import Saved
-from parbp.jit import Flags, IndexTable, method
+from parbp.jit import Flags, IndexTable, inlined, method
 from parbp.kernel.node import Node
 from parbp.search.branchers.cuts import Cut
 from parbp.search.branchers.violation import ByViolation
@@ -27,6 +27,8 @@ class Plunge(Guide):
     primal: Primal
     bounding: Bounding
     brancher: ByViolation
+    allowance: float = 1.0  # the effort that local search may still spend
+    counted: int = 0  # the effort of bounding that has been credited to the allowance
 
     @method
     def divide(self, node: Node, cut: Cut) -> Halves:
@@ -39,3 +41,10 @@ class Plunge(Guide):
             "local_effort": (self.primal.local, "effort"),
             "pseudo_costs": (self.brancher, "pseudo_costs"),
         }
+
+
+@inlined
+def credit(plunge: Plunge, share: float) -> None:
+    """Allow local search this share of the effort that bounding has spent since the last call."""
+    plunge.allowance += share * (plunge.bounding.effort - plunge.counted)
+    plunge.counted = plunge.bounding.effort

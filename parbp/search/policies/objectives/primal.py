@@ -2,16 +2,17 @@
 
 from parbp.contractors.bounding import Bounding
 from parbp.contractors.contractor import Contractor
-from parbp.heuristics.local import LocalSearch, prove_design
+from parbp.heuristics.local import LocalSearch, find_design, prove_design
 from parbp.heuristics.local.feasibility import (
     Sampler,
     sample_towards_feasibility,
 )
 from parbp.heuristics.repair import Repair
 from parbp.interval.sets import ENTIRE
-from parbp.jit import Box, Floats, Struct, compiled, copy, entry, inlined
+from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry, inlined
 from parbp.jit.random import uniform
-from parbp.kernel.boxes import clamp
+from parbp.kernel.boxes import clamp_point
+from parbp.kernel.discrete import is_discrete
 from parbp.kernel.node import Node, State
 from parbp.provers.for_all.row import ForAll
 from parbp.provers.prover import Proof
@@ -85,6 +86,19 @@ def offer(primal: Primal) -> bool:
 
 
 @entry
+def descend_and_offer(primal: Primal) -> bool:
+    """Search from `point` within `box`. True if that gives a design which the archive keeps."""
+    return find_design(primal.local, primal.box, primal.costs, primal.point) and offer(primal)
+
+
+@entry
+def hold_discretes(primal: Primal) -> None:
+    for i in range(primal.space.first_objective):
+        if is_discrete(primal.space.tape, i):
+            primal.box[i] = Interval(primal.point[i], primal.point[i])
+
+
+@entry
 def search_in(primal: Primal, box: Box) -> None:
     """Let local search range over the box, whatever the objectives come to."""
     for i in range(len(box)):
@@ -95,10 +109,10 @@ def search_in(primal: Primal, box: Box) -> None:
 def start_in(primal: Primal, bounding: Bounding, node: Node) -> None:
     """At the solution of the node's relaxation, or else anywhere in the node."""
     search_in(primal, node.box)
-    if not bounding.solved:
+    if bounding.solved:
+        clamp_point(bounding.relaxation.point, node.box, primal.point)
+    else:
         start_anywhere(primal)
-    for i in range(len(node.box) if bounding.solved else 0):
-        primal.point[i] = clamp(bounding.relaxation.point[i], node.box[i])
 
 
 @entry

@@ -9,11 +9,9 @@ from parbp.provers.prover import Proof
 from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.grid import Grid, leaf_around
 from parbp.search.policies.spread.marks import failures
-from parbp.search.policies.spread.scan import Scan, measure, new_scan, take_in_found
-from parbp.search.space.features import new_metric
+from parbp.search.policies.spread.scan import Scan, measure, take_in_found
 from parbp.search.space.metric import breadth
 from parbp.search.space.space import near_part
-from parbp.search.storage.found import Found
 from parbp.search.storage.index import (
     UNSTAMPED,
     Index,
@@ -39,15 +37,15 @@ class Keys(Struct):
     features: Box
 
 
-def new_keys(grid: Grid, found: Found, proving: bool) -> Keys:
-    metric = new_metric(grid.space)
+def new_keys(grid: Grid, scan: Scan, proving: bool) -> Keys:
+    found, metric = scan.found, scan.metric
     root = np.clip(metric.root, -metric.horizon[:, None], metric.horizon[:, None])
     radius = np.max((root[:, 1] / 2 - root[:, 0] / 2) * metric.weights)
     measured = np.zeros_like(grid.space.root)
     return Keys(
         grid=grid,
         index=new_index(found, metric).replace(most=tuning.WITNESSES_BY_SIZE),
-        scan=new_scan(found, metric, tuning.SCAN_UNTIL),
+        scan=scan,
         query=Query(weights=metric.weights),
         proving=proving,
         diameter=2 * float(np.clip(radius, 1e-100, 1e300)),

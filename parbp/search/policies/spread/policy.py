@@ -9,17 +9,16 @@ from typing import Any, ClassVar, Self
 
 from parbp.contractors.control import Saved
 from parbp.jit import Box, compiled, copy, entry, inlined, method
-from parbp.jit.random import Random
 from parbp.kernel.node import Node, State
 from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.options import Options
 from parbp.search.policies.policy import ByDistance, entry_for, take_top
 from parbp.search.policies.spread import tuning
-from parbp.search.policies.spread.grid import leaf_around, name_the_cell, new_grid
+from parbp.search.policies.spread.grid import leaf_around, name_the_cell
 from parbp.search.policies.spread.keys import Keys, key_of, new_keys
 from parbp.search.policies.spread.marks import Known, is_failing, know, known
-from parbp.search.policies.spread.pushing import Pusher, new_pusher, push_witness
+from parbp.search.policies.spread.pushing import Pusher, push_due_witness
 from parbp.search.policies.spread.steering import blind_splits
 from parbp.search.space.space import Space, eps_at
 from parbp.search.state import Paving
@@ -90,9 +89,9 @@ class Spread(ByDistance):
 
     @classmethod
     def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
-        keys = new_keys(new_grid(archive.paving.space), archive.paving.found, options.prove)
-        pusher = new_pusher(keys.grid, keys.scan, fields["certifier"], Random(counter=0), options)
-        fields = {"keys": keys, "pusher": pusher, "index": keys.index, "finds_in_each_node": False}
+        """`fields` has the pusher."""
+        keys = new_keys(fields["pusher"].grid, fields["pusher"].scan, options.prove)
+        fields |= {"keys": keys, "index": keys.index, "finds_in_each_node": False}
         return super().create(archive, options, **fields)
 
     @method
@@ -139,7 +138,7 @@ class Spread(ByDistance):
         self.unproven_effort *= node.proof == Proof.NONE
         if node.state == State.LEAF:
             return take_top(paving, self.finished, node)
-        push_witness(self.pusher, node, True)
+        push_due_witness(self.pusher, node)
         _cut_out_leaf(self, node)
         return True
 

@@ -7,9 +7,10 @@ import numpy as np
 from parbp.heuristics.projection import project
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
-from parbp.kernel.boxes import clamp
+from parbp.kernel.boxes import clamp, clamp_point, set_to_point
 from parbp.kernel.discrete import is_discrete
 from parbp.kernel.node import Node
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, probe
 from parbp.provers.prover import Proof
 from parbp.search.leaves.paving import PavingCertifier
 from parbp.search.options import Options
@@ -17,7 +18,7 @@ from parbp.search.policies.spread import tuning
 from parbp.search.policies.spread.clearance import Clearance, make_room, move_to, new_clearance
 from parbp.search.policies.spread.grid import Grid
 from parbp.search.policies.spread.scan import Scan, take_in_found
-from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness, survives
+from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness
 from parbp.search.policies.spread.witnesses import effort_of
 from parbp.search.space.features import Features
 from parbp.search.space.space import Space, visible
@@ -31,10 +32,10 @@ class Pusher(Struct):
     certifier: PavingCertifier
     clearance: Clearance
     is_useful: bool
-    random: Random
     # The best point so far.
     point: Floats
     distance: float = 0.0
+    first_distance: float = 0.0  # before the push
     # By variable.
     trial: Floats
     walker: Floats
@@ -44,9 +45,7 @@ class Pusher(Struct):
     room: Box  # scratch
 
 
-def new_pusher(
-    grid: Grid, scan: Scan, certifier: PavingCertifier, random: Random, options: Options
-) -> Pusher:
+def new_pusher(grid: Grid, scan: Scan, certifier: PavingCertifier, options: Options) -> Pusher:
     """A root cannot move, no box bounds an output, and a push ignores the user's conditions."""
     space, metric = grid.space, scan.metric
     assert isinstance(metric, Features)
@@ -63,7 +62,6 @@ def new_pusher(
         certifier=certifier,
         clearance=new_clearance(scan),
         is_useful=not is_useless,
-        random=random,
         point=point,
         trial=trial,
         walker=walker,
@@ -75,8 +73,7 @@ def new_pusher(
 
 @entry
 def _distance_of(pusher: Pusher, point: Floats) -> float:
-    for i in range(len(point)):
-        pusher.part[i] = Interval(point[i], point[i])
+    set_to_point(pusher.part, point)
     pusher.metric.of_box(pusher.part, pusher.room)
     return move_to(pusher.clearance, pusher.room)
 
@@ -99,7 +96,7 @@ def _may_walk(pusher: Pusher) -> bool:
 
 
 @compiled
-def _walk(pusher: Pusher, i: int, goal: float) -> None:
+def _walk(pusher: Pusher, random: Random, i: int, goal: float) -> None:
     """Move a variable towards `goal` and let the others follow, in steps that grow if they work."""
     projector, walker, trial = pusher.certifier.projector, pusher.walker, pusher.trial
     copy(pusher.point, walker)
@@ -110,7 +107,7 @@ def _walk(pusher: Pusher, i: int, goal: float) -> None:
         trial[i] = clamp(goal, Interval(walker[i] - step, walker[i] + step))
         pusher.part[i] = Interval(trial[i], trial[i])
         # After every second failure, try the fine units that suit tiny values.
-        projector.unit = 1e-12 ** uniform(pusher.random) if failures & 1 else 1.0
+        projector.unit = 1e-12 ** uniform(random) if failures & 1 else 1.0
         if project(projector, pusher.part, trial):
             copy(trial, walker)
             step *= tuning.WALK_GROWTH
@@ -122,17 +119,17 @@ def _walk(pusher: Pusher, i: int, goal: float) -> None:
 
 
 @entry
-def _seek_extremes(pusher: Pusher) -> None:
+def _seek_extremes(pusher: Pusher, random: Random) -> None:
     """Walk towards some of the bounds, if they are far enough away to matter."""
     variables, point = pusher.space.selection.variables, pusher.point
-    first = below(pusher.random, 2 * len(variables))
+    first = below(random, 2 * len(variables))
     for side in range(first, first + min(2 * len(variables), tuning.WALK_SIDES)):
         k = side % len(variables)
         x = pusher.bounds[variables[k]]
         goal, t = x.hi if side // len(variables) & 1 else x.lo, point[variables[k]]
         way = math.log(goal / t) if pusher.metric.by_ratio[k] else goal - t
         if abs(way) * pusher.metric.weights[k] > pusher.distance and _may_walk(pusher):
-            _walk(pusher, variables[k], goal)
+            _walk(pusher, random, variables[k], goal)
 
 
 @compiled
@@ -184,15 +181,14 @@ def _climb(pusher: Pusher, most_failures: int) -> None:
 @compiled
 def _set_bounds(pusher: Pusher, node: Node) -> bool:
     """The discrete variables stay as they are, and propagation says what that leaves the others."""
-    space, bounds = pusher.space, pusher.bounds
+    space, bounds, work = pusher.space, pusher.bounds, pusher.certifier.work
     for i in range(len(bounds)):
         t, x = node.point[i], visible(space, i, node.box[i])
         is_fixed = is_discrete(space.tape, i)
         bounds[i] = Interval(t, t) if is_fixed else Interval(min(x.lo, t), max(x.hi, t))
-    if space.tape.has_discrete and not survives(pusher.certifier, bounds):
+    if space.tape.has_discrete and not probe(work, bounds, EVERY_VARIABLE, PAPER_RATIO):
         return False
-    for i in range(len(bounds)):
-        pusher.point[i] = clamp(node.point[i], bounds[i])
+    clamp_point(node.point, bounds, pusher.point)
     return True
 
 
@@ -209,31 +205,45 @@ def _is_promising(pusher: Pusher, is_due: bool) -> bool:
 
 
 @entry
-def push_witness(pusher: Pusher, node: Node, is_due: bool) -> bool:
-    """Give the node a farther witness and its proof, or return False and leave it as it was.
-
-    A witness that `is_due` is about to be found. It is pushed harder, and draws nothing at random.
-    """
+def _begin(pusher: Pusher, node: Node, is_due: bool) -> bool:
+    """Start from the node's witness, and return whether it is worth pushing."""
     certifier, count = pusher.certifier, pusher.scan.found.count
-    projector, proving = certifier.projector, certifier.proving
     is_early = 0 < count <= (tuning.SCAN_UNTIL if is_due else tuning.PUSH_ALL_UNTIL)
-    is_wanted = node.proof != Proof.NONE or not proving
+    is_wanted = node.proof != Proof.NONE or not certifier.proving
     if not (pusher.is_useful and is_early and is_wanted and _set_bounds(pusher, node)):
         return False
     take_in_found(pusher.scan)
-    start = pusher.distance = _distance_of(pusher, pusher.point)
+    pusher.first_distance = pusher.distance = _distance_of(pusher, pusher.point)
     if not _is_promising(pusher, is_due):
         return False
-    projector.sweeps, projector.is_hasty = 0, True
-    if count <= tuning.WALK_UNTIL and not is_due:
-        _seek_extremes(pusher)
-    _climb(pusher, tuning.DUE_FAILURES if is_due else tuning.PUSH_FAILURES)
-    projector.is_hasty = False
-    if pusher.distance == start or not project(projector, pusher.bounds, pusher.point):
-        return False
-    proof = prove_witness(certifier, pusher.grid, node.box, pusher.point, pusher.trial)
-    if proof in (REJECTED, Proof.UNIQUE.value) or (proving and proof == Proof.NONE):
-        return False
-    copy(pusher.point, node.point)
-    node.proof = proof
+    certifier.projector.sweeps, certifier.projector.is_hasty = 0, True
     return True
+
+
+@entry
+def _finish(pusher: Pusher, node: Node, most_failures: int) -> None:
+    """Climb, and replace the node's witness if that ends at a farther one with a proof."""
+    certifier, projector = pusher.certifier, pusher.certifier.projector
+    _climb(pusher, most_failures)
+    projector.is_hasty = False
+    if pusher.distance > pusher.first_distance and project(projector, pusher.bounds, pusher.point):
+        proof = prove_witness(certifier, pusher.grid, node.box, pusher.point, pusher.trial)
+        is_unproven = certifier.proving and proof == Proof.NONE
+        if not (proof in (REJECTED, Proof.UNIQUE.value) or is_unproven):
+            copy(pusher.point, node.point)
+            node.proof = proof
+
+
+@compiled
+def push_new_witness(pusher: Pusher, random: Random, node: Node) -> None:
+    if _begin(pusher, node, False):
+        if pusher.scan.count <= tuning.WALK_UNTIL:
+            _seek_extremes(pusher, random)
+        _finish(pusher, node, tuning.PUSH_FAILURES)
+
+
+@compiled
+def push_due_witness(pusher: Pusher, node: Node) -> None:
+    """Push a witness that is about to become a found box, which is worth more effort."""
+    if _begin(pusher, node, True):
+        _finish(pusher, node, tuning.DUE_FAILURES)

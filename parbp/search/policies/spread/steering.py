@@ -31,7 +31,7 @@ from parbp.search.policies.spread.marks import (
     known,
     mark_of,
 )
-from parbp.search.policies.spread.pushing import Pusher, push_witness
+from parbp.search.policies.spread.pushing import Pusher, push_new_witness
 from parbp.search.policies.spread.witness_proofs import REJECTED
 from parbp.search.policies.spread.witnesses import Finder, find_witness
 from parbp.search.space.features import Features, weigh_variables
@@ -147,7 +147,7 @@ class Steering(Guide):
         else:
             _mark_witness(self, node)
         if known(node) == Known.WITNESS:
-            push_witness(self.pusher, node, False)
+            push_new_witness(self.pusher, self.dive.random, node)
         push(self.dive.out, node)
         return True
 

@@ -4,8 +4,7 @@ from parbp.heuristics.projection import project
 from parbp.interval.sets import midpoint
 from parbp.jit import Box, Floats, compiled, copy, entry
 from parbp.kernel.boxes import centre, clamp, is_within
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.kernel.workspace import backtrack
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, probe
 from parbp.provers.prover import Proof, is_inner, prove, prove_singular
 from parbp.search.leaves.below_eps import separate
 from parbp.search.leaves.paving import PavingCertifier, confirmed, may_separate
@@ -14,14 +13,6 @@ from parbp.search.policies.spread.grid import Grid, leaf_around
 from parbp.search.space.space import eps_at
 
 REJECTED = -1
-
-
-@compiled
-def survives(certifier: PavingCertifier, leaf: Box) -> bool:
-    work, trail_size = certifier.work, certifier.work.trail_size
-    feasible = propagate(work, leaf, EVERY_VARIABLE, PAPER_RATIO)
-    backtrack(work, trail_size)
-    return feasible
 
 
 @compiled
@@ -75,7 +66,8 @@ def prove_witness(
         return _unless_unconfirmed(certifier, Proof.INNER.value, leaf, point)
     proof = prove(prover, leaf, point)
     if proof == Proof.NONE and not square:
-        if not survives(certifier, leaf):  # far out, a point passes for a solution too easily
+        # Where values are large, a projection mistakes points for solutions too easily.
+        if not probe(certifier.work, leaf, EVERY_VARIABLE, PAPER_RATIO):
             return REJECTED
         if grid.space.tape.has_equations:
             proof = _prove_contracted(certifier, leaf, point, other)

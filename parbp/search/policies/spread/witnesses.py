@@ -6,14 +6,12 @@ import numpy as np
 
 from parbp.heuristics.projection import Projector, project
 from parbp.heuristics.repair import Repair
-from parbp.interval.sets import is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.jit.random import Random, below, uniform
-from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.boxes import clamp, clamp_point
+from parbp.kernel.discrete import is_discrete, nearest_value
 from parbp.kernel.node import Node
-from parbp.kernel.propagation import PAPER_RATIO, propagate
-from parbp.kernel.workspace import backtrack
+from parbp.kernel.propagation import PAPER_RATIO, probe
 from parbp.provers.prover import Proof
 from parbp.search.leaves.paving import PavingCertifier
 from parbp.search.policies.spread import tuning
@@ -72,21 +70,14 @@ def _pin(finder: Finder, variable: int, t: float) -> bool:
     """Fix a variable of `part` at its value nearest to `t`, unless propagation refutes that."""
     tape, work, trial = finder.space.tape, finder.certifier.work, finder.trial
     x = finder.part[variable]
-    t = clamp(t, x)
-    if is_discrete(tape, variable):
-        under, over = (
-            snap(tape, variable, Interval(x.lo, t)),
-            snap(tape, variable, Interval(t, x.hi)),
-        )
-        t = under.hi if is_empty(over) or t - under.hi < over.lo - t else over.lo
-        if not is_countable(finder.space, variable, t):
-            return False
+    t = nearest_value(tape, variable, x, t)
+    if is_discrete(tape, variable) and not is_countable(finder.space, variable, t):
+        return False
     if x.lo == x.hi:
         return True
     copy(finder.part, trial)
-    trial[variable], trail_size = Interval(t, t), work.trail_size
-    feasible = propagate(work, trial, variable, PAPER_RATIO)
-    backtrack(work, trail_size)
+    trial[variable] = Interval(t, t)
+    feasible = probe(work, trial, variable, PAPER_RATIO)
     finder.certifier.projector.sweeps += 3
     if feasible:
         copy(trial, finder.part)
@@ -105,8 +96,7 @@ def _pin_discretes(finder: Finder) -> bool:
             or _pin(finder, i, draw(space, finder.random, i, part[i], Target.CORNER.value))
         ):
             return False
-    for i in range(len(part)):
-        point[i] = clamp(point[i], part[i])
+    clamp_point(point, part, point)
     return True
 
 
@@ -128,7 +118,7 @@ def _project(finder: Finder, box: Box) -> bool:
 
 
 @compiled
-def _probe(finder: Finder, box: Box) -> None:
+def _pin_at_random(finder: Finder, box: Box) -> None:
     """Aim by pinning variables at random, so that propagation sets those that depend on them."""
     space, random, part = finder.space, finder.random, finder.part
     copy(box, part)
@@ -149,8 +139,7 @@ def _along_an_axis(finder: Finder, node: Node) -> bool:
     counted = finder.space.selection.variables
     i = counted[below(random, len(counted))] if len(counted) else below(random, len(part))
     _pin(finder, i, draw(finder.space, random, i, part[i], Target.UNIFORM.value))
-    for i in range(len(part)):
-        finder.point[i] = clamp(node.point[i], part[i])
+    clamp_point(node.point, part, finder.point)
     return _project(finder, part)
 
 
@@ -158,7 +147,7 @@ def _along_an_axis(finder: Finder, node: Node) -> bool:
 def _from_scratch(finder: Finder, node: Node) -> bool:
     random = finder.random
     if failures(node) > 0 and uniform(random) < tuning.PROBES:
-        _probe(finder, node.box)
+        _pin_at_random(finder, node.box)
     else:
         draw_point(finder.space, random, node.box, any_target(random), finder.point)
     return _project(finder, node.box)
@@ -181,8 +170,7 @@ def _from_the_middle(finder: Finder, node: Node) -> bool:
 def _from_neighbour(finder: Finder, node: Node) -> bool:
     """Start at a neighbour's witness, which is likelier to work, and then walk away from it."""
     box, point, anchor = node.box, finder.point, finder.anchor
-    for i in range(len(box)):
-        point[i] = clamp(node.point[i], box[i])
+    clamp_point(node.point, box, point)
     if not _project(finder, box):
         return False
     copy(point, anchor)
