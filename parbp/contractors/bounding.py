@@ -20,17 +20,17 @@ from parbp.kernel.propagation import EVERY_VARIABLE, propagate
 from parbp.kernel.units import working_units
 from parbp.kernel.workspace import Workspace
 
-_RATIO = 0.1  # of propagation, which the relaxation follows up
-_PASSES = 6  # over the tape, in propagation and the gradients of one node
+_RATIO = 0.1  # propagation may stop early, because the relaxation comes next
+_PASSES = 6  # the passes over the tape that a node's propagation and gradients cost
 _ROOT_ROUNDS, _WORTH_A_ROUND = 5, 0.2  # tightening goes on while a variable loses this share
-_TIGHTENING_SHARE = 0.2  # of the effort, below the root
+_TIGHTENING_SHARE = 0.2  # the share of the effort that bound tightening gets below the root
 
 
 class Bounding(Contractor):
-    """After a contraction that `solved` the relaxation, `point` and `violations` are its."""
+    """If a contraction `solved` the relaxation, `violations` describes the solution."""
 
     work: Workspace
-    archive: Contractor  # it applies the cut of the designs so far
+    archive: Contractor  # it removes what the designs found so far rule out
     first_order: FirstOrder
     relaxation: Relaxation
     relaxing: bool

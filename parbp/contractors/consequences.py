@@ -18,7 +18,7 @@ from parbp.kernel.workspace import Workspace, new_workspace
 
 class Consequences(Contractor):
     work: Workspace
-    original: Workspace  # of the model itself, which takes up what this gains
+    original: Workspace  # the model's own, which is propagated again if the box shrinks
     before: Box
 
     @method

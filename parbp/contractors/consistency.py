@@ -9,7 +9,7 @@ from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate, shr
 from parbp.kernel.workspace import Workspace
 
 _MOST_ROUNDS = 12  # Newton doubles its digits in each, so more would mean that it is not converging
-_GAIN = 0.3  # of a width: a split gains a half, and costs less than a round that gains under this
+_GAIN = 0.3  # a round must gain this share of a width, or else a split is the cheaper gain
 
 
 class Consistency(Struct):
@@ -35,7 +35,7 @@ def new_consistency(system: System, *, shaving: bool, newton: bool) -> Consisten
 
 @compiled
 def _gained(consistency: Consistency, box: Box) -> bool:
-    """Whether a variable that was wider than eps has shrunk well."""
+    """Whether a variable that was wider than eps has shrunk by at least `_GAIN`."""
     for i in range(len(box)):
         old = consistency.before[i]
         if old.hi - old.lo > consistency.work.eps[i] and shrank(old, box[i], _GAIN):

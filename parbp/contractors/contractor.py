@@ -1,4 +1,4 @@
-"""What every contractor offers, and how two become one."""
+"""The interface of contractors, and their composition."""
 
 from parbp.contractors.consistency import Consistency, contract
 from parbp.contractors.control import Saved
@@ -20,7 +20,7 @@ class Contractor(Part):
         return True
 
     def prepare(self) -> float:
-        """Do what needs Python, before a dive or after halting it. The seconds spent on loading."""
+        """Do what needs Python, before a dive or after a halt. Return the seconds spent loading."""
         return 0.0
 
     def raise_error(self) -> None:

@@ -5,16 +5,17 @@ from typing import Any
 from parbp.jit import Struct, inlined
 from parbp.kernel.workspace import Workspace
 
-# What a part adds to a run file: by the name that it has there, a record and its field.
+# The state that a part adds to a run file. Each name there maps to a record and its field.
 Saved = dict[str, tuple[Any, str]]
 
 
 class RelaxationBudget(Struct):
-    """All that decides when the linear relaxation runs. It holds counts, so that a run repeats."""
+    """The state that decides when the linear relaxation runs. It has no times, so runs repeat."""
 
-    doubts: int = 0  # nodes without a proven witness, counted in cheap nodes
-    patience: int = 10_000  # the doubts that bring it in: they take longer than loading it does
-    debt: float = 0.0  # its effort, less what it has saved
+    doubts: int = 0  # the nodes that had no proven witness, weighted by their cost
+    # The doubts at which it is loaded, since by then they cost more than loading.
+    patience: int = 10_000
+    debt: float = 0.0  # the effort that it has cost, less the effort that it has saved
 
     def is_due(self) -> bool:
         return self.doubts >= self.patience
@@ -23,7 +24,7 @@ class RelaxationBudget(Struct):
 class Control(Struct):
     work: Workspace  # its settled constraints are those that hold on the node at hand
     budget: RelaxationBudget
-    until_nodes: int = 0  # the dive pauses once it has contracted so many
+    until_nodes: int = 0  # the dive pauses once it has contracted this many nodes
     halted: bool = False
 
 

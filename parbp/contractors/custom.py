@@ -22,7 +22,7 @@ class Custom(Contractor):
     """Where the function fails, the box stays as it was and the dive halts, so nothing is lost."""
 
     control: Control
-    narrowed: Box  # in the user's variables, with which a node's box starts
+    narrowed: Box  # the user's variables, which come first in a node's box
     callback: int = 0
 
     @method
@@ -89,7 +89,8 @@ def narrowed_by(function: Narrowing, given: Boxes) -> Boxes:
             f"the contractor must return boxes of the shape that it is given, {given.shape}: "
             f"it returned {got}"
         )
-    if np.isnan(boxes).any():  # mostly inf - inf, which must not pass for a refutation
+    # NaN usually comes from inf - inf, and must not count as a refutation.
+    if np.isnan(boxes).any():
         raise OptionError(
             "the contractor returned NaN: to discard a box, put a lower bound above its upper one"
         )

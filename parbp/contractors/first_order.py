@@ -19,16 +19,16 @@ class FirstOrder(Struct):
     work: Workspace
     first_objective: int  # the variables from this one on
     # By variable.
-    movable: Flags  # it is in inequalities alone
-    may_fall: Flags  # without breaking any of them, anywhere in the box at hand
+    movable: Flags  # it occurs only in inequalities
+    may_fall: Flags  # lowering it breaks no inequality, anywhere in the box at hand
     may_rise: Flags
     centre: Floats
     terms: Box  # of a mean-value form
-    later: Box  # the sum of the terms after each
+    later: Box  # the sum of the terms that follow this variable's
 
 
 def new_first_order(work: Workspace, first_objective: int, may_fix: bool) -> FirstOrder:
-    """Unless it `may_fix` variables, it removes no solution at all."""
+    """Without `may_fix`, no variable is fixed at a bound, so every solution is kept."""
     tape, variables = work.tape, len(work.tape.kind)
     forms = np.repeat(tape.form, np.diff(tape.scopes))
     movable = (tape.kind != Kind.FIXED) & (np.arange(variables) < first_objective)
@@ -72,7 +72,7 @@ def _lock(first: FirstOrder, row: int) -> None:
 
 @entry
 def fix_monotone(first: FirstOrder, box: Box) -> bool:
-    """Move to its bound each variable that harms nothing that way. True if any moved.
+    """Fix each variable at a bound if moving there breaks no row. True if any was fixed.
 
     For each solution that this removes, one that is as good in every objective is left.
     """
@@ -97,7 +97,7 @@ def fix_monotone(first: FirstOrder, box: Box) -> bool:
 
 @compiled
 def _best_centre(x: Interval, slope: Interval) -> float:
-    """Baumann's: the one at which the form's lower bound is highest."""
+    """Baumann's centre, at which the mean-value form has its highest lower bound."""
     t = (slope.hi * x.lo - slope.lo * x.hi) / (slope.hi - slope.lo)
     t = x.lo if slope.lo >= 0.0 else x.hi if slope.hi <= 0.0 else t
     return clamp(t if abs(t) < math.inf else midpoint(x), x)
@@ -118,7 +118,8 @@ def mean_value(first: FirstOrder, box: Box, objective: int) -> bool:
         i, slope = tape.scope[item], work.gradients[item]
         t = clamp(0.0, box[i]) if i == objective else _best_centre(box[i], slope)
         offset = sub(box[i], Interval(t, t))
-        if tape.kind[i] == Kind.CHOICE:  # only its floats have values, and those are decimals
+        # It has values only at its listed floats, which mean decimals.
+        if tape.kind[i] == Kind.CHOICE:
             t = box[i].lo
             offset = sub(decimals(tape, i, box[i]), decimals(tape, i, Interval(t, t)))
         first.centre[i], work.values[i] = t, Interval(t, t)

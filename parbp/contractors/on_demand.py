@@ -1,4 +1,4 @@
-"""The switch of the linear relaxation, which an easy model need neither compile nor load."""
+"""Loading the linear relaxation late, so that an easy model need not compile or load it."""
 
 import time
 
@@ -11,7 +11,7 @@ from parbp.kernel.node import Node
 
 _CHEAP_STEPS = 400  # of the tape
 _SQUARE_WEIGHT = 4  # nearly all of a square system's search goes into refuting
-_REMOTE, _REMOTE_WEIGHT = 1e12, 200  # so far out, splitting alone hardly ever settles a node
+_REMOTE, _REMOTE_WEIGHT = 1e12, 200  # at such magnitudes, splitting alone rarely decides a node
 
 
 @compiled
@@ -23,13 +23,13 @@ def _is_remote(box: Box) -> bool:
 
 
 class OnDemand(Contractor):
-    """It counts the nodes in doubt, and halts the dive for `prepare` once they are many."""
+    """It counts the nodes without a proven witness. At enough of them, `prepare` loads it."""
 
     control: Control
     root: Box
     relaxation: Contractor
-    weight: int  # of a node, in cheap ones
-    in_doubt: bool = False  # the node at hand: the policy says so
+    weight: int  # the cost of one node, as a number of cheap nodes
+    in_doubt: bool = False  # set by the policy if the node at hand has no proven witness
     loaded: bool = False
 
     @method

@@ -11,9 +11,11 @@ from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, any_shrank, propagate
 from parbp.kernel.workspace import Workspace
 
-# Effort is in interval operations. A node in doubt is shaved, and searched for a witness.
+# Effort is counted in interval operations. A node without a witness costs about this many passes
+# over the tape, since it is shaved and searched for one.
 _PASSES_OF_A_NODE = 150
-# In nodes: what the relaxation may cost for each one regardless, and what a success saves.
+# These are measured in the cost of a node: the effort that the relaxation gets at every node, and
+# what it saves by refuting or by narrowing one.
 _ALLOWANCE, _REFUTED, _NARROWED = 0.02, 3.0, 0.5
 _MOST_DEBT = 50.0
 _GAIN = 0.2
@@ -21,12 +23,12 @@ _ROOT_SOLVES = 200
 
 
 class Relaxing(Contractor):
-    """Every call starts cold, so that a run file need hold no basis."""
+    """Every call starts from the same basis, so that a run file need not hold one."""
 
     relaxation: Relaxation
     work: Workspace
     budget: RelaxationBudget
-    forced: bool  # to run whatever it costs
+    forced: bool  # it runs at every node, whatever that costs
     node_effort: float
     root: Box  # as the relaxation has tightened it
     is_feasible: bool

@@ -14,10 +14,10 @@ from parbp.kernel.workspace import Workspace
 
 # Each slice costs a propagation, so all of these bound that cost, and none bears on soundness.
 _SLICES = 6  # thinner ones are refuted more often, but there are more to try
-_PATIENCE = 3  # variables in a row that gain nothing; those after them have less smear still
-_MOST_VARIABLES = 40  # or a node's cost would grow with the square of a large model's size
+_PATIENCE = 3  # shaving stops after this many variables in succession have gained nothing
+_MOST_VARIABLES = 40  # without a limit, a node's cost would be quadratic in the model's size
 _SLICE_RATIO = 0.1  # coarser than a node's own propagation, as a refutation mostly comes early
-_GAIN = 0.03  # of some variable's width: less counts as nothing
+_GAIN = 0.03  # a gain of less than this share of a width counts as none
 
 
 class Shaver(Struct):
@@ -39,7 +39,7 @@ def _plane(x: Interval, number: int) -> float:
 
 @entry
 def _keep_slices(shaver: Shaver, box: Box, variable: int, first: int, end: int) -> bool:
-    """Contract some slices as one. If anything is left, add it to `kept`."""
+    """Contract the slices from `first` to `end` as one box, and add what is left to `kept`."""
     work, part, x = shaver.work, shaver.part, box[variable]
     copy(box, part)
     part[variable] = snap(work.tape, variable, Interval(_plane(x, first), _plane(x, end)))
@@ -78,7 +78,7 @@ def _take_heaviest(shaver: Shaver, box: Box) -> int:
 
 @entry
 def shave(shaver: Shaver, box: Box) -> bool:
-    """Shave the variables by falling smear, for as long as that pays. False means no solution."""
+    """Shave the variables, largest smear first, while that pays. False means no solution."""
     relative_smears(shaver.work, box, shaver.smears)
     idle = 0
     for _ in range(_MOST_VARIABLES):

@@ -28,23 +28,25 @@ from parbp.kernel.workspace import Workspace
 
 _MOST_ROWS = 2000  # the Gram matrix is dense
 _MOST_STEPS = 60  # at a multiple root a step only halves the error, and a float has 53 bits
-_MOST_REPLANS = 6  # of one step, as borders and inequalities come in; the next step mends the rest
-_MOST_CUTS, _CUT = 6, 0.35  # of a step that does not help, down to a two-hundredth of it
-_STALL, _MOST_STALLS = 0.8, 5  # steps that leave so much of the merit are nearing a local minimum
-_CONVERGED = 1e-12  # an error, in units of a constraint's terms, that is mostly rounding
+_MOST_REPLANS = 6  # a step is solved again as it meets bounds and inequalities, up to this often
+_MOST_CUTS, _CUT = 6, 0.35  # a step that does not help is shortened this often, by this factor
+_STALL, _MOST_STALLS = 0.8, 5  # steps that leave this share of the merit indicate a local minimum
+_CONVERGED = 1e-12  # an error below this share of a constraint's terms is mostly rounding
 _LANDED = 1e-8  # near enough for interval Newton to take over
-# In haste. Most projections that succeed do so at once, and those that fail take the most time.
+# These limits apply if `is_hasty`. Most projections that succeed do so in a few steps, and those
+# that fail take the most time.
 _HASTY_STEPS, _HASTY_REPLANS, _HASTY_CUTS, _HASTY_ERROR = 8, 3, 2, 1e-4
 # How far inside an inequality to aim, so that its enclosure clears the bound.
 _MARGIN_OF_SCALE, _MARGIN_OF_TERMS = 1e-7, 1e-13
-_REACHED = 0.9  # a tenth of that margin will do
-_LEAST_MISS = 1e-9  # the least error of a point that lacks the margin: landed, but not converged
+_REACHED = 0.9  # a point may fall short of that margin by this share of it
+_LEAST_MISS = 1e-9  # a point that lacks its margin has at least this error, so it has not converged
 _INSET = 0.05  # of a leaf's width: far enough inside an inequality for one step to get there
-_SHORT = 0.2  # of each variable's value
-_SCALE_SHARE = 1e-2  # of the gradient, joins an equation's terms, which vanish at 0
-# Of a row's square, less its blocked variables, since one of those may dwarf all the others.
+_SHORT = 0.2  # a step is short if no variable changes by more than this share
+_SCALE_SHARE = 1e-2  # this share of the gradient is added to an equation's terms, which vanish at 0
+# These two concern a row's squared length. Blocked variables do not count in it, since one of them
+# may dwarf all the others.
 _DAMPING = 1e-12  # keeps the normal equations solvable where rows are dependent
-_NEGLIGIBLE = 1e-100  # a row with no more left takes no part
+_NEGLIGIBLE = 1e-100  # a row with a smaller squared length is ignored
 
 
 class Projector(Struct):
@@ -58,10 +60,10 @@ class Projector(Struct):
     is_hasty: bool = False  # give up early, and stop short of what a proof needs
     sweeps: int = 0  # over the tape so far, as a measure of the work done
     # By variable.
-    units: Floats  # of which `unit` is a multiple
+    units: Floats  # the scale near zero is `unit` times this
     scale: Floats
     step: Floats
-    blocked: Flags  # by the box's border
+    blocked: Flags  # the step has reached its bound in the box
     dense: Floats  # zeros, but for one row while it is being multiplied
     # By constraint.
     value: Floats
@@ -142,7 +144,7 @@ def _linearise(projector: Projector, constraint: int, point: Floats) -> None:
 
 @entry
 def _linearise_all(projector: Projector, box: Box, point: Floats) -> None:
-    """The constraints have been evaluated at the point."""
+    """Linearise the open constraints, which must have been evaluated at `point`."""
     for i in range(len(point)):
         near_zero = projector.unit * projector.units[i]
         projector.scale[i] = min(box[i].hi - box[i].lo, abs(point[i]) + near_zero)
@@ -166,7 +168,7 @@ def _error_of(projector: Projector, constraint: int) -> float:
 
 @entry
 def _error(projector: Projector) -> float:
-    """The largest at the point last evaluated, in units of the terms as last linearised."""
+    """The largest error at the point last evaluated, relative to the terms last linearised."""
     error = 0.0
     for constraint in range(len(projector.value)):
         if _is_open(projector, constraint):
@@ -204,7 +206,7 @@ def _select_violated(projector: Projector, has_step: bool) -> bool:
 
 @compiled
 def _spread_row(projector: Projector, row: int, factor: float, onto: Floats) -> None:
-    """Add a multiple of the row's steepest direction, over the variables that can move."""
+    """Add a multiple of the row's scaled gradient to `onto`, in the variables not blocked."""
     tape, constraint = projector.tape, projector.rows[row]
     factor *= projector.inverse_norm[constraint]
     for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
@@ -215,7 +217,7 @@ def _spread_row(projector: Projector, row: int, factor: float, onto: Floats) -> 
 
 @entry
 def _factorise(projector: Projector, first_row: int) -> None:
-    """Cholesky's factor of the rows' Gram matrix, with rows of unit length, from this row on."""
+    """Factorise the Gram matrix of the rows, scaled to unit length, from `first_row` on."""
     tape, column = projector.tape, projector.multipliers
     for row in range(first_row, projector.size):
         _spread_row(projector, row, 1.0, projector.dense)
@@ -232,7 +234,7 @@ def _factorise(projector: Projector, first_row: int) -> None:
 
 @entry
 def _solve(projector: Projector) -> None:
-    """The step of the variables that can move, given that of the blocked ones."""
+    """Compute the step of the variables that are not blocked, given the step of the others."""
     for i in range(len(projector.step)):
         if not projector.blocked[i]:
             projector.step[i] = 0.0
@@ -306,7 +308,7 @@ def _take_step(projector: Projector, box: Box, point: Floats) -> float:
 
 @compiled
 def _is_short(step: Floats, point: Floats) -> bool:
-    """Whether the terms are about as large as they were before this step."""
+    """Whether the step is so short that the sizes of the constraints' terms have not changed."""
     for i in range(len(point)):
         if not abs(step[i]) <= _SHORT * abs(point[i]):
             return False
@@ -324,7 +326,7 @@ def _start_at(projector: Projector, box: Box, point: Floats) -> None:
 
 @entry
 def step_inside(projector: Projector, box: Box, point: Floats) -> None:
-    """One step, unchecked, to well inside the inequalities. In a small box, that mostly does."""
+    """Take one unchecked step to well inside the inequalities, which in a small box is enough."""
     projector.depth = _INSET
     _start_at(projector, box, point)
     projector.depth = 0.0

@@ -1,4 +1,4 @@
-"""Small things to do with whole boxes and points."""
+"""Elementary operations on boxes and points."""
 
 from parbp.interval.sets import hull, intersect, is_empty, midpoint
 from parbp.jit import Box, Floats, Interval, compiled, entry, inlined

@@ -57,7 +57,7 @@ def rounded_variables(model: Model) -> set[int]:
 
 
 def are_told_apart(values: Sequence[Constant]) -> bool:
-    """Whether the floats of these values compare as they do, whatever their last digits are."""
+    """Whether these values have distinct floats, in an order that no rounded digit decides."""
     if not has_rounded(values):
         return have_distinct_floats(values)
     distinct = sorted({_exact(value): value for value in values}.items())
@@ -69,7 +69,7 @@ def have_distinct_floats(values: Sequence[Constant]) -> bool:
 
 
 def table_cells(table: TableConstraint, listed: Catalogues) -> list[tuple[Bounds, Bounds]]:
-    """Each cell rounded outward and inward, row after row, less the rows that cannot match."""
+    """Each cell rounded outward and inward, row by row, without the rows that cannot match."""
     cells = []
     for row in table.rows:
         pairs = zip(table.variables, row, strict=True)
@@ -80,7 +80,7 @@ def table_cells(table: TableConstraint, listed: Catalogues) -> list[tuple[Bounds
 
 
 def _listed_points(variable: Variable, cells: Sequence[Cell]) -> list[Constant]:
-    """The values that a table's column leaves to a real, if they can serve as its catalogue."""
+    """The values in a real variable's column, if they can serve as a catalogue for it."""
     if variable.kind != "real" or not all(low is high and is_plain(low) for low, high in cells):
         return []
     bounds = [bound for bound in variable.domain if bound is not None]

@@ -44,7 +44,7 @@ def _rare_step(work: Evaluation, step: int, x: Interval, y: Interval) -> Interva
 
 @entry
 def evaluate(work: Evaluation, constraint: int) -> Interval:
-    """Encloses the constraint's value where it is defined, and leaves each step's in its slot."""
+    """Enclose the constraint's value where it is defined, and store each step's in its slot."""
     tape, values, narrowed = work.tape, work.values, work.narrowed
     ops, outs, lefts, rights = tape.op, tape.out, tape.left, tape.right
     for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
@@ -116,7 +116,7 @@ def holds(work: Evaluation, constraint: int) -> bool:
 def _partials(work: Evaluation, step: int) -> tuple[Interval, Interval]:
     tape, values = work.tape, work.values
     op, x, y = tape.op[step], values[tape.left[step]], values[tape.right[step]]
-    if op == Op.MUL or op == Op.SQR:  # a square's two operands are the one slot
+    if op == Op.MUL or op == Op.SQR:  # both operands of a square are the same slot
         return y, x
     if op == DECIMAL:
         return ONE, ZERO
@@ -154,7 +154,10 @@ def differentiate(work: Evaluation, constraint: int) -> None:
 
 @compiled
 def is_continuous(work: Evaluation, constraint: int) -> bool:
-    """On the whole box. A step whose value is one number there need only be defined, as sqrt(0)."""
+    """Whether the constraint is continuous on the box.
+
+    A step whose value is one number there, such as sqrt(0), need only be defined.
+    """
     tape, values, level = work.tape, work.values, regularity_of(work, constraint)
     if level != DEFINED:
         return level == CONTINUOUS

@@ -42,12 +42,12 @@ from parbp.kernel.evaluation import enclose_gradient, evaluate, holds
 from parbp.kernel.tape import Form, Kind
 from parbp.kernel.workspace import Workspace
 
-_MOST_ENTRIES = 4_000_000  # the algebra is dense, so a larger system gets no Newton
-# In the test of diagonal dominance.
+_MOST_ENTRIES = 4_000_000  # a larger system gets no Newton test, because the algebra is dense
+# These tune the test of diagonal dominance.
 _WEIGHT_ROUNDS = 8  # a matrix that needs more is barely dominant, and a smaller box serves better
 _LEAST_DIAGONAL = 1e-3  # A is near the identity, so less means that it is near singular
 _DOMINANCE = 1.01  # the weights are at least 1, and 1% is far above the rounding of their sums
-_OVERSHOOT = 1.1  # a weight is raised beyond its need, as the others may rise too
+_OVERSHOOT = 1.1  # a weight is raised by more than it needs, as the others may rise too
 
 NO_ROOT, STALLED, HALVED = range(3)  # what a sweep found
 
@@ -69,7 +69,7 @@ class System(Elimination):
 
 
 def new_system(work: Workspace, rows: int | None = None) -> System:
-    """It has room for so many rows: by default, for the tape's equations."""
+    """`rows` is the most equations that it must hold. By default it is the tape's count."""
     variables = len(work.tape.kind)
     rows = int(np.sum(work.tape.form == Form.EQUATION)) if rows is None else rows
     rows = min(rows, variables, _MOST_ENTRIES // variables)
@@ -91,7 +91,7 @@ def new_system(work: Workspace, rows: int | None = None) -> System:
 
 @entry
 def select_equations(system: System, box: Box, but_those_that_hold: bool) -> bool:
-    """Take the equations, perhaps less those that hold on all of `box`. False if too many."""
+    """Select the equations, or only those that do not hold on `box`. False if too many."""
     work = system.work
     if but_those_that_hold:
         copy(box, work.values)
@@ -265,7 +265,7 @@ def linearise(system: System, box: Box) -> bool:
 
 @entry
 def sweep(system: System, box: Box) -> int:
-    """Contract the linearised `box` by one Gauss-Seidel sweep. HALVED is said of any one width."""
+    """Contract the linearised `box` by one Gauss-Seidel sweep. HALVED means that a width halved."""
     outcome = STALLED
     for row in range(system.size):
         x = box[system.columns[row]]

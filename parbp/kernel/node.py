@@ -10,8 +10,8 @@ from parbp.kernel.propagation import EVERY_VARIABLE
 
 class State(IntEnum):
     OPEN = 0  # to be searched
-    LEAF = 1  # finished, and waiting for its turn to be found
-    DUE = 2  # finished, and to be found at once
+    LEAF = 1  # finished, and waiting until the policy adds it to the found boxes
+    DUE = 2  # finished, and to be added to the found boxes at once
     ASIDE = 3  # finished, but unproven where only proven boxes are wanted
 
 

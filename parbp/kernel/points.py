@@ -11,7 +11,7 @@ from parbp.kernel.tape import DECIMAL, Tape
 
 
 class Pointwise(Struct):
-    """`values` starts with the point, as a workspace's does with its box."""
+    """The point is at the start of `values`, as the box is in a workspace."""
 
     tape: Tape
     values: Floats  # by slot

@@ -11,8 +11,8 @@ from parbp.kernel.tape import Form
 from parbp.kernel.workspace import Agenda, Workspace, backtrack
 
 EVERY_VARIABLE = -1
-PAPER_RATIO = 0.01  # a variable that shrinks by less wakes no constraint, as in the paper
-_MOST_ROUNDS = 200  # constraints can creep for ever, as x <= y / 2 with y <= x / 2 do
+PAPER_RATIO = 0.01  # as in the paper, a smaller gain puts no constraint back in the queue
+_MOST_ROUNDS = 200  # bounds can shrink for ever, as they do under x <= y / 2 and y <= x / 2
 
 
 @inlined
@@ -52,7 +52,7 @@ def _wake_watchers(work: Workspace, variable: int, but: int) -> None:
 
 @compiled
 def shrank(old: Interval, new: Interval, ratio: float) -> bool:
-    """Whether `new` is narrower by the ratio: of the width, or of a half-line's one bound."""
+    """Whether `new` is narrower by `ratio` of the width, or of a half-line's finite bound."""
     if old.hi - old.lo < math.inf:
         return new.hi - new.lo < (1.0 - ratio) * (old.hi - old.lo)
     step = ratio * (1.0 + mignitude(old))

@@ -1,4 +1,4 @@
-"""Enclosures of a model's expressions on one box, for what is decided once and in Python."""
+"""Enclosures of a model's expressions on one box, for decisions that precede a search."""
 
 import math
 from collections.abc import Iterator

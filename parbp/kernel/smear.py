@@ -1,4 +1,4 @@
-"""How much each variable's width weighs on the constraints."""
+"""Smears: how much each variable's width adds to the ranges of the constraints."""
 
 import math
 

@@ -5,7 +5,7 @@ from enum import IntEnum
 from parbp.interval.opcodes import Op
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, IntTable, Struct
 
-# One more opcode: from a choice variable's float to the decimal that it stands for.
+# This extra opcode maps a choice variable's float to the decimal that it stands for.
 DECIMAL = max(Op) + 1
 
 
@@ -19,7 +19,7 @@ class Kind(IntEnum):
 class Form(IntEnum):
     EQUATION = 0
     INEQUALITY = 1
-    STRICT = 2  # `<` or `>` on discrete variables alone, where a tie is refuted
+    STRICT = 2  # `<` or `>` on discrete variables alone, so that equality can be refuted
     TABLE = 3
     IMPLIED = 4  # an equation that follows from the others: it prunes, and needs no proof
 
@@ -72,9 +72,10 @@ class Tape(Struct):
     exact_constants: IntTable  # by slot
     exact_choices: IntTable  # by choice
     exact_domains: IntTable  # by variable, its lower and then its upper bound
-    exact_limits: IntTable  # by constraint likewise, where a value at the limit satisfies it
+    exact_limits: IntTable  # by constraint, its two limits, where a value at the limit satisfies it
 
-    # Rounded data. The fields above allow for every value that it may have been rounded from.
+    # The fields below describe rounded data. Those above allow for every value that such a number
+    # may have been rounded from.
     written: Box  # by slot: `outer`, and then `initial`, with the numbers as they were written
     reach: Box  # by slot: a domain or a constant can be moved anywhere in this, unless it is empty
     factor_of: Indices  # by slot: the variable whose listed values this constant rounds, or -1

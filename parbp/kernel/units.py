@@ -1,4 +1,4 @@
-"""The magnitudes of variables and constraints, for where a domain gives none or a loose one.
+"""Typical magnitudes of variables and constraints, for use where domains are loose or absent.
 
 A constraint suggests the magnitude at which a variable's terms match the terms that they are added
 to. So it changes with the variable's unit just as its values do. Inside this module, sizes are
@@ -13,15 +13,15 @@ from parbp.interval.opcodes import Op
 from parbp.jit import Box, Flags, Floats, compiled, entry
 from parbp.kernel.tape import DECIMAL, Form, Kind, Tape
 
-_MOST_ROUNDS = 8  # each passes sizes on through one more constraint
+_MOST_ROUNDS = 8  # each round propagates sizes through one more constraint
 _LOOSE = 1e8  # modellers write bounds of up to this many times the values that they expect
-_NO_BOUND = 1e19  # and larger ones stand for infinity
+_NO_BOUND = 1e19  # a bound of this size or more stands for infinity
 _LEAST_ORDINARY, _MOST_ORDINARY = 1e-3, 1e8  # heuristics work well in between with a unit of 1
-_DECADES_ABOVE = 1e4  # a variable that cannot be 0 is taken to live this far above its least value
+_DECADES_ABOVE = 1e4  # a variable that cannot be 0 is at most this many times its least value
 
 
 def natural_units(tape: Tape, root: Box) -> Floats:
-    """The largest magnitude that a constraint suggests. Else 1, as for a bounded variable."""
+    """By unbounded variable, the largest magnitude that a constraint suggests. Others get 1."""
     unknown: Flags = ~np.isfinite(root).all(axis=1).ravel()
     sizes = _slot_sizes(tape, root)
     _spread(tape, sizes, unknown, least=False)
@@ -54,14 +54,14 @@ def typical_magnitudes(tape: Tape, root: Box, first_objective: int) -> Floats:
 
 
 def row_magnitudes(tape: Tape, magnitudes: Floats) -> Floats:
-    """By constraint, that of its largest term where the variables have these magnitudes."""
+    """By constraint, the magnitude of its largest term where the variables have `magnitudes`."""
     sizes, rows = _slot_sizes(tape, magnitudes[:, None]), np.full(len(tape.form), math.nan)
     _size_rows(tape, sizes, rows)
     return np.nan_to_num(np.exp(rows.clip(-600, 600)), nan=1.0)
 
 
 def working_units(magnitudes: Floats) -> Floats:
-    """What heuristics take for 1. A large magnitude counts for less, as it may be a loose limit."""
+    """The units for heuristics. A large magnitude is reduced, as it may come from a loose bound."""
     large = np.where(magnitudes > _MOST_ORDINARY, magnitudes / math.sqrt(_MOST_ORDINARY), 1.0)
     return np.where(magnitudes < _LEAST_ORDINARY, magnitudes, large)
 
@@ -160,7 +160,7 @@ def _match(
     _size_steps(tape, row, sizes)
     for step in range(first, end):
         matching[tape.out[step]] = math.nan
-    if first < end:  # or else it is only a bound
+    if first < end:  # a row without steps is only a bound, which suggests nothing
         matching[tape.root[row]] = limit
     for step in range(end - 1, first - 1, -1):
         out, left, right = tape.out[step], tape.left[step], tape.right[step]

@@ -7,7 +7,7 @@ from parbp.kernel.tape import Tape
 
 
 class Memo(Struct):
-    """By slot, the last operands and result of a costly operation, which mostly recur."""
+    """By slot, the last operands and result of a costly operation, since operands often recur."""
 
     left: Box
     right: Box
@@ -15,7 +15,7 @@ class Memo(Struct):
 
 
 class Evaluation(Struct):
-    """All that `evaluation.py` needs. `values` starts with the box at hand, as slots do."""
+    """The memory that evaluation.py needs. The box at hand is at the start of `values`."""
 
     tape: Tape
     # By slot.
@@ -23,7 +23,7 @@ class Evaluation(Struct):
     narrowed: Flags  # by HC4's backward pass, since the forward one
     regularity: Bytes
     memo: Memo
-    adjoints: Box  # zero between two gradients, but for the constants', which keep adding up
+    adjoints: Box  # zero between two gradients, except in the slots of constants
     # By item of `tape.scope`.
     gradients: Box
 
@@ -35,11 +35,11 @@ class Agenda(Struct):
     start: int = 0
     size: int = 0
     queued: Flags  # by constraint
-    before: Box  # the variables of the one in hand, before it is revised
+    before: Box  # the variables of the constraint that is being revised, before its revision
 
 
 class Workspace(Evaluation):
-    """An evaluation, and what contracting adds to it.
+    """The memory of an evaluation, and what contraction needs beside it.
 
     A constraint is settled once it holds on a whole box, and is then skipped in that box's
     subtree. `trail` lists the settled ones in order, so that backtracking can wake them.
@@ -85,7 +85,7 @@ def settle(work: Workspace, constraint: int) -> None:
 
 @inlined
 def backtrack(work: Workspace, trail_size: int) -> None:
-    """Wake the constraints that were settled since the trail had this size."""
+    """Unsettle the constraints that were settled since the trail had this size."""
     while work.trail_size > trail_size:
         work.trail_size -= 1
         work.settled[work.trail[work.trail_size]] = False

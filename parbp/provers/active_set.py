@@ -1,10 +1,10 @@
 """Proofs where more rows are active than there are variables to solve for, or rows are dependent.
 
-That is the rule at an optimum, under redundant balances, and in a unit that is switched off. A
-largest independent set of the active rows is solved for. Each other row must then hold on the
-root's enclosure, be an exact combination of the solved ones, or, for the proof ROUNDED, hold once
-its rounded data are moved. Failing that, its variables are fixed at short binary numbers, whose
-sums and products are exact, and the rest is solved for again.
+That is usual at an optimum, under redundant balances, and in a unit that is switched off. A largest
+independent set of the active rows is solved for. Each other row must then hold on the root's
+enclosure, be an exact combination of the solved ones, or, for the proof ROUNDED, hold once its
+rounded data are moved. Failing that, its variables are fixed at short binary numbers, whose sums
+and products are exact, and the rest is solved for again.
 
 All of this is about the numbers as they were written.
 """
@@ -63,7 +63,8 @@ _GRID = 2.0**-5  # of the margin, so that rounding to the grid keeps a point ins
 _LEAF_MARGIN = 1e-7  # of the scales: a projection stays so far inside the inequalities
 _FINEST = 1e-7  # of a scale: it serves as the eps by which Newton's test sizes a box around 0
 _MOST_ROUNDS = 9
-# How gladly a variable is solved for, against one that occurs only linearly.
+# The preference for solving for a variable that occurs nonlinearly, or is at a bound. Any other
+# variable has 1.
 _IF_CURVED, _IF_ON_A_BOUND = 1e-4, 1e-8
 
 
@@ -83,11 +84,11 @@ class ActiveSet(Singular):
     # By variable.
     point: Floats
     bounds: Box  # where the solution must lie, or one value for a variable that is held
-    scale: Floats  # a long step
+    scale: Floats  # its typical length
 
     # By constraint.
-    is_exempt: Flags  # the caller sees to it
-    is_tight: Flags  # an inequality that has no inside, and so is solved for its limit
+    is_exempt: Flags  # the caller proves this row itself
+    is_tight: Flags  # an inequality without an interior, which is solved as an equation
     rank: Indices  # the active rows are offered to the system in this order; -1 for the others
     is_solved: Flags
     limits: Indices  # for a solved row, the place of its value in the tape's `exact_limits`
@@ -173,7 +174,7 @@ def _exact_bound(active: ActiveSet, i: int) -> int:
 
 @entry
 def _place_point(active: ActiveSet, radius: float) -> None:
-    """Set the root and the workspace to the point, with so much room for the free variables."""
+    """Set the root and the workspace to the point, widened by `radius` in the free variables."""
     tape = active.tape
     for i in range(len(active.point)):
         t, place = clamp(active.point[i], active.bounds[i]), _exact_bound(active, i)
@@ -227,7 +228,7 @@ def _rank_rows(active: ActiveSet) -> int:
 
 @compiled
 def _target_of(tape: Tape, limit: int) -> Interval:
-    """Holds a value that satisfies the row: the exact limit, if that is known."""
+    """An interval that holds a value which satisfies the row: the exact limit, if it is known."""
     row = limit >> 1
     certain, allowed, exact = tape.certain[row], tape.allowed[row], read(tape.exact_limits, limit)
     if tape.form[row] == Form.EQUATION or equal(exact, read(tape.exact_limits, limit ^ 1)):

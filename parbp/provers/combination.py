@@ -1,8 +1,8 @@
 """Sums of multiples of rows, in exact fractions.
 
 Where some variables are held, a row may follow from others: a flow balance of a network with a
-closed branch does, and so does the second of two opposite inequalities. Each row is multiplied out
-into the slots that are not linear in their operands. If those all cancel, the sum is a constant.
+closed branch does, and so does the second of two opposite inequalities. Each row is expanded into a
+linear combination of variables and nonlinear terms. If those all cancel, the sum is a constant.
 """
 
 import numpy as np
@@ -35,7 +35,7 @@ class Combination(Struct):
     # By slot.
     values: IntTable  # where they are known exactly
     weights: IntTable  # zero between two rows
-    terms: IntTable  # and after the slots, the constant term
+    terms: IntTable  # the coefficients of the sum, with its constant term after the last slot
 
 
 def new_combination(work: Workspace) -> Combination:

@@ -43,13 +43,14 @@ from parbp.provers.roots import (
     tighten_root,
 )
 
-# These only choose the boxes on which a proof is tried. None is a tolerance.
+# These only choose the boxes on which a proof is tried, so no proof rests on them.
 _MARGIN = 1e-9  # of a root's magnitude: far above its enclosure's width, and far below any leaf's
 _LEAST_MARGIN = 2.0**-46  # of the magnitude, at any zoom: 64 ulps or more
-_NEAR_ZERO = 1e3  # times eps, joins that magnitude, so that a root at 0 has a margin too
+_NEAR_ZERO = 1e3  # this many eps are added to that magnitude, so that a root at 0 has a margin
 _ISOLATIONS = 12  # each shrinks the region fourfold, which takes a leaf down to about the margin
-_EXACT_REACH = 100.0  # margins: floats place a multiple root only to the root of their precision
-_ON_BORDER, _FLAT = 1e-9, 1e-12  # of eps: the freedom of a variable with no room, as a last resort
+_EXACT_REACH = 100.0  # in margins, since floats locate a double root to only half their digits
+# In eps: the freedom of a variable on the box's border, or of no width.
+_ON_BORDER, _FLAT = 1e-9, 1e-12
 
 
 class Proof(IntEnum):
@@ -229,7 +230,7 @@ def _freedom(prover: Prover, i: int, x: Interval, pin_borders: bool) -> float:
 
 @entry
 def _prove_at_once(prover: Prover, box: Box) -> bool:
-    """The usual case, a regular root close to the point. One Jacobian gives C and the proof."""
+    """Prove a regular root close to the point, with one Jacobian for both C and the test."""
     system, solution, trial = prover.system, prover.solution, prover.trial
     for i in range(len(box)):
         p = system.anchor[i] = solution[i].lo
@@ -324,8 +325,8 @@ def _centred(prover: Prover, proof: int, point: Floats) -> int:
 def prove(prover: Prover, box: Box, point: Floats) -> int:
     """Prove a solution near `point`, and move `point` to it.
 
-    `box` is in the subtree at hand, and fixes the discrete variables. EXISTS is said of `box`.
-    UNIQUE is said of `solution`, which may stick out of `box` or miss it.
+    `box` is in the subtree at hand, and fixes the discrete variables. EXISTS means that `box` holds
+    a solution. UNIQUE is about `solution`, which may stick out of `box` or miss it.
     """
     prover.isolated = False
     return _centred(prover, _search_proof(prover, box, point), point)

@@ -1,4 +1,4 @@
-"""Exact fractions of 64-bit integers. A result that does not fit is UNKNOWN, as all that follow."""
+"""Exact fractions of 64-bit integers. An overflow gives UNKNOWN, and so does all use of that."""
 
 from typing import NamedTuple
 
@@ -94,7 +94,7 @@ def of_float(t: float) -> Ratio:
 
 @entry
 def guess(t: float) -> Ratio:
-    """The simplest fraction that rounding errors may have turned into `t`: a convergent."""
+    """The simplest fraction within rounding error of `t`, by continued fractions."""
     last, near, rest = Ratio(0, 1), Ratio(1, 0), abs(t)
     while rest * (near.top + near.bottom) < 1e15:
         whole = int(rest)

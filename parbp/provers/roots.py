@@ -23,10 +23,10 @@ from parbp.kernel.newton import (
 )
 from parbp.kernel.workspace import Workspace, backtrack
 
-# These only choose the boxes on which the test is tried. None is a tolerance.
+# These only choose the boxes on which the test is tried, so no proof rests on them.
 _INFLATIONS = 4  # each doubles the trial box; a regular root needs one or two
 FIRST_RADIUS = 1e-13  # of the point: some hundred ulps, to hold the rounding of Newton's image
-_TINY_RADIUS = 1e-6  # of the point: caps the share of eps, lest a tiny root's box reach past 0
+_TINY_RADIUS = 1e-6  # caps that radius at this share of the point, so that a box excludes 0
 
 
 class Root(Struct):
@@ -36,18 +36,18 @@ class Root(Struct):
     system: System
     solution: Box
     trial: Box  # scratch
-    zoom: float = 1.0  # shrinks every margin alike, for roots that are closer than one
+    zoom: float = 1.0  # shrinks all margins, to separate roots that lie within a margin
 
 
 def root_fields(system: System) -> dict[str, Any]:
-    """Those of a new `Root`, or of a record that extends one."""
+    """The fields of a new `Root`, or of a record that extends one."""
     solution, trial = np.zeros((2, *system.work.tape.outer.shape))
     return {"work": system.work, "system": system, "solution": solution, "trial": trial}
 
 
 @entry
 def tighten_root(root: Root) -> None:
-    """Contract `solution` by the equations that it has a root of, as its node was contracted."""
+    """Contract `solution` by HC4 on the selected equations, which keeps their root."""
     work, trail_size = root.work, root.work.trail_size
     for row in range(2 * root.system.size):
         constraint = root.system.rows[row % root.system.size]

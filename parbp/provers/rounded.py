@@ -19,7 +19,7 @@ from parbp.kernel.evaluation import (
 from parbp.kernel.tape import Form
 from parbp.kernel.workspace import Workspace
 
-_LOWEST, _HIGHEST = 0, 1  # values of the constraint
+_LOWEST, _HIGHEST = 0, 1  # which way to move the constraint's value
 
 
 class Data(Struct):

@@ -27,7 +27,7 @@ _MOST_DIGITS = 17  # which tell any two floats apart
 
 
 class DesignRounder:
-    """Rounds the solutions of one model. With equations, no decimal is a solution as a rule."""
+    """Rounds a model's solutions. Under equations it only rounds, as decimals rarely solve them."""
 
     def __init__(self, model: Model) -> None:
         self._model, self._tape = model, lower(model)[0]
@@ -63,7 +63,7 @@ class DesignRounder:
     def _is_solution(
         self, point: Floats, decimals: Mapping[int, Decimal], moved: Sequence[int]
     ) -> bool:
-        """Whether that is proven of the solution `point`, with `decimals` in place of its values.
+        """Whether `point` is proven to be a solution with `decimals` in place of its values.
 
         It is known to be so before the variables in `moved` were changed.
         """

@@ -12,14 +12,14 @@ from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.model import Model
 
 _MOST_EQUATIONS = 300  # the algebra is dense
-_SINGULAR = 1e-7  # a singular value: just above the error to which `project` places a point
+_SINGULAR = 1e-7  # the least regular singular value, just above the error of `project`
 _INVOLVED = 1e-4  # an equation's least weight in a dependence, well above that error
 
 
 def dependent_equations(
     model: Model, boxes: Boxes, points: FloatTable
 ) -> list[Constraint | TableConstraint]:
-    """Those involved, if most of the boxes show a dependence. In floats, so only a hint."""
+    """The equations in a dependence, if most boxes show one. This is in floats, so only a hint."""
     tape, sources = lower(model)
     rows = np.flatnonzero(tape.form == Form.EQUATION).tolist()
     if not 2 <= len(rows) <= _MOST_EQUATIONS:
@@ -59,7 +59,7 @@ def _involved(jacobian: FloatTable) -> Flags:
 
 
 def _balanced(jacobian: FloatTable) -> FloatTable:
-    """With the entries' logarithms as near 0 as can be, which no change of units alters."""
+    """Scale rows and columns to bring the entries near 1. The result does not depend on units."""
     present = (jacobian != 0) & np.isfinite(jacobian)
     logs = np.log2(np.abs(jacobian), where=present, out=np.zeros_like(jacobian))
     links = present.astype(float)

@@ -12,7 +12,7 @@ _ON_THE_LIMIT = 1e-6  # of a limit's value: a design that the search moved there
 
 
 def slacks(model: Model, points: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
-    """By label, and the least of those that share one. Without labels, an inequality's text."""
+    """The slacks by label, the least for a shared one. If none is labelled, by inequality."""
     comparisons = [each for each in model.constraints if isinstance(each, Constraint)]
     chosen = [each for each in comparisons if each.given_label] or _inequalities(model)
     table = values_at(model, map(_slack, chosen), points)
@@ -27,7 +27,7 @@ def slacks(model: Model, points: NDArray[np.float64]) -> dict[str, NDArray[np.fl
 def margins(model: Model, points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each design's least slack in an inequality or a real's bound, as a share of its mean there.
 
-    A limit that all the designs sit on tells none from another, and does not count.
+    A limit on which all the designs lie does not distinguish them, and so does not count.
     """
     limits = _inequalities(model)
     for variable in (each for each in model.variables if each.kind == "real"):

@@ -17,8 +17,8 @@ from parbp.reductions.consequences import FAR
 from parbp.reductions.presolve import presolve_if_simpler
 from parbp.search.measures.components import components
 
-MOST_GROUPED = 2000  # the first ones: every box is compared with every other
-_REMOTE = 1e6  # a square of it has lost its thousandths to rounding
+MOST_GROUPED = 2000  # only so many boxes are grouped, which is enough for a hint
+_REMOTE = 1e6  # beyond this, rounding errors in a square exceed the default eps
 _ROUNDING = 1e-12  # a constant whose enclosure is narrower is one number, such as pi
 
 
@@ -37,7 +37,10 @@ class Group(NamedTuple):
 
 
 def groups_of(boxes: Boxes, eps: Floats) -> list[Group]:
-    """The largest first. Contraction shrinks neighbours apart, so within eps counts as touching."""
+    """The groups of touching boxes, largest first.
+
+    Contraction pulls neighbours apart, so boxes within eps of each other count as touching.
+    """
     boxes = boxes[:MOST_GROUPED]
     with np.errstate(over="ignore"):
         labels = components(boxes + np.outer(eps, [-0.5, 0.5]), np.full((len(eps), 2), np.nan))

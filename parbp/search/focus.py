@@ -56,7 +56,7 @@ def _bounds(name: str, bounds: Any) -> tuple[float, float]:
 
 
 def refocus(space: Space, marks: Marks, nodes: Nodes, region: Box) -> Iterator[Nodes]:
-    """The same ground as `nodes`, with those that cross the region's border cut along it."""
+    """Nodes that cover what `nodes` do, with those that cross the region's border cut along it."""
     boxes, points, tags = contents(nodes)
     inside = ((region[:, 0] <= boxes[:, :, 0]) & (boxes[:, :, 1] <= region[:, 1])).all(axis=1)
     meeting = ((region[:, 0] <= boxes[:, :, 1]) & (boxes[:, :, 0] <= region[:, 1])).all(axis=1)

@@ -17,12 +17,13 @@ from parbp.search.saving import snapshot
 from parbp.search.search import Search
 from parbp.search.worker import Reply
 
-_MOST_RECORDS = 1000  # of the bounds; then every second one is dropped
+_MOST_RECORDS = 1000  # with more records of the bounds, every second one is dropped
 _CANDIDATES = 4  # designs for each one that is returned, so that those can be evenly spaced
 # With k checks, a search goes on for at most 2 / k more nodes than it needs.
 _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
-# Bounds around 0 are closed once moving the design by a share of its size would span them. That
-# share grows with each node, so that the bounds first get the chance to tell the optimum from 0.
+# Bounds around 0 count as closed once moving the design by a share of its size changes the
+# objective by more than their gap. That share grows with each node, so that the search first gets a
+# chance to tell the optimum from 0.
 _SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
@@ -69,9 +70,9 @@ class Optimization(Exchanging):
         return bool(self.count) and self._lower_bound() >= self._archive.cutoff
 
     def _is_resolved(self, share: float) -> bool:
-        """Whether the bounds are as close as the model's scale allows, and `rel_gap` is no use.
+        """Whether `rel_gap` cannot be met, and the bounds are as close as the model's scale allows.
 
-        That is so if they hold 0, but for rounding, or if `rel_gap` is finer than any proof.
+        It cannot be met if the bounds hold 0 up to rounding, or if it is finer than any proof.
         """
         lower, upper, design = (
             self._lower_bound(),
@@ -88,7 +89,8 @@ class Optimization(Exchanging):
 
     def _lower_bound(self) -> float:
         loose = self._loose().boxes[:, -1, 0].min(initial=self._policy.bound)
-        sign = self.model.objectives[0].sign  # a better design lowers the cutoff, and no bound
+        # A better design lowers the cutoff, but earlier bounds still hold.
+        sign = self.model.objectives[0].sign
         earlier = min(sign * each for each in self.records[-1][2:]) if self.records else -math.inf
         return float(max(min(loose, self._archive.cutoff), earlier))
 
@@ -171,7 +173,7 @@ class FrontSearch(Exchanging):
         return {"front_gap": self._gap()}
 
     def _gap(self) -> float:
-        """That of all the designs, as far as the search can still narrow it."""
+        """The front's gap for all the designs, counting only what the search can still narrow."""
         if self.count == 0:
             return math.inf
         return max(

@@ -20,7 +20,8 @@ class DefaultEps(float):
 
 
 DEFAULT_EPS = DefaultEps(1e-3)
-# A domain with fewer cells leaves little to spread over. It gets as many as [0, 1] has.
+# A domain of fewer cells leaves little to spread over, so its eps is refined until it has as many
+# cells as [0, 1] has by default.
 _FEWEST_CELLS, _FITTED_CELLS = 16, 1000
 FINEST_EPS = 1e-300
 BISECTORS = ("round-robin", "largest", "smear")

@@ -19,11 +19,13 @@ from parbp.search.storage.frontier import FREE, gather, remove_all
 from parbp.search.storage.heap import AGE, KEY, SLOT
 from parbp.search.storage.nodes import BYTES_BY_VARIABLE, contents
 
-# Intervals in the nodes at hand. They then fit in a processor's cache, and last some milliseconds.
+# The frontier holds at most this many intervals, which fit in a processor's cache and take some
+# milliseconds to search.
 _AT_HAND = 2**16
-_FEWEST_AT_HAND, _FEWEST = 256, 16  # nodes, and those of a region: each costs some 100 µs
-_TURNS = 8  # in which all the nodes are searched once, at least, so that the order still counts
-_MOST_AT_ONCE = 64  # regions that the frontier is cut into: a time limit waits for them
+# The least nodes in the frontier, and in a region, which costs some 100 µs.
+_FEWEST_AT_HAND, _FEWEST = 256, 16
+_TURNS = 8  # a pass over all nodes takes at least this many rotations, so that keys matter
+_MOST_AT_ONCE = 64  # the frontier is cut into at most this many regions, as that cannot be stopped
 _LEAVES = "finished"
 
 
@@ -62,7 +64,7 @@ class Regions:
         return max(_AT_HAND // len(self._paving.space.eps), _FEWEST_AT_HAND)
 
     def size_for(self, lease: int) -> int:
-        """That of regions, so that a lease of so many nodes takes a few."""
+        """The size of region with which a lease of this many nodes takes a few regions."""
         return min(max(lease // 2, _FEWEST), self.most_at_hand)
 
     def add(self, regions: Iterable[Region]) -> None:
@@ -71,7 +73,7 @@ class Regions:
             self._count(region, 1)
 
     def put_away(self, size: int) -> None:
-        """The frontier's nodes, in regions of this size, or in larger ones if that makes many."""
+        """Move the frontier's nodes into regions of this size, or larger if they would be many."""
         if queued := self._paving.frontier.size - self._paving.inactive:
             self.add(spilled(self._policy, max(size, queued // _MOST_AT_ONCE)))
 
@@ -117,7 +119,7 @@ class Regions:
 
 
 def load(policy: Policy, regions: list[Region]) -> int:
-    """Put regions in the frontier, all or none. Returns the size of those of the first's queue."""
+    """Put all these regions in the frontier, or none. Count the nodes in the first one's queue."""
     if regions:
         policy.put_back(unpacked([region.block for region in regions]))
     return sum(region.block.size for region in regions if region.queue == regions[0].queue)

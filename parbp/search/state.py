@@ -13,7 +13,7 @@ from parbp.search.storage.frontier import Frontier, new_frontier
 from parbp.search.storage.nodes import Nodes, move_all, new_nodes, pop, push, reserve_nodes, spare
 
 NEVER = 2**62
-_MOST_OF_A_NODE = 8  # rows that it hands back: its halves, and the designs found on the way
+_MOST_OF_A_NODE = 8  # the most rows that one node hands back: its halves, and any designs
 _STEPS_BETWEEN_PAUSES = 1000  # some 10 µs, against which a look at the clock costs little
 
 
@@ -26,7 +26,7 @@ class Paving(Struct):
     nodes: int = 0  # contracted
     inactive: int = 0  # the frontier's nodes that are parked or set aside
     leased: int = 0
-    # The open nodes and the leaves that are in regions, and the dives left to the regions at hand.
+    # The counts of open nodes and of leaves in regions, and of the dives before the next rotation.
     spilled: int = 0
     spilled_leaves: int = 0
     picks_left: int = 0
@@ -77,7 +77,7 @@ def capped(limit: float) -> int:
 
 @entry
 def most_handed_back(dive: Dive) -> int:
-    """Between two pauses: the whole stack, and what the nodes on the way give."""
+    """The most rows handed back between two pauses: the stack, and what further nodes give."""
     return len(dive.stack.tags) + _MOST_OF_A_NODE + dive.stride
 
 

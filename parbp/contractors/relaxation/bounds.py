@@ -24,7 +24,7 @@ def _narrow(programme: Programme, column: int, x: Interval) -> bool:
 
 @entry
 def _sum_up(programme: Programme, first: int, end: int) -> tuple[Interval, float]:
-    """The range of some items, and about the width of the widest. Fills `partial_sums`."""
+    """Return the range of a sum of items and their largest width, and fill `partial_sums`."""
     total, widest = ZERO, 0.0
     for item in range(first, end):
         programme.partial_sums[item - first] = total
@@ -121,7 +121,7 @@ def _project(programme: Programme, column: int, has_shrunk: bool) -> bool:
 
 @entry
 def project_columns(programme: Programme) -> bool:
-    """Carry what the columns have lost since they were evaluated down to the variables."""
+    """Propagate the columns' narrowed bounds backward to the variables. False means no solution."""
     for column in range(len(programme.op) - 1, programme.variables - 1, -1):
         if programme.live[column]:
             if is_empty(programme.bounds[column]):

@@ -24,7 +24,7 @@ from parbp.interval.sets import ZERO, magnitude, mignitude
 from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, entry, inlined
 from parbp.kernel.algebra import NO_PIVOT, solve_enclosed
 
-_NOISE = 1e-13  # of the weights, as a share of the largest
+_NOISE = 1e-13  # a weight below this share of the largest is taken for rounding error
 _TILT = 1e-11
 _MANY_DIVISORS = 720720.0  # the least common multiple of 1 to 16
 _MOST_ELIMINATED = 64
@@ -40,7 +40,8 @@ class Combination(Struct):
     count: int = 0
     coefficients: Box
     least: float = 0.0
-    # For each column to be eliminated, an equation: an item for each row, and the other side.
+    # Each column to be eliminated has an equation, with a coefficient for each row's multiplier and
+    # then a right side.
     eliminated: Indices
     equations: Boxes
     unknowns: Indices  # the row that each equation is solved for
@@ -104,7 +105,7 @@ def _spoils(combination: Combination, column: int) -> bool:
 
 @compiled
 def _pose_equations(combination: Combination, objective: int) -> int:
-    """Ask for changes to the multipliers that cancel the unbounded columns. Returns how many."""
+    """Set up equations for changes to the multipliers that cancel unbounded columns. Count them."""
     programme, equation_of, size = combination.scaled.programme, combination.equation_of, 0
     for column in range(len(equation_of)):
         x, equation_of[column] = programme.bounds[column], NONE
@@ -127,7 +128,7 @@ def _pose_equations(combination: Combination, objective: int) -> int:
 
 @entry
 def _eliminate(combination: Combination, objective: int) -> None:
-    """Cancel unbounded columns exactly, by changes to the multipliers that are only enclosed."""
+    """Cancel unbounded columns exactly. The multipliers that do so are known only as intervals."""
     size, count = _pose_equations(combination, objective), combination.count
     equations, unknowns, room = combination.equations, combination.unknowns, combination.room
     for k in range(count):
@@ -170,7 +171,7 @@ def _add_rows(combination: Combination) -> None:
 
 @entry
 def _combine(combination: Combination, quantity: int, sign: float) -> None:
-    """Sum the rows by `weights`, with which `sign` times `quantity` cancels."""
+    """Sum the rows by `weights`, which cancel `sign` times `quantity`."""
     lp, combination.count = combination.scaled.lp, 0
     for place in range(lp.size):
         _include(combination, lp.nonbasic[place], combination.weights[place])
@@ -180,7 +181,7 @@ def _combine(combination: Combination, quantity: int, sign: float) -> None:
 
 @compiled
 def _tilt(combination: Combination, objective: int, amount: float) -> bool:
-    """Give the basic columns that have one bound, and occur, a coefficient of the harmless sign."""
+    """Perturb the weights so that no basic column with one infinite bound `_spoils` the sum."""
     lp, tilted = combination.scaled.lp, False
     for k in range(lp.basic_count):
         column = lp.basic[k]

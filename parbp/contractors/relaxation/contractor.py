@@ -28,13 +28,13 @@ from parbp.kernel.tape import Tape
 _MOST_ROUNDS = 30
 _TIGHTENING_ROUNDS = 2
 _IDLE_ROUNDS = 2
-_BLIND_ROUNDS = 5  # without an objective to show whether they pay
-_LEAST_GAIN = 0.02  # of a round of tangents, as a share of what the objective lacks to its cut
-_LEAST_PROMISE = 0.5  # of the violations at their dual values, likewise
-_AT_BOUND = 1e-3  # as a share of the width: so little to gain is not worth a programme
-_FLOATS_PER_INTERVAL = 5  # operations that take the same time
+_BLIND_ROUNDS = 5  # the rounds of cuts where no objective shows whether they help
+_LEAST_GAIN = 0.02  # a round of cuts must close this share of the objective's gap to its cutoff
+_LEAST_PROMISE = 0.5  # or else the violations, weighted by their dual values, must reach this share
+_AT_BOUND = 1e-3  # a bound that can gain only this share of the width is not worth a programme
+_FLOATS_PER_INTERVAL = 5  # this many operations on floats take as long as one on intervals
 
-_MOST_EFFORT = 10_000_000  # of one call, so that the search can be stopped between two
+_MOST_EFFORT = 10_000_000  # limits one call, because the search can only be stopped between calls
 
 _BASIC, _AT_LOWER, _AT_UPPER = 0, 1, 2
 
@@ -78,7 +78,7 @@ def new_relaxation(tape: Tape, wanted: bool = True) -> Relaxation:
 
 
 def warm_start(relaxation: Relaxation) -> dict[str, NDArray[Any]]:
-    """The live arrays that hold all that one call passes to the next. Any contents are safe."""
+    """The arrays, not copied, that carry state from call to call. Any contents are sound."""
     return {"basis": relaxation.basis, "anchors": relaxation.scaled.programme.anchors}
 
 
@@ -100,7 +100,7 @@ def _load(relaxation: Relaxation, objective: int) -> None:
     load_columns(scaled)
     lp.most_operations = relaxation.most_effort * _FLOATS_PER_INTERVAL
     if objective != NONE and scaled.scale[objective] > 0.0:
-        # Resting on its known bound, the objective would leave every dual value zero.
+        # If the objective were at its known lower bound, all dual values would be zero.
         lp.lower[objective] = max(lp.lower[objective] - 16.0, -FAR)
     for column in range(lp.columns):
         relaxation.was_basic[column] = basis[column] == _BASIC
@@ -134,14 +134,14 @@ def _keep_basis(relaxation: Relaxation) -> None:
 
 @compiled
 def _has_paid(scaled: Scaled, column: int, sign: float, before: float, promise: float) -> bool:
-    """Whether a round of tangents has moved the objective well, or more of them should."""
+    """Whether a round of tangents has improved the bound enough, or the next promises to."""
     lp = scaled.lp
     cut = lp.upper[column] if sign > 0.0 else lp.lower[column]
     lack = abs(cut - before)
     if abs(cut) >= FAR:
         lack = 0.1 * abs(before + scaled.shift[column] / scaled.scale[column])
     if sign > 0.0 and promise == 0.0 and before <= scaled_bounds(scaled, column)[0] + 1e-6:
-        return True  # resting on its known bound, it has no dual values to judge by
+        return True  # at its known bound, the dual values say nothing
     return (
         sign * (lp.value[column] - before) > _LEAST_GAIN * lack or promise > _LEAST_PROMISE * lack
     )
@@ -207,7 +207,7 @@ def relax(relaxation: Relaxation, box: Box, objective: int) -> bool:
 
 @compiled
 def _filter(relaxation: Relaxation) -> None:
-    """Give up the bounds that the solution of the simplex touches: they cannot be moved."""
+    """Skip the bounds that the simplex's solution touches, since they cannot be tightened."""
     scaled, lp = relaxation.scaled, relaxation.scaled.lp
     for variable in range(scaled.programme.variables):
         if scaled.scale[variable] > 0.0:

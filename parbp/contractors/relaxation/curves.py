@@ -68,7 +68,7 @@ def _sign(x: Interval) -> float:
 
 @entry
 def curvature(op: int, x: Interval, y: Interval, z: Interval) -> float:
-    """Of a function of `x` alone, on all of `x` in its domain. `z` is its image there."""
+    """CONVEX, CONCAVE or UNKNOWN, for a function of `x` alone whose image on `x` is `z`."""
     if op == Op.SQR or op == Op.EXP or op == Op.ABS or op == Op.COSH or op == X_LN_X:
         return CONVEX
     if op == Op.SQRT or op == Op.LN or op == Op.ACOSH:

@@ -28,7 +28,7 @@ from parbp.interval.sets import EMPTY, ONE, ZERO, hull, magnitude, midpoint
 from parbp.jit import Interval, compiled, entry, inlined
 from parbp.kernel.boxes import clamp
 
-_FARTHEST_ANCHOR = 1e12  # times the unit of the operand
+_FARTHEST_ANCHOR = 1e12  # the largest point of tangency, in units of the operand
 _INWARD = 1e-4  # how far a tangent keeps from an infinite slope, as a share of the width
 
 
@@ -59,7 +59,7 @@ def _write(programme: Programme, row: int, term: int, intercept: Interval) -> bo
 
 @entry
 def _extend(programme: Programme, row: int, column: int, gradient: Interval) -> bool:
-    """Add a multiple of a column to the side of the intercept."""
+    """Add a multiple of a column to the right side of the row that `_write` began."""
     item = programme.end[row]
     programme.column[item], programme.coefficient[item] = column, neg(gradient)
     programme.end[row] = item + 1
@@ -121,8 +121,8 @@ def _support(programme: Programme, term: int, t: float) -> tuple[Interval, Inter
 
 @compiled
 def _odd_power(x: Interval, y: Interval, t: float, farthest: float) -> tuple[Interval, Interval]:
-    """A line below an odd power, on an `x` that holds zero: concave before it, convex after."""
-    touching = -x.lo * (1.0 - math.log(2.0 * y.lo - 1.5) / y.lo)  # where a line from x.lo does
+    """A line below an odd power on an `x` that holds 0, where it turns from concave to convex."""
+    touching = -x.lo * (1.0 - math.log(2.0 * y.lo - 1.5) / y.lo)  # where a line from x.lo touches
     if not touching < farthest:
         return ZERO, EMPTY
     t = min(max(t, touching), x.hi)
@@ -151,7 +151,7 @@ def _sinusoid(op: int, x: Interval, t: float, sign: float) -> tuple[Interval, In
 
 @compiled
 def _mean_value(programme: Programme, term: int, row: int, upper_corner: bool) -> bool:
-    """For any continuous operation: its expansion at a corner, with the extreme slopes."""
+    """A cut for any continuous operation, by the mean-value form at a corner of the box."""
     op, left, right = programme.op[term], programme.left[term], programme.right[term]
     x, y = programme.bounds[left], programme.bounds[right]
     if op == X_LN_X or regularity(op, x, y) != CONTINUOUS:

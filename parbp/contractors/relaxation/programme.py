@@ -26,7 +26,7 @@ from parbp.kernel.tape import Kind, Tape
 CUTS = 8  # rows kept for each term: the even ones bound it from below, the odd ones from above
 _CUT_ITEMS = 3
 _MOST_STEPS = 100_000
-_MOST_COLUMNS = 1500  # the simplex keeps a square table of them
+_MOST_COLUMNS = 1500  # the simplex's tableau is dense, so its size is the square of this
 _UNUSED_COLUMNS = 500  # that a lifting may make on the way, and that are then dropped
 
 
@@ -49,9 +49,9 @@ class Programme(Struct):
     unit: Floats  # above 1 for a column whose values are known to be very large
     initial: Box
     bounds: Box
-    evaluated: Box  # the bounds that its operands already account for
+    evaluated: Box  # the bounds that have been propagated to its operands
     integral: Flags
-    required: Flags  # a constraint has it
+    required: Flags  # it occurs in a constraint
     live: Flags  # defined at every solution in the box: not only under a branch of CHI
     # By row.
     constraints: int
@@ -69,7 +69,7 @@ class Programme(Struct):
 
 @inlined
 def is_term(programme: Programme, column: int) -> bool:
-    """Whether a column is nonlinear, and takes part."""
+    """Whether a column is a nonlinear term that is live in the box at hand."""
     return programme.live[column] and programme.own_row[column] >= programme.first_cut
 
 
@@ -105,7 +105,7 @@ def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:
 
 
 def _terms_to_cut(columns: list[Column], rows: list[Row]) -> list[int]:
-    """Cuts are lost on a term whose only coefficients may be zero."""
+    """The terms that get cuts. They are useless for a term whose coefficients may all be 0."""
     felt = {k for row in rows for k, (lo, hi) in row.linear.items() if lo > 0.0 or hi < 0.0}
     felt.update(k for column in columns for k in (*column.operands, *(column.linear or ())))
     return [k for k in sorted(felt - {OFFSET}) if columns[k].op not in (VARIABLE, CONSTANT, SUM)]

@@ -48,7 +48,7 @@ def new_scaled(programme: Programme) -> Scaled:
 
 
 def column_magnitudes(programme: Programme, of_variables: Floats) -> Floats:
-    """Those of the sums and products where the variables have these. Other terms get 1."""
+    """The columns' magnitudes, given the variables'. Terms other than sums and products get 1."""
     sizes = [*of_variables.tolist(), *[1.0] * len(programme.op)][: len(programme.op)]
     for column, op in enumerate(programme.op.tolist()):
         left, right = sizes[programme.left[column]], sizes[programme.right[column]]
@@ -109,7 +109,7 @@ def load_columns(scaled: Scaled) -> None:
 
 @entry
 def load_row(scaled: Scaled, row: int) -> None:
-    """Give the simplex a row, or the new contents of a slack one. A useless row binds nothing."""
+    """Load a row into the simplex, or rewrite a slack one. A redundant row becomes 0 = 0."""
     programme, lp = scaled.programme, scaled.lp
     offset, slack, largest, least, most, end = 0.0, 0.0, 0.0, 0.0, 0.0, programme.start[row]
     for item in range(programme.start[row], programme.end[row]):
@@ -137,7 +137,7 @@ def load_row(scaled: Scaled, row: int) -> None:
         factor = 1.0 / _power_of_two_below(largest)
         for item in range(programme.start[row], end):
             lp.coefficient[item] *= factor
-        # A side that binds nothing is put just out of reach.
+        # The simplex needs finite bounds, so a redundant side is put just outside the row's range.
         lp.lower[quantity] = max(lower * factor, min(least, upper) * factor - 1.0)
         lp.upper[quantity] = min(upper * factor, max(most, lower) * factor + 1.0)
     lp.end[row], scaled.row_scale[row] = end, factor

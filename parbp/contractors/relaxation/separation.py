@@ -1,4 +1,4 @@
-"""Where the solution of the simplex breaks the terms: which cuts to add, and whom to blame."""
+"""Cuts for the terms that the simplex's solution violates, and scores for branching."""
 
 import math
 
@@ -14,7 +14,7 @@ from parbp.jit import Floats, compiled, entry, inlined
 from parbp.kernel.algebra import clear
 
 _LEAST_VIOLATION = 1e-7  # as a share of the term's scale
-_UNPRICED = 1e-3  # the weight of a violation that does not hold the objective down
+_UNPRICED = 1e-3  # the weight of a violation whose dual value is zero
 
 
 @entry
@@ -43,7 +43,7 @@ def _shortfall(scaled: Scaled, term: int) -> tuple[float, float]:
 
 @compiled
 def _spare_row(scaled: Scaled, first: int, anchor: float) -> int:
-    """Of one side's rows, one that is unused, or else the slack one anchored farthest away."""
+    """The row for a new cut: an unused one, or else the slack one anchored farthest away."""
     spare, farthest = NONE, -1.0
     for row in range(first, first + CUTS - 1, 2):
         if not scaled.loaded[row]:
@@ -67,7 +67,7 @@ def load_cut(scaled: Scaled, term: int, row: int) -> None:
 
 @entry
 def _price(scaled: Scaled, term: int) -> float:
-    """What a unit more or less of a term would change the scaled objective by."""
+    """The term's dual value: the change in the scaled objective for each unit of the term."""
     lp, first, price = scaled.lp, scaled.programme.own_row[term], 0.0
     for row in range(first, first + CUTS):
         if lp.place[lp.columns + row] != NONE:
@@ -79,7 +79,7 @@ def _price(scaled: Scaled, term: int) -> float:
 
 @entry
 def separate(scaled: Scaled) -> tuple[float, int]:
-    """Add cuts for the terms that are broken.
+    """Add cuts for the terms that the solution violates.
 
     Returns about the most that the tangents can gain, and the number of other cuts.
     """

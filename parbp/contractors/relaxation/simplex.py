@@ -28,8 +28,8 @@ _OPTIMALITY = 1e-10
 _LEAST_PIVOT = 1e-9
 _PERTURBATION = 1e-8
 _GOLDEN = 0.6180339887498949
-_NARROW = 4.0  # the range of a quantity that is scaled by its width
-_LONG_STEP = 1e4  # costs the values their last digits
+_NARROW = 4.0  # a quantity that is scaled by its width has a range below this
+_LONG_STEP = 1e4  # after a longer step the values have lost digits, and are recomputed
 
 
 @entry
@@ -48,7 +48,9 @@ def _can_improve(lp: Simplex, place: int) -> bool:
 
 @entry
 def _make_dual_feasible(lp: Simplex, shifts_costs: bool) -> bool:
-    """Move each quantity to the bound that its cost favours, or drop the cost and say so.
+    """Move each quantity to the bound that its cost favours, or with `shifts_costs` zero that cost.
+
+    Returns whether the costs were changed so much that the caller must restore them.
 
     Costs of zero are perturbed: they are many, and their ties would stall the ratio test.
     """
@@ -104,7 +106,7 @@ def _ratio(lp: Simplex, place: int) -> float:
 
 @compiled
 def _dual_ratio_test(lp: Simplex, lack: float) -> tuple[int, float]:
-    """The place that enters, and what is still lacking once cheaper ones have changed bounds.
+    """The entering place, and the violation left after cheaper candidates flip their bounds.
 
     Ratios within Harris's tolerance of the least form a group, of which the largest pivot enters.
     """
@@ -189,7 +191,7 @@ def _room(lp: Simplex, quantity: int) -> float:
 
 @compiled
 def _primal_ratio_test(lp: Simplex, place: int, sign: float, limit: float) -> tuple[int, float]:
-    """The basic quantity that stops the one in `place`, if any does before `limit`; and where."""
+    """The basic quantity that blocks the one in `place` before `limit` or NONE, and the step."""
     rates, count = lp.rates, 0
     for other in range(lp.size):
         rates[lp.nonbasic[other]] = sign if other == place else 0.0

@@ -26,7 +26,7 @@ class Simplex(Struct):
     end: Indices
     column: Indices
     coefficient: Floats
-    rows: Indices  # those that take part
+    rows: Indices  # the rows that have been added
     row_count: int = 0
     # By quantity.
     lower: Floats
@@ -34,12 +34,12 @@ class Simplex(Struct):
     value: Floats  # of a slack row, as it was last priced
     place: Indices  # NONE unless nonbasic
     rates: Floats  # how fast it changes with the quantity that enters the basis
-    moving: Indices  # a list of those that do change
+    moving: Indices  # the quantities whose rate is not zero
     # By place.
     size: int = 0
     nonbasic: Indices
     reduced: Floats  # the objective, in terms of the nonbasic quantities
-    pivot_row: Floats  # and the quantity that leaves the basis
+    pivot_row: Floats  # the quantity that leaves the basis, in the same terms
     candidates: Indices
     # By column.
     tableau: FloatTable
@@ -54,7 +54,7 @@ class Simplex(Struct):
 
 
 def new_simplex(columns: int, start: Indices, items: int) -> Simplex:
-    """Room for rows whose items begin at `start`."""
+    """An empty simplex, with room for rows whose items begin at `start`."""
     quantities = columns + len(start)
     return Simplex(
         columns=columns,
@@ -97,7 +97,7 @@ def add_column(lp: Simplex, column: int, lower: float, upper: float) -> None:
 
 @entry
 def add_row(lp: Simplex, row: int) -> None:
-    """Let a row, whose items and bounds are in place, take part."""
+    """Add a row whose items and bounds have been written."""
     lp.rows[lp.row_count] = row
     lp.row_count += 1
 
@@ -114,7 +114,7 @@ def add_column_to(lp: Simplex, column: int, factor: float, target: Floats) -> No
 
 @entry
 def express(lp: Simplex, quantity: int) -> None:
-    """Fill `pivot_row`."""
+    """Write a quantity in terms of the nonbasic ones, into `pivot_row`."""
     pivot_row = lp.pivot_row
     for place in range(lp.size):
         pivot_row[place] = 0.0

@@ -14,7 +14,7 @@ from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import fractional_part, is_discrete, neighbours
 from parbp.kernel.workspace import backtrack
 
-# Shares of the cost that are not worth another step.
+# A descent stops once a step gains less than this share of the cost.
 FINE = 1e-10
 ROUGH = 1e-5
 
@@ -22,13 +22,13 @@ _DESCENT_EFFORT = 4_000_000  # for up to a hundred variables
 _DIVE_EFFORT = 4_000_000
 _MOST_REDRAWS = 40
 _MOST_RETREATS = 3
-_KEPT = 0.8  # of the decisions, at a retreat
+_KEPT = 0.8  # the share of the rounding decisions that is kept when a dive backtracks
 _TINY = 1e-150
 
 
 @entry
 def redraw(local: LocalSearch, i: int, x: Interval, t: float) -> float:
-    """A random value in `x` for variable `i`: any, or for a wide `x` one of the order of `t`."""
+    """A random value in `x` for variable `i`. If `x` is wide, it has about the magnitude of `t`."""
     scale = scale_of(x, t, local.program.units[i])
     share, reach = uniform(local.random), scale * 30.0 ** uniform(local.random)
     lo, hi = max(x.lo, t - reach), min(x.hi, t + reach)
@@ -59,7 +59,7 @@ def _enter_domain(local: LocalSearch, box: Box, point: Floats) -> bool:
 def enter_box(local: LocalSearch, box: Box, point: Floats) -> bool:
     """Restrict the programme to `box`, and move `point` to where its lines are defined."""
     for i in range(len(box)):
-        x = box[i]  # subnormal bounds, which propagation can creep to, are slow
+        x = box[i]  # propagation can give subnormal bounds, which are slow
         box[i] = Interval(x.lo if abs(x.lo) > _TINY else 0.0, x.hi if abs(x.hi) > _TINY else 0.0)
         point[i] = clamp(point[i] if abs(point[i]) < math.inf else midpoint(box[i]), box[i])
     restrict_to(local.program, box)
@@ -68,7 +68,7 @@ def enter_box(local: LocalSearch, box: Box, point: Floats) -> bool:
 
 @entry
 def descend_within(local: LocalSearch, box: Box, point: Floats, tolerance: float) -> bool:
-    """On the rows that are not settled. True if the point seems feasible."""
+    """Descend within `box`, on the rows that are not settled. True if the point seems feasible."""
     program = local.program
     if not enter_box(local, box, point):
         return False
@@ -76,14 +76,15 @@ def descend_within(local: LocalSearch, box: Box, point: Floats, tolerance: float
         return descend_by_projection(local, box, point, _DESCENT_EFFORT)
     budget = _DESCENT_EFFORT if tolerance < ROUGH else _DESCENT_EFFORT >> 2
     budget *= max(program.size * program.size // 10_000, 1)
-    # A low penalty lets the cost lead at first, to other minima than the nearest feasible ones.
+    # With a low penalty the first steps follow the cost, and so may reach other minima than the
+    # nearest feasible one.
     local.sqp.first_penalty = 100.0 ** min(2.5 * uniform(local.random) - 0.5, 1.0)
     return minimise(local.sqp, point, tolerance, budget)
 
 
 @entry
 def _choose_rounding(local: LocalSearch, point: Floats, noise: float) -> tuple[int, bool]:
-    """The fractional variable that is nearest to a value, and whether that is above. Or -1."""
+    """The fractional variable that is nearest to a value, or -1; and whether to round it up."""
     box, chosen, upward, least = local.diver.box, -1, False, math.inf
     for i in range(len(box)):
         is_open = is_discrete(local.tape, i) and box[i].lo < box[i].hi
@@ -118,7 +119,7 @@ def _branch(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
 
 @entry
 def _back_up(local: LocalSearch, point: Floats, blocked: int, trail_size: int) -> bool:
-    """Start again with the variable that could not be rounded, and then some of the decisions."""
+    """Restart the dive: fix `blocked` first, and then repeat a random part of the decisions."""
     diver, kept = local.diver, 1.0
     for _ in range(_MOST_RETREATS):
         backtrack(local.work, trail_size)

@@ -21,8 +21,8 @@ from parbp.provers.prover import Proof
 
 _ROUND_EFFORT = 2_000_000
 _SWEEPS = 2  # after a descent that ends infeasible
-_MOVES = 6  # in a round, for each variable
-_BETTER = 1e-7  # of the cost: less may be only a proof's margin
+_MOVES = 6  # the moves in a round of neighbourhood search, for each variable
+_BETTER = 1e-7  # a gain below this share of the cost may come from a proof's margin alone
 
 
 @entry
@@ -43,7 +43,7 @@ def _start(local: LocalSearch, box: Box, costs: Floats) -> bool:
 
 @entry
 def _prove(local: LocalSearch, point: Floats) -> bool:
-    """The proof stays with the prover, until it is adopted."""
+    """Prove a design near `point`. Only `_adopt` makes it the local search's solution."""
     proof = prove_near(local.design, point)
     if proof == Proof.NONE and len(point) > local.most_dense:
         proof = prove_by_projection(local, point)
@@ -111,9 +111,9 @@ def improve_design(local: LocalSearch, box: Box, costs: Floats, point: Floats) -
         if not visit_neighbour(local, candidate) or cost_of(costs, candidate) > best + margin:
             continue
         if cost_of(costs, candidate) >= best - margin:
-            copy(candidate, local.current)  # so as to wander over a plateau
+            copy(candidate, local.current)  # an equal cost is accepted, so as to cross plateaus
         elif descend_within(local, diver.box, candidate, FINE):
-            trail_size = -1  # the proof takes the diver
+            trail_size = -1  # the proof overwrites the diver, which must then start again
             if _prove(local, candidate) and cost_of(costs, candidate) < best:
                 improved = _adopt(local, point)
                 copy(point, local.current)

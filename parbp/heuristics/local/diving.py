@@ -40,7 +40,7 @@ def propagate_all(diver: Diver) -> bool:
 
 @compiled
 def _is_loose(diver: Diver, row: int) -> bool:
-    """A row with a real that has no bounds, as an objective's, is seldom worth its propagation."""
+    """Whether to skip a row in propagation: a long or an objective's row with an unbounded real."""
     tape = diver.work.tape
     is_long = tape.steps[row + 1] - tape.steps[row] > _LONG or diver.program.is_objective[row]
     for item in range(tape.scopes[row], tape.scopes[row + 1] if is_long else 0):
@@ -65,7 +65,7 @@ def start_dive(diver: Diver, box: Box) -> None:
 
 @entry
 def _charge_for(diver: Diver, i: int) -> None:
-    """Count the effort of revising a variable's rows, which propagation does not."""
+    """Count the effort of revising a variable's rows, since propagation counts none."""
     tape = diver.work.tape
     for item in range(tape.watching[i], tape.watching[i + 1]):
         row = tape.watchers[item]
@@ -117,7 +117,7 @@ def pin(diver: Diver, i: int, t: float) -> bool:
 
 @compiled
 def _distance_to_cells(diver: Diver, table: int, cells: int, point: Floats) -> float:
-    """Infinite if the box misses this row of the table."""
+    """The distance from `point` to a row of the table, or infinity if the box misses that row."""
     tape, total = diver.work.tape, 0.0
     for column in range(tape.scopes[table + 1] - tape.scopes[table]):
         i = tape.scope[tape.scopes[table] + column]

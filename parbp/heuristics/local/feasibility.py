@@ -13,7 +13,7 @@ from parbp.kernel.points import Pointwise, new_pointwise, value_of
 from parbp.kernel.tape import Form
 
 _DRAWS = 60  # for each variable
-_MOST_EFFORT = 1_000_000  # since on a large model those draws would hold up the bounds
+_MOST_EFFORT = 1_000_000  # on a large model, all those draws would starve the bounding
 
 
 class Sampler(Struct):
@@ -32,7 +32,7 @@ def new_sampler(local: LocalSearch, first_objective: int) -> Sampler:
 
 @compiled
 def _excess(sampler: Sampler, row: int) -> float:
-    """Logarithmic, so that no row's units drown the others. An objective's row has none."""
+    """A row's violation, on a log scale so that no row's units dominate. 0 for an objective's."""
     tape = sampler.at.tape
     if tape.form[row] == Form.TABLE or tape.scopes[row] == tape.scopes[row + 1]:
         return 0.0

@@ -1,7 +1,8 @@
 """Moving a nearly feasible point onto the equations, and just inside the other constraints.
 
-Some have no inside, as `x <= 0 * y` with `x >= 0`. The multipliers of a step that cannot meet all
-its margins show which, and those are then *tight*: they must hold as equations.
+Some inequalities have no interior, such as `x <= 0 * y` with `x >= 0`. When a step cannot meet all
+its margins, its multipliers show which those are. They are then marked *tight*, and must hold as
+equations.
 """
 
 from parbp.heuristics.local.program import evaluate_lines, infeasibility, linearise, restrict_to
@@ -16,13 +17,13 @@ from parbp.jit import Box, Flags, Floats, Interval, compiled, entry
 from parbp.kernel.algebra import clear
 from parbp.kernel.boxes import clamp, clamp_point
 
-_PENALTY = 1e6  # in margins: a step that needs more has met dependent lines
+_PENALTY = 1e6  # in units of the margin; only dependent lines need a larger multiplier
 _MOST_STEPS = 16
 
 
 @compiled
 def _set_margins(qp: Quadratic, tight: Flags, margin: float, penalty: float) -> bool:
-    """Return whether the point is already where it should be."""
+    """Ask each line to keep `margin` inside its limits. True if the point already does."""
     program, arrived = qp.program, True
     for line in range(program.lines):
         x, norm, value = program.limits[line], program.norm[line], program.value[line]
@@ -38,7 +39,7 @@ def _set_margins(qp: Quadratic, tight: Flags, margin: float, penalty: float) -> 
 
 @compiled
 def _tighten(qp: Quadratic, box: Box, tight: Flags, penalty: float) -> bool:
-    """Fix the bounds and mark the rows that keep others from their margins. True if any do."""
+    """Hold the bounds, and mark as tight the rows, that conflict with a margin. True if any do."""
     program, conflict, changed = qp.program, False, False
     for line in range(program.size, program.lines):
         conflict |= is_given_up(qp, line)
@@ -56,7 +57,7 @@ def _tighten(qp: Quadratic, box: Box, tight: Flags, penalty: float) -> bool:
 
 @entry
 def step_inside(qp: Quadratic, box: Box, point: Floats, tight: Flags, margin: float) -> bool:
-    """Move `point` by Newton's steps, and fix variables in `box`. False if it gets nowhere."""
+    """Move `point` by Newton steps, and fix variables in `box`. False if the steps stall."""
     program, last = qp.program, 1.0
     for _ in range(_MOST_STEPS):
         clamp_point(point, box, point)
@@ -65,7 +66,7 @@ def step_inside(qp: Quadratic, box: Box, point: Floats, tight: Flags, margin: fl
             return False
         linearise(program)
         error = infeasibility(program)
-        is_far = error > 10.0 * margin  # then conflicts mean little, and margins can wait
+        is_far = error > 10.0 * margin  # far from feasible, first aim without margins
         penalty = _PENALTY * max(error, margin)
         if _set_margins(qp, tight, 0.0 if is_far else margin, penalty) and not is_far:
             return True

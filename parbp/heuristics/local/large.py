@@ -22,7 +22,7 @@ def _project(local: LocalSearch, box: Box, point: Floats) -> bool:
 
 @entry
 def descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: int) -> bool:
-    """Project onto the feasible set, and then below ever lower values of the objectives."""
+    """Project onto the feasible set, and again under ever lower bounds on the objectives."""
     program, costs, trial = local.program, local.sqp.costs, local.sqp.trial
     deadline, share = program.effort + budget, 0.25
     if not _project(local, box, point) or evaluate_lines(program, point) >= 0:

@@ -10,9 +10,9 @@ from parbp.jit.random import below, uniform
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete
 
-# Shares of the moves.
-_KICKS = 0.15  # where there are both kinds of variable
-_SWEEPS = 0.25  # of the kicks. A variable cannot move alone under equations.
+# The probabilities of the moves.
+_KICKS = 0.15  # redraw reals, though a discrete variable could be shifted
+_SWEEPS = 0.25  # sample each real in place of a kick, unless equations couple them
 _STIRS = 0.4
 _PAIRS = 0.5
 _LEAPS = 0.15
@@ -46,7 +46,7 @@ def _partner_of(local: LocalSearch, i: int) -> int:
 
 @entry
 def _shift(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
-    """Fix a discrete variable at another value: mostly the next one, and this way if it can."""
+    """Fix a discrete variable at another value, usually the next, and `upward` if possible."""
     diver, t = local.diver, point[i]
     if not exclude(diver, i, t, upward):
         return False
@@ -56,7 +56,7 @@ def _shift(local: LocalSearch, point: Floats, i: int, upward: bool) -> bool:
 
 @compiled
 def _kick_around(local: LocalSearch, point: Floats, i: int) -> None:
-    """Redraw the reals that share a row with a switch: a concave cost would keep a flow at 0."""
+    """Redraw the reals that share a row with `i`, since a concave cost would keep a flow at 0."""
     tape, box = local.tape, local.diver.box
     for watcher in range(tape.watching[i], tape.watching[i + 1]):
         row = tape.watchers[watcher]

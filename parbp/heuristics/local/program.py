@@ -1,6 +1,6 @@
 """A tape within a box, as a nonlinear programme in the variables that the box leaves free.
 
-An objective's variable z is no unknown here. It stands for f in the costs, and
+An objective's variable z is not an unknown here. In the costs it stands for the objective f, and
 its one row `f - z <= 0` says only that f is at most z's upper bound.
 """
 
@@ -39,7 +39,7 @@ class Program(Struct):
     # By constraint.
     row_units: Floats
     is_objective: Flags
-    is_loose: Flags  # settled only to spare its propagation
+    is_loose: Flags  # it need not hold, and is marked settled only so that propagation skips it
     # By free variable.
     size: int = 0
     free: Indices
@@ -104,7 +104,7 @@ def _row_of(tape: Tape, z: int) -> int:
 
 @entry
 def is_unknown(program: Program, box: Box, i: int) -> bool:
-    """Whether a search within `box` has a value to choose for this variable."""
+    """Whether local search within `box` must choose a value for this variable."""
     tape = program.tape
     in_a_row = tape.watching[i] < tape.watching[i + 1]
     is_plain = tape.kind[i] != Kind.FIXED and program.objective_of[i] < 0
@@ -183,7 +183,7 @@ def _load_row(program: Program, line: int) -> None:
 
 @entry
 def scale_of(x: Interval, t: float, unit: float) -> float:
-    """A long step for a variable at `t`: between its magnitude and its width."""
+    """The scale of a variable at `t`, which lies between its magnitude and its width."""
     width, size = x.hi - x.lo, abs(t) + unit
     return math.sqrt(min(width, size) * width) if width < 1e4 * size else size
 
@@ -217,7 +217,7 @@ def add_gradient(program: Program, line: int, factor: float, target: Floats) -> 
 
 @entry
 def load_costs(program: Program, costs: Floats, weight: float) -> None:
-    """Fill `gradient`, once the Jacobian is there."""
+    """Fill `gradient` with that of the weighted cost. Call `linearise` first."""
     clear(program.gradient, program.size)
     for j in range(program.size):
         add_gradient(program, j, weight * costs[program.free[j]], program.gradient)

@@ -27,8 +27,9 @@ from parbp.kernel.workspace import backtrack
 from parbp.provers.active_set import ActiveSet, domain_of, new_active_set, prove_active
 from parbp.provers.prover import Proof
 
-# Each attempt's margin, and how near to its bound a variable is held there, in units of its scale;
-# and whether a bound such as 0.1 is taken exactly, or else as the float just within.
+# Each attempt has a margin, and a distance within which a variable is held at its bound, both in
+# units of the variable's scale. The flag says whether a bound such as 0.1 is taken exactly, or as
+# the nearest float inside the domain.
 _ATTEMPTS = (
     (1e-10, 1e-9, False),
     (1e-9, -1.0, True),
@@ -40,13 +41,13 @@ _LEAST_MARGIN = 1e-13
 
 
 class Design(Struct):
-    """What it takes to prove a design. After a proof, the prover's root holds a solution."""
+    """The memory for proving a design. After a proof, the prover's root holds a solution."""
 
     program: Program
     qp: Quadratic
     diver: Diver
     prover: ActiveSet
-    moves_bounds: bool = False  # as far as their rounding allows
+    moves_bounds: bool = False  # bounds that are rounded data may move within their rounding
     proof: int = 0
 
 
@@ -57,7 +58,7 @@ def new_design(qp: Quadratic, diver: Diver) -> Design:
 
 @compiled
 def _held_range(design: Design, i: int, x: Interval, nearness: float) -> Interval:
-    """One value for a discrete variable or one so near to its bound, and else its domain `x`."""
+    """One value if the variable is discrete or within `nearness` of a bound, and otherwise `x`."""
     tape, t = design.prover.tape, design.prover.point[i]
     if design.program.objective_of[i] >= 0:
         return tape.inner[i]
@@ -71,7 +72,7 @@ def _held_range(design: Design, i: int, x: Interval, nearness: float) -> Interva
 
 @entry
 def _hold_what_is_forced(design: Design) -> bool:
-    """Narrow the bounds to a row of each table, and to the values that propagation leaves alone."""
+    """Narrow the bounds to one row of each table, and hold the variables that propagation fixes."""
     prover, diver = design.prover, design.diver
     tape, bounds = prover.tape, prover.bounds
     start_dive(diver, bounds)
@@ -158,7 +159,7 @@ def _try_margins(design: Design, point: Floats) -> int:
 
 @entry
 def prove_near(design: Design, point: Floats) -> int:
-    """For the numbers as written if that can be done, and else with rounded data moved."""
+    """Prove a design for the numbers as written, or failing that with rounded data moved."""
     prover = design.prover
     prover.may_move_data = False
     proof = _try_margins(design, point)
@@ -166,7 +167,8 @@ def prove_near(design: Design, point: Floats) -> int:
         return proof
     prover.may_move_data = True
     proof = _try_margins(design, point)
-    if proof == Proof.NONE:  # a step inside cannot tell a miss by rounding from a tie, so omit it
+    # A miss by rounding alone is too small for the step inside, so omit that step.
+    if proof == Proof.NONE:
         design.moves_bounds = True
         proof = prove_held(design, _LEAST_MARGIN) if hold_variables(design, point, -1.0) else proof
         design.moves_bounds = False

@@ -20,7 +20,7 @@ from parbp.kernel.algebra import (
     solve_factored,
 )
 
-_DAMPING = 1e-13  # lets a dependent line in, until the ratio test takes one out
+_DAMPING = 1e-13  # keeps the factor regular until the ratio test drops a dependent line
 _SPARE_LINES = 16
 
 
@@ -32,7 +32,7 @@ class Quadratic(Struct):
     force: Floats  # a change of A'y that `step` does not show yet
     image: Floats
     # By line.
-    room: Box  # for its change
+    room: Box  # the range allowed for its linearised change
     cap: Floats
     multiplier: Floats  # positive at the upper limit
     is_active: Flags
@@ -42,7 +42,7 @@ class Quadratic(Struct):
     side: Floats  # 1 at the upper limit, -1 at the lower
     residual: Floats
     direction: Floats
-    factor: FloatTable  # Cholesky's, of A H A'
+    factor: FloatTable  # the Cholesky factor of A H A'
 
 
 def new_quadratic(program: Program, size: int) -> Quadratic:
@@ -160,7 +160,10 @@ def _meet_active_lines(qp: Quadratic) -> None:
 
 @entry
 def _activate_worst(qp: Quadratic, tolerance: float) -> bool:
-    """Add the line that the step breaks most, or meets though it was given up. False if none."""
+    """Activate the worst line: a violated one, or a met one whose multiplier is at its cap.
+
+    Returns False if there is none.
+    """
     program, worst, chosen, chosen_side = qp.program, tolerance, -1, 0.0
     program.effort += program.lines + (program.starts[program.lines] >> 2)
     for line in range(program.lines):
@@ -177,7 +180,7 @@ def _activate_worst(qp: Quadratic, tolerance: float) -> bool:
 
 @compiled
 def _start(qp: Quadratic) -> None:
-    """From the multipliers at hand, and the bounds that the step breaks if there are none."""
+    """Warm-start from the last multipliers. If none is active, activate the violated bounds."""
     program = qp.program
     qp.count = 0
     for j in range(program.size):
@@ -207,7 +210,7 @@ def solve_quadratic(qp: Quadratic, tolerance: float) -> None:
         _meet_active_lines(qp)
         if not _activate_worst(qp, tolerance):
             break
-    _meet_active_lines(qp)  # again, against rounding and the damping
+    _meet_active_lines(qp)  # once more, to remove the errors of rounding and damping
 
 
 @entry

@@ -23,7 +23,7 @@ _SWEEP_EFFORT = 500_000
 
 @entry
 def _merit(local: LocalSearch, point: Floats, weight: float) -> float:
-    """The weighted cost, plus the distance to each row by its slope where the sweep began."""
+    """The weighted cost, plus each row's violation divided by its slope at the sweep's start."""
     program = local.program
     if evaluate_lines(program, point) >= 0:
         return math.inf

@@ -29,8 +29,8 @@ from parbp.jit import Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.algebra import add_multiple, add_product, clear, dot
 from parbp.kernel.boxes import clamp
 
-FEASIBLE = 1e-6  # a distance to the rows, in units of the scales, that a proof can close
-_FIRST_STEP = 0.5  # in those units too
+FEASIBLE = 1e-6  # a proof can bridge this distance to the rows, in units of the scales
+_FIRST_STEP = 0.5  # in units of the scales
 _WIDEST_RADIUS = 10.0
 _GREATEST_PENALTY = 1e8
 _MOST_STALLS = 8
@@ -41,7 +41,7 @@ class Sqp(Struct):
     qp: Quadratic
     costs: Floats  # by variable
     weight: float = 1.0  # of the costs: 0 while only feasibility is sought
-    slope: float = 1.0  # of the cost, by and large
+    slope: float = 1.0  # the typical length of the cost's gradient
     first_penalty: float = 100.0  # in units of `slope`
     penalty: float = 1.0
     radius: float = 1.0  # of the trust region
@@ -75,7 +75,7 @@ def new_sqp(qp: Quadratic) -> Sqp:
 
 @entry
 def _linearise(sqp: Sqp) -> float:
-    """Return the length of the cost's gradient, less what only pushes against bounds."""
+    """Linearise, and return the length of the cost's gradient, projected onto the bounds."""
     program, squares = sqp.program, 0.0
     linearise(program)
     load_costs(program, sqp.costs, sqp.weight)
@@ -103,7 +103,7 @@ def _restart(sqp: Sqp, point: Floats) -> None:
 
 @compiled
 def _share_left(sqp: Sqp) -> float:
-    """How much of the rows' violation the step gives up on."""
+    """The share of the rows' violation that the step leaves, since their penalty is too low."""
     program, now, left = sqp.program, 1e-9, 0.0
     for line in range(program.size, program.lines):
         if sqp.qp.cap[line] > 0.0:
@@ -172,7 +172,7 @@ def _try_move(sqp: Sqp, point: Floats) -> float:
 
 @compiled
 def _bend_move(sqp: Sqp, share: float) -> bool:
-    """Correct `move` for the curvature of the active rows. False if they have none."""
+    """Apply the second-order correction to `move`. False if it is negligible or too large."""
     program, qp, error = sqp.program, sqp.qp, 0.0
     for k in range(qp.count):
         line, qp.residual[k] = qp.active[k], 0.0
@@ -206,7 +206,7 @@ def _search_line(sqp: Sqp, point: Floats, gain: float) -> float:
 
 @entry
 def _add_lagrangian(sqp: Sqp, factor: float, first: int, target: Floats) -> None:
-    """Add a multiple of its gradient, with the lines from `first` on."""
+    """Add a multiple of the Lagrangian's gradient to `target`, with the lines from `first` on."""
     add_multiple(target, factor, sqp.program.gradient, 0, sqp.program.size)
     for line in range(first, sqp.program.lines):
         add_gradient(sqp.program, line, factor * sqp.qp.multiplier[line], target)
@@ -214,7 +214,7 @@ def _add_lagrangian(sqp: Sqp, factor: float, first: int, target: Floats) -> None
 
 @entry
 def _update_curvature(sqp: Sqp, share: float) -> None:
-    """BFGS. Where the curvature is less than was thought, all of B shrinks first."""
+    """The BFGS update. If the curvature found is less than expected, B is scaled down first."""
     size, inverse, image = sqp.program.size, sqp.qp.inverse, sqp.qp.image
     s, y = sqp.move, sqp.turn
     expected, found = dot(s, sqp.push, 0, size), dot(s, y, 0, size)
@@ -256,7 +256,7 @@ def _accept(sqp: Sqp, point: Floats, share: float) -> None:
 
 @entry
 def _iterate(sqp: Sqp, point: Floats, tolerance: float, deadline: int) -> bool:
-    """Step until nothing is to be gained. False if another run, afresh, may get further."""
+    """Step until nothing is to be gained. False if a restart may get further."""
     program, stalls, least = sqp.program, 0, math.inf
     _restart(sqp, point)
     first_slope = sqp.slope
@@ -300,6 +300,6 @@ def minimise(sqp: Sqp, point: Floats, tolerance: float, budget: int) -> bool:
         sqp.weight = 0.0
         _iterate(sqp, point, 0.0, program.effort + (budget >> 2))
         evaluate_lines(program, point)
-    for j in range(program.size):  # just off a bound at which a row may be undefined
+    for j in range(program.size):  # keep the nudge off a bound where a row may be undefined
         point[program.free[j]] = program.at.values[program.free[j]]
     return infeasibility(program) <= FEASIBLE

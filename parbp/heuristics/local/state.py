@@ -29,16 +29,16 @@ class LocalSearch(Struct):
     sqp: Sqp
     diver: Diver
     design: Design
-    # For more free variables than dense algebra can bear.
+    # With more than `most_dense` free variables, projection replaces the dense algebra.
     most_dense: int
     projector: Projector
     below: Box  # the box, with bounds on the objectives
     # By variable.
     root: Box  # the call's box, after propagation
-    origin: Box  # of a dive
-    decisions: Box  # that it has made
-    fork: Box  # before the last of them
-    fallback: Floats  # the point there
+    origin: Box  # the box at the start of a dive
+    decisions: Box  # the range to which the dive has rounded each variable
+    fork: Box  # the box before the last decision
+    fallback: Floats  # the point before the last decision
     current: Floats  # of a neighbourhood search
     candidate: Floats
 

@@ -1,4 +1,7 @@
-"""What every archive offers. As a contractor, it applies its cut: what its designs rule out."""
+"""The interface of archives. Each is also a contractor, which removes what its designs rule out.
+
+That is called its *cut*.
+"""
 
 from typing import ClassVar, Self
 
@@ -13,7 +16,7 @@ from parbp.search.storage.sealed import FoundView, Sealed
 
 
 class Archive(Contractor):
-    """It alone adds to the found boxes, and drops from them."""
+    """Only the archive adds found boxes or drops them."""
 
     has_cut: ClassVar[bool] = True
     paving: Paving
@@ -46,11 +49,11 @@ class Archive(Contractor):
         return FoundView(copy_found(self.paving.found))
 
     def takes_blocks(self, from_count: int) -> bool:
-        """Whether it can take boxes unseen, in blocks. From so many on, it then stores them so."""
+        """Whether it can take whole blocks unread. If so, it stores blocks from `from_count` on."""
         return False
 
     def make_room_for(self, blocks: list[Sealed]) -> list[Sealed]:
-        """The same boxes, in a form that `keep_block` can take without running out of memory."""
+        """Allocate what `keep_block` needs, which must follow. Return the blocks to give it."""
         raise NotImplementedError
 
     def keep_block(self, block: Sealed) -> None:

@@ -47,6 +47,6 @@ class Best(Designs):
 
 @entry
 def _set_value(best: Best, value: float) -> None:
-    """The gap is taken a little short, so that it holds however a caller rounds the difference."""
+    """The gap is made slightly smaller, so that it holds however a caller rounds the difference."""
     gap = 0.999 * max(best.abs_gap, best.rel_gap * abs(value))
     best.value, best.cutoff = value, max(min(next_up(value - gap), value), -LARGEST)

@@ -7,13 +7,13 @@ from parbp.provers.prover import Proof
 from parbp.search.archives.archive import Archive
 from parbp.search.storage.found import Found, append
 
-_MOST_LEASED = 500  # designs in a cut: more would cost a lease more than they prune
+_MOST_LEASED = 500  # the designs sent with a lease; more cost more to send than they prune
 
 
 class Designs(Archive):
     """A design's box encloses its objectives, and its point has their upper ends: its values."""
 
-    gains: int = 0  # designs that were kept, dropped ones too
+    gains: int = 0  # the count of designs ever kept, including those dropped since
 
     @method
     def may_gain(self, box: Box) -> bool:

@@ -86,7 +86,7 @@ class Everything(Archive):
         return []
 
     def takes_blocks(self, from_count: int) -> bool:
-        """Not where there may be `unique` roots, each of which is compared with all the others."""
+        """Blocks are refused if there may be `unique` roots, as each must be compared with all."""
         tape = self.paving.space.tape
         if tape.has_equations and np.sum(tape.form == Form.EQUATION) >= np.sum(
             tape.kind == Kind.REAL

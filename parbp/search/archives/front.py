@@ -15,21 +15,22 @@ from parbp.search.space.space import Space
 from parbp.search.state import Paving
 from parbp.search.storage.found import drop
 
-_ROUNDING = 1e-11  # of their size: values so close count as equal, if their enclosures overlap
-_MARGIN = 1e-6  # of the front's range: with real variables, so do these, as a proof needs room
-_LEAST_SCALE, _LEAST_SCALE_AT_ZERO = 1e-4, 1e-6  # of the values, and of their typical magnitude
+_ROUNDING = 1e-11  # values within this share of their size are equal if their enclosures overlap
+_MARGIN = 1e-6  # with real variables, values within this share of the front's range are equal
+# The least `scale`, as shares of the values and of their typical magnitude.
+_LEAST_SCALE, _LEAST_SCALE_AT_ZERO = 1e-4, 1e-6
 
 
 class Front(Designs):
-    """A design also stands for those that it all but dominates.
+    """A design also stands for the designs that it dominates up to rounding and `margin`.
 
-    Their values are at least the lower ends of its objectives, which the front's gap counts.
+    The lower ends of its objectives are lowered to cover theirs, so the front's gap counts them.
     """
 
     margin: float
     # By objective.
     extent: Box  # of the designs' values
-    scale: Floats  # the width of that, or a stand-in where it has none
+    scale: Floats  # the width of `extent`, or a small positive number if that is 0
     slack: Floats
     magnitudes: Floats  # typical ones, for values near 0
 
@@ -88,7 +89,7 @@ class Front(Designs):
 
     @property
     def is_sharp(self) -> bool:
-        """Whether each design's values are known, but for ties. At a jump they may not be."""
+        """Whether the designs' values are enclosed tightly. At a discontinuity they may not be."""
         found = self.paving.found
         values = found.boxes[: found.count, self.paving.space.first_objective :]
         rounding = 2 * _ROUNDING * (np.abs(values[:, :, 1]) + self.magnitudes)
@@ -109,7 +110,7 @@ def objective_magnitudes(space: Space) -> Floats:
 
 @inlined
 def _absorbs(front: Front, design: Box, other: Box) -> bool:
-    """Whether a design is as good as another, for which it then stands."""
+    """Whether `design` is as good as `other`. If so, its lower ends are lowered to cover both."""
     first = len(design) - len(front.slack)
     for i in range(first, len(design)):
         mine, theirs, slack = design[i], other[i].hi, front.slack[i - first]

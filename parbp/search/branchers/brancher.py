@@ -14,7 +14,7 @@ from parbp.kernel.workspace import Workspace
 from parbp.search.branchers.cuts import NO_CUT, Cut
 from parbp.search.space.space import Space, extent, is_countable, is_logarithmic, is_wide, next_wide
 
-_GROWTH = 16.0  # from one cut of a half-line to the next: 256 cuts reach the largest float
+_GROWTH = 16.0  # the ratio of successive cuts of a half-line: 256 reach the largest float
 
 
 @compiled
@@ -28,7 +28,7 @@ def _far_plane(x: Interval, unit: float) -> float:
 
 @inlined
 def bisection(space: Space, box: Box, variable: int) -> Cut:
-    """At the middle of a variable that is wide, or of none if it is -1."""
+    """The cut at the middle of a wide variable, or NO_CUT if `variable` is -1."""
     if variable < 0:
         return NO_CUT
     x = box[variable]
@@ -48,7 +48,7 @@ class Brancher(Part):
 
     @method
     def by_width(self, box: Box, last: int) -> Cut:
-        """Where no constraint is left to go by. `last` was split last. NO_CUT for an eps-box."""
+        """The cut by widths alone, or NO_CUT for an eps-box. `last` is the variable split last."""
         best, most = -1, -1.0
         for i in range(len(box)):
             length = extent(self.space, i, box[i])
@@ -58,7 +58,7 @@ class Brancher(Part):
 
     @method
     def cut(self, node: Node) -> Cut:
-        """Of a node that is no eps-box. Each half must be smaller than the node."""
+        """The cut of a node that is wider than eps. Each half must be smaller than the node."""
         return self.by_width(node.box, node.split)
 
 
@@ -70,7 +70,7 @@ class RoundRobin(Brancher):
 
 @entry
 def most_smeared(space: Space, work: Workspace, box: Box, smears: Floats) -> int:
-    """The wide variable that weighs most on the constraints."""
+    """The wide variable with the largest smear."""
     best, heaviest = next_wide(space, box, -1), -1.0
     relative_smears(work, box, smears)
     for i in range(len(box)):

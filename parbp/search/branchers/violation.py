@@ -19,7 +19,8 @@ from parbp.search.space.space import Space, is_wide
 _DISCRETE_FIRST = 1e6  # a factor on the score
 _BORDER = 0.2  # of the width: no cut is nearer to a bound, so that both halves shrink
 _LOOSE = 1e4  # a domain so many times the size of the value in it says nothing about its scale
-_BLIND_EVERY = 8  # levels without a violation: a split by width, so that no variable is forgotten
+# Without violations, every so many levels split by width, so that all variables shrink.
+_BLIND_EVERY = 8
 
 
 class ByViolation(Brancher):
@@ -48,7 +49,7 @@ def new_by_violation(space: Space, bounding: Bounding) -> ByViolation:
 
 @inlined
 def note_gain(brancher: ByViolation, variable: int, is_upper: bool, gain: float) -> None:
-    """A half has closed this share of its parent's gap."""
+    """Record that a half has closed this share of its parent's gap."""
     brancher.pseudo_costs[variable, int(is_upper)] += gain
     brancher.pseudo_costs[variable, 2 + is_upper] += 1.0
 
@@ -63,7 +64,7 @@ def _mean_gain(costs: FloatTable) -> float:
 
 @inlined
 def _promise(costs: Floats, mean: float) -> float:
-    """The geometric mean of both halves' expected gains, over that of any variable."""
+    """The geometric mean of the two halves' expected gains, relative to the mean gain."""
     lower = (costs[0] / mean + 0.5) / (costs[2] + 0.5)
     upper = (costs[1] / mean + 0.5) / (costs[3] + 0.5)
     return math.sqrt(max(lower, 1e-3) * max(upper, 1e-3))
@@ -117,7 +118,7 @@ def violation_cut(brancher: ByViolation, node: Node) -> Cut:
     if variable >= 0:
         return _near(brancher, box, variable, bounding.relaxation.point[variable])
     copy(box, brancher.scratch)
-    for i in range(space.first_objective, len(box)):  # or they would take all of their rows' smear
+    for i in range(space.first_objective, len(box)):  # wide objectives would hide the other smears
         brancher.scratch[i] = Interval(max(box[i].lo, -1e300), max(box[i].lo, -1e300))
     if node.depth % _BLIND_EVERY == _BLIND_EVERY - 1:
         return brancher.by_width(box, node.split)

@@ -15,7 +15,7 @@ _MOST_DISTANCES = 10_000_000  # that evening out may compute: some 50 ms
 
 
 def evenly_spaced(values: FloatTable, size: int | None) -> Ints:
-    """The rows of `size` designs at most, by rising first objective. The ends are among them."""
+    """The rows of at most `size` designs, with each objective's best, by rising first objective."""
     if size is None or len(values) <= size:
         chosen = np.arange(len(values))
     else:
@@ -27,7 +27,7 @@ def evenly_spaced(values: FloatTable, size: int | None) -> Ints:
 
 
 def front_gap(found: Found, returned: Ints, pending: Pending) -> float:
-    """Rounded up. The designs that are not returned count like pending boxes."""
+    """The front's gap, rounded up. Designs that are not returned count as pending boxes."""
     if len(returned) == 0:
         return math.inf
     designs = found.points[returned]
@@ -49,7 +49,7 @@ def gap_units(found: Found, returned: Ints, space: Space) -> Floats:
 
 
 def _half_ranges(values: FloatTable, otherwise: Floats | float = 1.0) -> Floats:
-    """Halves cannot overflow."""
+    """Half of each objective's range, since the whole range could overflow."""
     halves = np.ptp(values / 2, axis=0)
     return np.where(halves > 0, halves, otherwise)
 
@@ -59,7 +59,7 @@ def _squared_distances(unit: FloatTable, row: int) -> FloatTable:
 
 
 def _by_arc_length(unit: FloatTable, size: int) -> list[int]:
-    """Between the ends of a front of two objectives. A jump between pieces counts as one step."""
+    """Designs at equal steps along a front of two objectives. A jump counts as one step."""
     order = np.argsort(unit[0])
     steps = np.hypot(*np.diff(unit[:, order]))
     for _ in range(10):
@@ -80,7 +80,7 @@ def _farthest_first(unit: FloatTable, chosen: list[int], size: int) -> list[int]
 
 
 def _evened_out(unit: FloatTable, chosen: list[int], kept: int) -> Ints:
-    """Each design in turn moves to where its Riesz energy is least, such as a piece's end."""
+    """Move each design in turn to the row of least Riesz energy, which repels it from the rest."""
 
     def potential(row: int) -> FloatTable:
         inverse = 1 / (_squared_distances(unit, row) + 1e-4 / len(chosen) ** 2)

@@ -17,7 +17,7 @@ from parbp.search.storage.index import Index, Query, nearest
 
 # In many dimensions the exact gap takes quadratic time. A search cut short still bounds it.
 _COMPARISONS, _COMPARISONS_A_NODE = 20_000_000, 100
-_MOST_SLABS = 200  # around a hole: a node with more is measured whole, which is still a bound
+_MOST_SLABS = 200  # a node with more slabs around its hole is measured whole, which still bounds it
 
 
 class _Scratch(Struct):
@@ -38,7 +38,7 @@ def gap(pending: Pending, index: Index) -> float:
 
 
 def gap_within(pending: Pending, reader: Reader, index: Index, bound: float) -> bool:
-    """Whether the gap is at most `bound`. The reader stays at the node that says no."""
+    """Whether the gap is at most `bound`. If not, the next call starts at the node that failed."""
     query = Query(weights=index.metric.weights)
     query.good_enough = bound * (1 - 1e-15)
     return index.count > 0 and _farthest_of_all(pending, reader, index, query, bound) <= bound

@@ -112,7 +112,11 @@ class Indicators:
 
 
 def gap_share(found: Found, pending: Pending) -> float:
-    """The scaled gap, but with no domain taken to be as wide as its eps when it is narrower."""
+    """The scaled gap, as a share of the declared domains even where one is narrower than eps.
+
+    The search's own weights are capped by eps, so that it does not spread over a variable that is
+    all but fixed.
+    """
     space = pending.space
     if space.selection.is_chosen or not np.isfinite(space.tape.outer).all():
         return math.nan

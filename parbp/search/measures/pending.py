@@ -55,7 +55,7 @@ def parts(pending: Pending) -> Iterator[Pending]:
 
 
 class Reader(Struct):
-    """A place among the pending nodes, and what is left of the one at hand."""
+    """A cursor in the pending nodes, with the boxes of the current node that are still unread."""
 
     place: int = 0
     node: Node
@@ -99,7 +99,7 @@ def node_numbers(pending: Pending) -> int:
 
 @entry
 def open_node(pending: Pending, number: int, reader: Reader) -> None:
-    """Take a node in hand. A free slot has no boxes."""
+    """Make a node the reader's current one. A free slot has no boxes."""
     node, slots = reader.node, pending.frontier.slot_count
     if number >= slots:
         read(pending.loose, number - slots, node)

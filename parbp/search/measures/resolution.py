@@ -1,4 +1,4 @@
-"""How finely an objective can be told from 0, which no share of its value can say."""
+"""How finely an objective can be told from 0, where a relative gap means nothing."""
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Resolution:
 
 @entry
 def _width(work: Workspace, row: int) -> float:
-    """That of the row's enclosure, or -1 near a jump or a pole, where it gives no scale."""
+    """The width of the row's enclosure, or -1 near a jump or a pole, where it gives no scale."""
     value = evaluate(work, row)
     is_smooth = regularity_of(work, row) == CONTINUOUS and value.hi - value.lo < np.inf
     return value.hi - value.lo if is_smooth else -1.0
@@ -52,7 +52,8 @@ def _variation(work: Workspace, row: int, point: Box, around: Box) -> float:
         return width
     copy(point, work.values)
     width, tape = 0.0, work.tape
-    for item in range(tape.scopes[row], tape.scopes[row + 1]):  # leave out those that meet a jump
+    # Skip the variables that reach a jump.
+    for item in range(tape.scopes[row], tape.scopes[row + 1]):
         i = tape.scope[item]
         work.values[i] = around[i]
         wider = _width(work, row)

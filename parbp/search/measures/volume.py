@@ -8,7 +8,7 @@ import numpy as np
 from parbp.jit import Boxes, Floats
 from parbp.kernel.tape import Kind, Tape
 
-_UNDERFLOW = 1e-290  # a volume below this is known only to be so
+_UNDERFLOW = 1e-290  # a smaller volume is only known to lie between 0 and this
 
 
 def total_volume(tape: Tape, batches: Iterable[Boxes], weights: Floats) -> tuple[float, float]:

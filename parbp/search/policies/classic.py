@@ -47,7 +47,7 @@ class Newest(Policy):
         return selected
 
     def lease(self, size: int) -> Nodes:
-        """Nodes of all depths. The newest alone are too small to keep a worker busy."""
+        """Lease nodes of all depths, since the newest alone are too small to keep a worker busy."""
         waiting = contents(self.take(self.paving.frontier.size))
         count = len(waiting[0])
         dealt = np.arange(count)[::-1] % max(1, math.ceil(count / max(1, size))) == 0
@@ -56,11 +56,12 @@ class Newest(Policy):
 
 
 class Farthest(ByDistance):
-    """By the paper's rho_M, which is Hausdorff's distance."""
+    """The node farthest from the found boxes, by the paper's rho_M: the Hausdorff distance."""
 
     @method
     def enqueue(self, slot: int, node: Node) -> None:
-        # The last box is mostly the nearest, and most nodes never come up for a closer look.
+        # The distance to the last box is a cheap upper bound and often exact. Most nodes never
+        # reach the top of the queue, where the exact one is computed.
         found, key = self.paving.found, math.inf
         if found.count > 0:
             self.index.metric.of_box(node.box, self.features)

@@ -22,7 +22,7 @@ class Marks(Part):
 
     @method
     def hole(self, node: Node, hole: Box) -> bool:
-        """Whether a box is accounted for elsewhere, and so is no part of the node. It is `hole`."""
+        """Whether the node has a hole, a part that another box covers. If so, fill `hole`."""
         return False
 
     def of_pieces(self, marks: Indices) -> Indices:
@@ -33,7 +33,7 @@ class Marks(Part):
         return tags[:, MARK] == 0
 
     def hold_leaves(self, tags: IndexTable) -> Flags:
-        """Which of these open nodes also wait to give a found box."""
+        """Which of these open nodes are also queued as leaves."""
         return np.zeros(len(tags), bool)
 
 
@@ -63,7 +63,7 @@ class Guide(Part):
 
     @method
     def divide(self, node: Node, cut: Cut) -> Halves:
-        return Halves(not self.diving, 0, 0)  # of two that wait, the lower is the older
+        return Halves(not self.diving, 0, 0)  # in the frontier, the lower half is the older
 
     @method
     def aim(self, node: Node) -> None:

@@ -62,13 +62,13 @@ class Policy(Part):
     queue_names: ClassVar[tuple[str, ...]] = ("open", "finished")
     has_regions: ClassVar[bool] = False  # its nodes are too many to be leased one by one
     is_exhaustive: ClassVar[bool] = False  # each of its dives goes through a whole subtree
-    dives_see_until: ClassVar[int] = 0  # found boxes, up to which its dives look at them
-    local_from: int = NEVER  # found boxes, after which it no longer looks at them
+    dives_see_until: ClassVar[int] = 0  # its dives use the found boxes up to this count
+    local_from: int = NEVER  # from this count on, it does not use the found boxes
     paving: Paving
     open: Heap
     finished: Heap
     scratch: Node
-    finds_in_each_node: bool  # that is leased, so that boxes would crowd if many were
+    finds_in_each_node: bool  # each leased node gives a box, so large leases would spread badly
     is_stalled: bool = False  # `select` waits for `refresh`
 
     @classmethod
@@ -100,7 +100,7 @@ class Policy(Part):
 
     @method
     def select_leaf(self, node: Node) -> bool:
-        """Take the next box to be found, if its time has come."""
+        """Take the next leaf that is to be found now. False if there is none."""
         return take_top(self.paving, self.finished, node)
 
     @method
@@ -140,8 +140,8 @@ class Policy(Part):
     def lease(self, size: int) -> Nodes:
         """Take about `size` nodes at most out of the frontier.
 
-        Nodes that are out cannot be re-ordered, so only a small share of them may be. That share
-        grows with the work done, or a paving would end in thousands of tiny leases.
+        Leased nodes cannot be re-ordered, so only a small share of the frontier is leased. That
+        share grows with the work done, or a paving would end in thousands of tiny leases.
         """
         paving = self.paving
         share = paving.frontier.size // (256 if self.finds_in_each_node else 16)
@@ -223,7 +223,7 @@ def _insert(paving: Paving, node: Node) -> tuple[int, bool]:
 
 @entry
 def store(policy: Policy, node: Node) -> None:
-    """Put a node in the frontier. A leaf that is due stays pending."""
+    """Put a node in the frontier. A leaf that was DUE becomes a LEAF, and waits there."""
     node.state = State.LEAF.value if node.state == State.DUE else node.state
     slot, is_active = _insert(policy.paving, node)
     if is_active and node.state == State.LEAF:

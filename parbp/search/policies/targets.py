@@ -9,7 +9,7 @@ from parbp.jit.random import Random, uniform
 from parbp.kernel.boxes import clamp
 from parbp.search.space.space import Space, is_logarithmic, visible
 
-# Shares of the targets: corners lead to the extremes, and small values suit loose domains.
+# The probabilities of the targets. Corners lead to extremes, and small values suit loose domains.
 _CORNERS, _SMALL_VALUES = 0.4, 0.3
 _MIDDLE_WIDTH = 0.1  # as a share of the whole
 

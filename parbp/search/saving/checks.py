@@ -78,7 +78,7 @@ def _check_shapes(arrays: Arrays, variables: int, queues: Sequence[str]) -> None
 
 
 def _check_state(arrays: Arrays, parts: Parts) -> None:
-    """A whole number is a count. A part must be safe with any floats, and any arrays."""
+    """Check types and shapes, and that counts are not negative. Parts must bear any other value."""
     for name, field in parts.read_from(arrays).items():
         array, fresh = arrays.get(name, np.array("")), np.array(getattr(*field))
         _require(array.dtype == fresh.dtype and array.shape == fresh.shape, name)

@@ -1,4 +1,4 @@
-"""Distances in chosen variables and outputs, some of them by ratio."""
+"""Distances in chosen variables and outputs, some of them on a log scale."""
 
 import math
 
@@ -13,7 +13,8 @@ from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.search.space.metric import Metric
 from parbp.search.space.space import Space, domain_weights, extent, horizons, on_log_scales, visible
 
-# Turned inside out, it is near to everything, and nothing is near to it.
+# This stands for an output that is undefined. With its bounds reversed, its distance to any box is
+# 0, and any box's distance to it is infinite.
 _UNDEFINED = Interval(math.inf, -math.inf)
 
 
@@ -61,7 +62,7 @@ def _add_output(metric: Features, box: Box, output: int, influences: Floats) -> 
     for item in range(tape.scopes[row], tape.scopes[row + 1]):
         i, slope = tape.scope[item], magnitude(work.gradients[item])
         x = visible(space, i, box[i])
-        # Where the slope says nothing, as at a pole or a jump, the widest variable is to blame.
+        # At a pole or a jump the slope says nothing, so the variable's width is used.
         is_telling = 0.0 < slope < math.inf
         influence = weight * slope * (x.hi - x.lo) if is_telling else extent(space, i, x)
         influences[i] = max(influences[i], min(influence, 1e300))
@@ -85,7 +86,7 @@ def new_features(space: Space, by_domain: bool, by_ratio: bool) -> Features:
     logarithmic = (space.ratios[variables] > 0) & by_ratio
     eps = np.where(logarithmic, space.ratios[variables], space.eps[variables])
     root, eps = on_log_scales(space.root[variables], eps, logarithmic)
-    # An output has no eps, but its rounding errors must not be blown up either.
+    # An output has no eps, so a floor on its range keeps rounding errors from being magnified.
     noise = 1e-9 * np.abs(np.nan_to_num(ranges, posinf=0.0, neginf=0.0)).max(axis=1) + 1e-300
     root, eps = np.vstack([root, ranges]), np.append(eps, noise)
     horizon = np.append(space.horizon[variables], horizons(ranges))
@@ -101,7 +102,7 @@ def new_features(space: Space, by_domain: bool, by_ratio: bool) -> Features:
 
 
 def new_metric(space: Space) -> Features:
-    """The one that steers the search."""
+    """The metric by which the search spreads its boxes."""
     metric, variables = new_features(space, space.by_domain, True), space.selection.variables
     metric.weights[: len(variables)] = space.weights[variables]
     return metric

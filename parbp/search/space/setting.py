@@ -26,7 +26,7 @@ _RANGE_SPLITS = 100  # for each bound of an output: it sets a scale, and need no
 
 
 def space_for(problem: Problem, options: Options, gauges: FloatTable | None) -> tuple[Space, bool]:
-    """Also whether the first contraction refutes the problem. `gauges` are a saved run's."""
+    """The space, and whether the first contraction refutes it. `gauges` come from a saved run."""
     model, tape, root = problem.model, problem.tape, problem.tape.outer.copy()
     work = new_workspace(tape, np.zeros(len(root)))
     refuted = not propagate(work, root, EVERY_VARIABLE, PAPER_RATIO)
@@ -60,7 +60,8 @@ def gauges_of(space: Space) -> FloatTable:
 
 def _gauges_for_objectives(problem: Problem, options: Options, magnitudes: Floats) -> FloatTable:
     tape, first, units = problem.tape, problem.first_objective, working_units(magnitudes)
-    # A large value brings its own scale, and a large unit would blur the proofs of small ones.
+    # Units above 1 are cut to 1. A large value sets its own scale, and a large unit would make the
+    # margins of proofs too wide for small values.
     units[:first] = units[:first].clip(max=1.0)
     with np.errstate(over="ignore"):
         eps = _FINEST * np.minimum(np.clip(np.ptp(tape.outer, axis=1), 1e-280, 1.0), units)
@@ -118,7 +119,7 @@ def _select(space: Space, model: Model, names: Sequence[str]) -> None:
 def _least(metric: Features, sign: float) -> float:
     """A lower bound on the one output, times `sign`, by a short branch and bound.
 
-    Its enclosure on the root can be many times too wide, and it would then count for nothing.
+    The output's enclosure on the root can be far too wide, which would make its weight tiny.
     """
     space = metric.space
     value, influences = np.zeros((1, 2)), np.zeros(len(space.eps))

@@ -10,7 +10,7 @@ from parbp.jit import Box, Flags, Floats, Indices, Interval, Struct, compiled, e
 from parbp.kernel.discrete import is_discrete
 from parbp.kernel.tape import Kind, Tape
 
-_HORIZON = 30.0  # beyond its one bound, or zero: most models are scaled to values below this
+_HORIZON = 30.0  # in units beyond the finite bound or 0, since most models' values are below this
 
 
 class Selection(Struct):
@@ -33,7 +33,7 @@ class Space(Struct):
     magnitudes: Floats  # in a search with objectives, a typical one for every variable
     by_domain: bool  # lengths are shares of the root's
     weights: Floats  # of the lengths, which on a log scale are those of the logarithm
-    # For an unbounded variable, the magnitude beyond which values grow ever less interesting.
+    # For an unbounded variable, the magnitude beyond which solutions get an ever lower priority.
     horizon: Floats
     bounded: bool
     original_size: int  # the user's variables, which come first
@@ -96,7 +96,7 @@ def on_log_scales(root: Box, eps: Floats, logs: Flags) -> tuple[Box, Floats]:
 
 
 def domain_weights(root: Box, eps: Floats, horizon: Floats) -> Floats:
-    """One over each width. A variable that is all but fixed is not blown up beyond its eps."""
+    """One over each width, or over eps if that is larger, so that no tiny range is magnified."""
     half_widths = np.where(np.isfinite(horizon), horizon, root[:, 1] / 2 - root[:, 0] / 2)
     return 0.5 / np.maximum(half_widths, eps / 2)
 
@@ -131,7 +131,7 @@ def _length(space: Space, variable: int, x: Interval) -> float:
 
 @inlined
 def extent(space: Space, variable: int, x: Interval) -> float:
-    """The weighted length of what is visible of `x`."""
+    """The weighted length of the `visible` part of `x`."""
     return _length(space, variable, x if space.bounded else visible(space, variable, x))
 
 

@@ -28,8 +28,9 @@ from parbp.search.storage.nodes import (
     new_nodes,
 )
 
-# A number starts with its form. A tail goes on with the count of leading bits that are as in the
-# base, and then has all the others. A middle also counts the trailing bits, and leaves those out.
+# Each number starts with its form. _FIRST and _SECOND repeat a known number. _TAIL has the count of
+# leading bits that equal the base's, and then the other bits. _MIDDLE also counts the equal
+# trailing bits, and leaves them out.
 _FIRST, _SECOND, _TAIL, _MIDDLE = range(4)
 _FORM_BITS, _COUNT_BITS = 2, 6
 _MOST_BITS = _FORM_BITS + _COUNT_BITS + 64
@@ -44,7 +45,7 @@ class Block(NamedTuple):
 
     @property
     def bytes_saved(self) -> int:
-        """Against its boxes and points as floats."""
+        """The bytes saved, compared with its boxes and points as floats."""
         return BYTES_BY_VARIABLE * self.size * self.variables - self.words.nbytes
 
 

@@ -67,7 +67,7 @@ def found_fits(found: Found, more: int) -> bool:
 
 @inlined
 def milestone_from(found: Found) -> float:
-    """The count of boxes from which the next one is due."""
+    """The count of boxes at which the next milestone is due."""
     if found.count < 100:
         return 0.0
     if found.milestone_count in (0, MOST_MILESTONES):  # an archive that drops boxes notes none

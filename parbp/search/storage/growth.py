@@ -21,7 +21,7 @@ def reserve(record: Struct, names: tuple[str, ...], used: int, more: int) -> Non
     # Allocate all first, so that running out of memory changes none. Then move one at a time.
     try:
         grown = _blanks(record, names, max(factor * capacity, used + more))
-    except MemoryError:  # a limit on addresses counts the unwritten rows too
+    except MemoryError:  # a limit on address space counts the unwritten rows too
         grown = _blanks(record, names, max(capacity + capacity // 2, used + more))
     for name, array in grown.items():
         array[:used] = getattr(record, name)[:used]

@@ -28,7 +28,7 @@ class Index(Struct):
 
     found: Found
     count: int = 0  # the found boxes that `catch_up` has taken in
-    most: int = 2**62  # of them
+    most: int = 2**62  # it takes in no more than this many
     widened_at: int = 0  # the count of boxes when their hull last grew
     metric: Metric
     # By found box.
@@ -198,7 +198,7 @@ def beyond_hull(index: Index, box: Box) -> float:
 
 @compiled
 def _has_two_copies(index: Index, leaf: int, box: Box) -> bool:
-    """A third would change no distance, and no cut could ever part them."""
+    """Whether the leaf has this box twice. A third changes no distance, and no cut parts them."""
     copies, item = 0, index.first[leaf]
     while item >= 0 and copies < 2:
         copies += is_within(box, index.features[item]) and is_within(index.features[item], box)
@@ -264,7 +264,10 @@ def nearest(index: Index, query: Query, box: Box, best: float) -> float:
 
 @entry
 def meets_any(index: Index, query: Query, box: Box, flipped: Box) -> bool:
-    """Whether `box` meets a box of the index. Turned inside out, it overhangs only the others."""
+    """Whether `box` meets a box of the index.
+
+    With its bounds swapped, a box has the distance 0 from exactly the boxes that it meets.
+    """
     for i in range(len(box)):
         flipped[i] = Interval(box[i].hi, box[i].lo)
     return nearest(index, query, flipped, 5e-324) == 0.0

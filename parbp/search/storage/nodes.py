@@ -39,7 +39,7 @@ class Nodes(Struct):
 
 
 def new_tags(count: int) -> IndexTable:
-    """Those of a root."""
+    """The tags of root nodes."""
     return np.tile(np.array([State.OPEN, EVERY_VARIABLE, 0, 0], np.int32), (count, 1))
 
 
@@ -116,7 +116,7 @@ def push(nodes: Nodes, node: Node) -> None:
 
 @entry
 def push_leaf(nodes: Nodes, box: Box, point: Floats, proof: int, state: int) -> None:
-    """Add a proven box that was found beside the tree, and so has no place in it."""
+    """Add a proven box that a heuristic found, and that is therefore no node of the tree."""
     row, tag = nodes.size, nodes.tags[nodes.size]
     nodes.size, nodes.trail_sizes[row] = row + 1, 0
     tag[FLAGS] = state | proof << PROOF_SHIFT | HAS_POINT

@@ -22,7 +22,8 @@ from parbp.search.storage.nodes import (
 # Past so many bytes of found boxes, further ones are packed. That takes a fifth of the time of the
 # cheapest box, so a small search is left as it is.
 _PACKED_FROM = 2**26
-# Of the arrays that a search writes to. Those that will be packed are small, to stay in the cache.
+# The sizes of the arrays that a search writes to. Those that will be packed are small, so that they
+# stay in the cache.
 _BLOCK_BYTES, _PACKED_BLOCK_BYTES = 2**24, 2**21
 
 
@@ -107,7 +108,7 @@ def _is_large(found: Found) -> bool:
 
 
 def seal(found: Found, blocks: list[Sealed]) -> None:
-    """Move the rows in use to the blocks. The unused ones serve on."""
+    """Move the rows in use to the blocks. The unused rows take the next boxes."""
     arrays, used = arrays_of(found), found.count - found.sealed
     if used:
         rows = arrays.between(0, used)

@@ -18,7 +18,10 @@ _NOWHERE = -(2**31)
 
 
 class Store(Struct):
-    """A place is a link's number, or `~b` for base `b`. A free row's users name the next free."""
+    """A place is a link's number, or `~b` for base `b`.
+
+    A row's `users` counts its references, or in a free row gives the next free one.
+    """
 
     # By base.
     bases: Boxes
@@ -93,7 +96,7 @@ def _keep_base(store: Store, node: Node) -> int:
 
 @compiled
 def _keep_links(store: Store, box: Box) -> int:
-    """Extend the last box's chain, and take over the store's hold on it."""
+    """Extend the last box's chain. The store's reference to it passes to the first new link."""
     place = store.last_place
     for i in range(len(box)):
         if not same(box[i], store.last[i]):

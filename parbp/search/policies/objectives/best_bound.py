@@ -29,10 +29,11 @@ from parbp.search.policies.policy import Policy
 from parbp.search.state import give_up
 from parbp.search.storage.nodes import Nodes, push
 
-# Local search gets as much effort as the bounds do. After a long time without a gain, much less.
+# Local search gets as much effort as bounding does. Its share falls towards `_LEAST_SHARE` once it
+# has spent `_PATIENCE` without a gain.
 _LEAST_SHARE, _PATIENCE = 0.1, 2e7
 _MOST_ATTEMPTS = 3  # at one node
-_MOST_PLUNGE = 30  # nodes, during which the least bound does not rise
+_MOST_PLUNGE = 30  # nodes in one dive, since the least bound does not rise during a dive
 _DRIFT = 0.5  # a plunge ends once its bound has closed this share of the gap that it began with
 
 
@@ -102,7 +103,7 @@ class TowardsTheBest(Plunge):
         self.first_bound = z.lo if self.length == 0 else self.first_bound
         self.length += 1
         if _seek(self, node) and not _is_slight(self.primal, z):
-            node.contracted, node.split = False, -1  # again, under the new cut
+            node.contracted, node.split = False, -1  # contract it again, with the new cutoff
             push(self.dive.stack, node)
             return True
         has_drifted = z.lo - self.first_bound > _DRIFT * (z.hi - self.first_bound)
@@ -124,7 +125,7 @@ def _is_slight(primal: Primal, z: Interval) -> bool:
 
 @compiled
 def _seems_feasible(plunge: TowardsTheBest, node: Node) -> bool:
-    """Whether the relaxation's solution violates nothing, so that only a design closes the node."""
+    """Whether the relaxation's solution violates nothing, so that no split can raise the bound."""
     space, bounding = plunge.space, plunge.bounding
     for i in range(space.first_objective if bounding.solved else 0):
         if bounding.violations[i] > 0.0:
@@ -137,7 +138,7 @@ def _seems_feasible(plunge: TowardsTheBest, node: Node) -> bool:
 
 @compiled
 def _polish(primal: Primal) -> None:
-    """A design from within a node may be held back by the node's bounds."""
+    """Descend again on the whole domain, since a node's bounds may have stopped the descent."""
     search_in(primal, primal.space.root)
     hold_discretes(primal)
     descend_and_offer(primal)
@@ -169,7 +170,7 @@ def _attempt(plunge: TowardsTheBest, node: Node, from_node: bool) -> bool:
 
 @compiled
 def _seek(plunge: TowardsTheBest, node: Node) -> bool:
-    """Search locally as far as the ration allows. True if there is a better design."""
+    """Search locally for as long as the allowance lasts. True if there is a better design."""
     found, objective = plunge.primal.archive.paving.found, len(node.box) - 1
     share = max(1.0 / (1.0 + found.count * plunge.fruitless / _PATIENCE), _LEAST_SHARE)
     credit(plunge, share)

@@ -22,17 +22,18 @@ from parbp.search.policies.objectives.primal import (
     start_in,
 )
 
-# Local search gets twice the effort of the bounds, which only come to matter once designs abound.
+# Local search gets twice the effort of bounding at first, since bounds prune little until there are
+# many designs.
 _SHARE, _ABUNDANT = 2.0, 1000
 _MOST_MOVES = 5  # at one node
 _TIE_BREAK = 1e-4  # the other objectives' weight, so that no design is only weakly efficient
-_CONTESTANTS = 4  # designs, of which the most isolated is moved from
-# Shares of the moves.
-_FROM_NODES = 0.25  # these find the front's separate pieces
-_FROM_ANYWHERE = 0.05  # these owe nothing to the designs so far
-_TO_AN_END = 0.1  # these widen the front
-_KICKS = 0.3  # these leave a local front
-_LEAPS = 0.25  # these carry a better design's merits to other parts of the front
+_CONTESTANTS = 4  # a move starts from the most isolated of this many random designs
+# The probabilities of the moves.
+_FROM_NODES = 0.25  # start in the node at hand, which finds separate pieces of the front
+_FROM_ANYWHERE = 0.05  # start at a random point
+_TO_AN_END = 0.1  # minimise one objective freely, which widens the front
+_KICKS = 0.3  # perturb a design, which escapes a local front
+_LEAPS = 0.25  # move a design to another's objective values, far along the front
 
 
 class AlongTheFront(Plunge):

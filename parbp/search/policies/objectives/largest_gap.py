@@ -80,14 +80,14 @@ def _score_all(policy: LargestGap, through: Node) -> None:
     queue, size = policy.open, policy.open.size
     copy(policy.front.scale, policy.scale)
     queue.size = 0
-    for place in range(size):  # the heap grows back over the entries that were read
+    for place in range(size):  # the heap is rebuilt in place, behind the reading
         old = entry_at(queue, place)
         peek(policy.paving.frontier, old.slot, through)
         add(queue, Entry(policy.key(through, old.age), old.age, old.slot, 0))
 
 
 class InObjectivesToo(Brancher):
-    """A relaxation bounds each objective alone. Splitting one bounds the others at that value."""
+    """A relaxation bounds each objective separately, so splitting one tightens the others."""
 
     inner: ByViolation
     front: Front

@@ -1,4 +1,4 @@
-"""A dive in search of good designs: local search at its nodes, on a ration of the effort."""
+"""A dive that runs local search at its nodes, with a limited share of the effort."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from parbp.search.policies.guide import Guide, Halves, Marks
 from parbp.search.policies.objectives.primal import Primal
 from parbp.search.storage.nodes import MARK
 
-LEASED_SHARE = 8  # one node in so many: most must be searched in any case, in any order
+LEASED_SHARE = 8  # a lease takes one open node in this many; most must be searched in any order
 LOWER_HALF, UPPER_HALF = 0, 1  # marks, for the pseudo-costs
 
 

@@ -100,14 +100,14 @@ def hold_discretes(primal: Primal) -> None:
 
 @entry
 def search_in(primal: Primal, box: Box) -> None:
-    """Let local search range over the box, whatever the objectives come to."""
+    """Let local search range over `box`, with no bounds on the objectives."""
     for i in range(len(box)):
         primal.box[i] = box[i] if i < primal.space.first_objective else ENTIRE
 
 
 @entry
 def start_in(primal: Primal, bounding: Bounding, node: Node) -> None:
-    """At the solution of the node's relaxation, or else anywhere in the node."""
+    """Start at the solution of the node's relaxation, or else anywhere in the node."""
     search_in(primal, node.box)
     if bounding.solved:
         clamp_point(bounding.relaxation.point, node.box, primal.point)
@@ -117,7 +117,7 @@ def start_in(primal: Primal, bounding: Bounding, node: Node) -> None:
 
 @entry
 def start_anywhere(primal: Primal) -> None:
-    """While there is no design, gradients have failed, so every second start is sampled first."""
+    """Start at a random point. Until there is a design, improve half of the starts by sampling."""
     random = primal.dive.random
     draw_point(primal.space, random, primal.box, any_target(random), primal.point)
     if primal.archive.paving.found.count == 0 and uniform(random) < 0.5:

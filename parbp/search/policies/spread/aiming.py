@@ -34,7 +34,7 @@ def new_aim(metric: Features, plain: Projector) -> Aim:
 
 @entry
 def set_aim(aim: Aim, random: Random, box: Box) -> None:
-    """Draw values that `box` may reach: for one output, and for each other one or not."""
+    """Draw target values within `box`: for one random output, and for each other half the time."""
     metric, projector, rows = aim.metric, aim.projector, aim.metric.space.selection.rows
     metric.of_box(box, aim.features)
     sure, first = below(random, len(rows)), len(aim.features) - len(rows)
@@ -49,7 +49,7 @@ def set_aim(aim: Aim, random: Random, box: Box) -> None:
 
 @entry
 def approach(aim: Aim, box: Box, point: Floats) -> int:
-    """Values that no solution has leave `point` near an extreme. Returns the sweeps made."""
+    """Project towards the targets, and return the sweeps. An unreachable one gives an extreme."""
     aim.projector.sweeps = 0
     project(aim.projector, box, point)
     return aim.projector.sweeps

@@ -16,7 +16,7 @@ class Clearance(Struct):
     scan: Scan
     # By feature.
     point: Floats
-    radii: Floats  # in its own units
+    radii: Floats  # the distance to keep, in the feature's own units
     # The found boxes that are within `reach` of the point.
     near: Indices
     size: int = 0
@@ -57,7 +57,7 @@ def _is_clear(clearance: Clearance, found: Box, room: Box) -> bool:
 
 @compiled
 def _keep_clear(clearance: Clearance, found: Box, room: Box) -> bool:
-    """Narrow `room` on the side that asks least of the point. False if no side has room."""
+    """Narrow `room` to the side of `found` that moves the point least. False if none fits."""
     point, weights = clearance.point, clearance.scan.metric.weights
     best, most, narrowed = -1, -math.inf, room[0]
     for k in range(len(room)):
@@ -76,7 +76,7 @@ def _keep_clear(clearance: Clearance, found: Box, room: Box) -> bool:
 def make_room(clearance: Clearance, radius: float, reach: float, room: Box) -> bool:
     """Narrow `room` until it is `radius` away from the found boxes within `reach` of the point.
 
-    Those that are too near go first, while there is most choice.
+    The boxes nearer than `radius` are handled first, while `room` is still large.
     """
     boxes = clearance.scan.features
     if reach > clearance.reach:

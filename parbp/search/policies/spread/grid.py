@@ -28,7 +28,7 @@ from parbp.search.branchers.brancher import Brancher
 from parbp.search.branchers.cuts import Cut
 from parbp.search.space.space import Space, is_logarithmic
 
-_PHASE = 49 / 128  # keeps the planes off round numbers, where solutions like to lie
+_PHASE = 49 / 128  # keeps the planes off round numbers, on which solutions often lie
 
 
 class Grid(Struct):
@@ -52,7 +52,7 @@ def _cell_by_ratio(pitch: float, t: float) -> Interval:
 
 @entry
 def cell(grid: Grid, variable: int, t: float) -> Interval:
-    """The cell from which `t` is not the upper bound."""
+    """The cell that holds `t`. On a plane between two cells, it is the upper one."""
     if is_discrete(grid.space.tape, variable):
         return Interval(t, t)
     pitch = grid.pitch[variable]
@@ -84,7 +84,7 @@ def leaf_around(grid: Grid, box: Box, point: Floats, leaf: Box) -> None:
 
 @entry
 def name_the_cell(grid: Grid, box: Box, point: Floats) -> None:
-    """Make `point` name the cell of its leaf, whatever becomes of `box`."""
+    """Move `point` off the upper faces of `box`, so that `cell_at` gives its leaf's cell."""
     for i in range(len(box)):
         point[i] = _inward(grid, i, point[i], box[i])
 

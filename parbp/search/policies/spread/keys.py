@@ -1,4 +1,4 @@
-"""How far a node is from the found boxes, less what speaks against it."""
+"""A node's priority: its distance from the found boxes, discounted for failures and remoteness."""
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from parbp.search.storage.index import (
     new_index,
 )
 
-# In place of a distance of 0, which is common where few features count. Shallow nodes go first.
+# This replaces a distance of 0, which is common with few features. It is divided by the depth, so
+# that shallow nodes go first.
 _NO_DISTANCE = 1e-150
 
 
@@ -31,8 +32,8 @@ class Keys(Struct):
     scan: Scan
     query: Query
     proving: bool
-    diameter: float  # of the root, as far as it is visible
-    bounded: bool  # every variable and every feature is
+    diameter: float  # of the root, clipped to the horizons
+    bounded: bool  # all variables and features have finite ranges
     measured: Box
     features: Box
 
@@ -57,7 +58,7 @@ def new_keys(grid: Grid, scan: Scan, proving: bool) -> Keys:
 
 @compiled
 def _remoteness(horizon: Floats, box: Box) -> float:
-    """In horizons. Also clips `box` to what is visible of it."""
+    """Return the box's distance from 0 in horizons, and clip it to its finite part near 0."""
     most = 0.0
     for i in range(len(box)):
         if box[i].lo <= box[i].hi:
@@ -112,14 +113,14 @@ def _distance(keys: Keys, node: Node, of_leaf: bool, bound: float, stamp: int) -
     if count > tuning.NODES_BY_SIZE or not of_leaf:
         return _nearest(keys, bound, stamp)
     if index.widened_at > stamp > 0:
-        stamp = UNSTAMPED  # the old key may have been that of an extreme, and no distance
+        stamp = UNSTAMPED  # the old key may include the bonus for widening the hull
     extreme = tuning.EXTREME * min(beyond_hull(index, features), keys.diameter)
     return max(extreme, _nearest(keys, bound, stamp))
 
 
 @entry
 def key_of(keys: Keys, node: Node, of_leaf: bool, key: float, stamp: int) -> float:
-    """Of the node or of its witness's leaf, given the `key` from the first `stamp` found boxes."""
+    """The key of the node or of its witness's leaf. `key` counted the first `stamp` found boxes."""
     worth = _worth(keys, node, of_leaf) / _measure(keys, node, of_leaf)
     distance = _distance(keys, node, of_leaf, min(key / worth, keys.diameter), stamp)
     return worth * max(distance, _NO_DISTANCE / (1 + node.depth))

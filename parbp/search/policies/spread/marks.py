@@ -16,8 +16,8 @@ _KIND_MASK, _FAILURES_SHIFT, _MOST_FAILURES = 3, 2, 255
 
 class Known(IntEnum):
     NOTHING = 0  # the node's point, if it has one, is a good place to start from
-    WITNESS = 1  # the point is one, and the node's proof is about its cell
-    HOLE = 2  # the point's cell is accounted for elsewhere
+    WITNESS = 1  # the node's point is a witness, and the node's proof is about its cell
+    HOLE = 2  # the cell of the node's point is covered by another box
 
 
 @inlined

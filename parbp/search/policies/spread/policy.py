@@ -1,7 +1,7 @@
 """Which node `spread` searches next, and when a witness becomes a found box.
 
-Each box is given some effort, which turns up several witnesses. The one that is farthest from the
-found boxes is then taken.
+Before each box is found, a fixed effort goes into dives, which yield several witnesses. The one
+that is farthest from the found boxes is then taken.
 """
 
 import math
@@ -29,7 +29,7 @@ from parbp.search.storage.index import index_fits
 
 @inlined
 def _oldest_good_stamp(count: int, of_leaf: bool) -> int:
-    """A key by size stays good, whatever is found later."""
+    """The oldest stamp of a valid key. Keys that rest on size stay valid as boxes are found."""
     return min(count, (tuning.WITNESSES_BY_SIZE if of_leaf else tuning.NODES_BY_SIZE) + 1)
 
 
@@ -83,9 +83,9 @@ class Spread(ByDistance):
     failing: Heap  # the open nodes where the search for a witness failed
     keys: Keys
     pusher: Pusher
-    effort: float = 0.0  # towards the next box
+    effort: float = 0.0  # spent since the last box was found
     unproven_effort: float = 0.0  # since the last proven box
-    turns: int = 0  # since the last failing node
+    turns: int = 0  # twice the open nodes selected since the last failing one
 
     @classmethod
     def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
@@ -144,7 +144,7 @@ class Spread(ByDistance):
 
     @method
     def note_effort(self, effort: float) -> None:
-        """Effort that found nothing is not saved up: it would let a run of poor boxes in later."""
+        """Surplus effort is dropped, or it would later let many poor boxes be found at once."""
         self.effort = min(self.effort, _effort_for_a_box(self.paving.found.count)) + effort
         self.unproven_effort += effort
 

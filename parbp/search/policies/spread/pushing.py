@@ -46,7 +46,11 @@ class Pusher(Struct):
 
 
 def new_pusher(grid: Grid, scan: Scan, certifier: PavingCertifier, options: Options) -> Pusher:
-    """A root cannot move, no box bounds an output, and a push ignores the user's conditions."""
+    """Pushing is off for square systems, for outputs as features, and under further conditions.
+
+    An isolated root cannot move, a box cannot confine an output, and a projection ignores
+    tolerances and the user's contractor.
+    """
     space, metric = grid.space, scan.metric
     assert isinstance(metric, Features)
     is_useless = (
@@ -80,7 +84,7 @@ def _distance_of(pusher: Pusher, point: Floats) -> float:
 
 @compiled
 def _keep_if_farther(pusher: Pusher, point: Floats) -> bool:
-    """The clearance is left measured at the best point."""
+    """Keep `point` if it is farther than the best. The clearance ends up at the best point."""
     distance = _distance_of(pusher, point)
     if distance <= pusher.distance:
         _distance_of(pusher, pusher.point)
@@ -111,7 +115,7 @@ def _walk(pusher: Pusher, random: Random, i: int, goal: float) -> None:
         if project(projector, pusher.part, trial):
             copy(trial, walker)
             step *= tuning.WALK_GROWTH
-        else:  # a loose domain says nothing of the right step, but the value does
+        else:  # on a loose domain, the value is a better guide to the step than the width
             step = min(step / tuning.WALK_GROWTH, abs(walker[i]) + projector.units[i])
             failures += 1
     projector.unit = 1.0
@@ -134,7 +138,7 @@ def _seek_extremes(pusher: Pusher, random: Random) -> None:
 
 @compiled
 def _find_room(pusher: Pusher, gain: float) -> float:
-    """Make `room` a box that is farther than the point, by a share up to `gain`: that, or 0."""
+    """Make `room` a box farther from the found ones by up to `gain`. Return that gain, or 0."""
     for _ in range(tuning.ROOM_TRIES):
         radius = (1.0 + gain) * pusher.distance
         pusher.metric.of_box(pusher.bounds, pusher.room)
@@ -166,7 +170,7 @@ def _step(pusher: Pusher, outward: float) -> bool:
 
 @compiled
 def _climb(pusher: Pusher, most_failures: int) -> None:
-    """Step away from the found boxes, ever more boldly, and start elsewhere after a failure."""
+    """Step away from the found boxes, farther after a success, and from a new start otherwise."""
     gain, failures = tuning.FIRST_GAIN, 0
     for _ in range(tuning.MOST_PUSH_STEPS):
         gain = _find_room(pusher, gain) if failures < most_failures else 0.0
@@ -180,7 +184,7 @@ def _climb(pusher: Pusher, most_failures: int) -> None:
 
 @compiled
 def _set_bounds(pusher: Pusher, node: Node) -> bool:
-    """The discrete variables stay as they are, and propagation says what that leaves the others."""
+    """Set `bounds` to the node with its discrete variables fixed. False if that is refuted."""
     space, bounds, work = pusher.space, pusher.bounds, pusher.certifier.work
     for i in range(len(bounds)):
         t, x = node.point[i], visible(space, i, node.box[i])

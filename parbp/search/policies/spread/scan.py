@@ -1,4 +1,4 @@
-"""The distances from a box to each of the first found boxes, several at a time in vector lanes.
+"""The distances from a box to each of the first found boxes, computed with SIMD instructions.
 
 Up to a few thousand boxes, that is quicker than the k-d tree, and in many dimensions much quicker.
 """
@@ -54,7 +54,7 @@ def new_scan(found: Found, metric: Metric, most: int) -> Scan:
 
 @inlined
 def _larger(a: float, b: float) -> float:
-    """Or `b`, if `a` is a NaN."""
+    """The larger of the two, or `b` if `a` is NaN."""
     return a if a > b else b
 
 
@@ -70,7 +70,7 @@ def measure(scan: Scan, features: Box, first: int) -> float:
             # One comparison with the old value would become a masked store, which is slow.
             below = _larger(weight * (lows[item] - x.lo), distances[item])
             distances[item] = _larger(weight * (x.hi - highs[item]), below)
-    least = float_bits(math.inf)  # LLVM puts only a minimum of integers in lanes
+    least = float_bits(math.inf)  # LLVM vectorises a minimum only of integers
     for item in range(first, count):
         least = min(least, float_bits(distances[item]))
     return bits_float(least)

@@ -48,14 +48,14 @@ def _charge(dive: Dive, passes: int) -> None:
 
 @inlined
 def blind_splits(node: Node) -> int:
-    """Where no witness turns up, more and more of the work goes into refuting."""
+    """The splits to make before looking for a witness again. They grow with the failures."""
     excess = max(failures(node) - tuning.BLIND_FROM, 0) if known(node) == Known.NOTHING else 0
     return min(excess**2, tuning.MOST_BLIND_SPLITS)
 
 
 @compiled
 def _keeps_witness(grid: Grid, node: Node, leaf: Box, scratch: Box) -> bool:
-    """Whether the witness's leaf from before the contraction has only shrunk."""
+    """Whether the witness's leaf after the contraction lies within `leaf`, the one before it."""
     for i in range(len(node.box)):
         x = intersect(node.box[i], leaf[i])
         if is_empty(x):
@@ -71,7 +71,7 @@ class MarkedContractor(Contractor):
     inner: Contractor
     on_demand: OnDemand  # a part of `inner`, unless the options settle the matter
     consistency: Consistency
-    shaving_from: int  # this many failures on
+    shaving_from: int  # shaving is used from this many failures on
     grid: Grid
     dive: Dive
     cell: Box
@@ -105,7 +105,7 @@ class MarkedContractor(Contractor):
 
 
 class SmearWhereFailing(Smear):
-    """By what moves the features where there are solutions to spread, and by smear if in doubt."""
+    """Splits a failing node by smear, and any other along what changes the features most."""
 
     metric: Features
 
@@ -126,7 +126,7 @@ class SmearWhereFailing(Smear):
 class Steering(Guide):
     finder: Finder
     pusher: Pusher
-    failed: bool = False  # this dive's last search for a witness
+    failed: bool = False  # whether this dive's last search for a witness failed
     blind_splits: int = 0  # left to this dive before it looks for a witness again
 
     @method
@@ -135,7 +135,7 @@ class Steering(Guide):
 
     @method
     def steer(self, node: Node) -> bool:
-        """Look for a witness and hand the node back, unless the dive is to split it blindly."""
+        """Look for a witness and hand the node back, unless `blind_splits` are left."""
         if node.exhaustive:
             return False
         if known(node) != Known.NOTHING:
@@ -153,7 +153,10 @@ class Steering(Guide):
 
     @method
     def divide(self, node: Node, cut: Cut) -> Halves:
-        """A witness or a hole goes to the half that it is in, which waits for the other's luck."""
+        """The half with the witness or the hole keeps the mark, and the other is searched first.
+
+        Whether that search fails is then added to the marked half's count of failures.
+        """
         if is_failing(node) or known(node) == Known.NOTHING:
             mark = mark_of(Known.NOTHING.value, failures(node))
             return Halves(not self.diving, mark, mark)
@@ -192,5 +195,5 @@ def _mark_witness(steering: Steering, node: Node) -> None:
         push_leaf(steering.dive.out, certifier.prover.solution, node.point, proof, State.LEAF.value)
         name_the_cell(finder.grid, node.box, node.point)
         node.mark = mark_of(Known.HOLE.value, failed)
-    else:  # even without a proof, it is no use trying hard to refute this node
+    else:  # a witness, even an unproven one, shows that refuting is unlikely to work
         node.proof, node.mark = proof, mark_of(Known.WITNESS.value, min(failed, tuning.BLIND_FROM))

@@ -8,11 +8,11 @@ FIRST_EFFORT, LEAST_EFFORT = 250.0, 4.0
 # The effort spent in the hope of a proof, before the first unproven box is found.
 # With none, a tenth of the runs on hard models begin without a proof.
 PATIENCE = 20_000.0
-# What an unproven witness counts towards that. Many of them show that no proof will come.
+# Each unproven witness counts as this much of that effort, since many of them suggest that no proof
+# will come.
 UNPROVEN_WITNESS_EFFORT = 100.0
-# Nodes where the search for a witness failed get every second turn at most. They get this many
-# times fewer while a proven witness's node is farther away, or they starve the rest. So do those
-# with an unproven witness, which no work is likely to refute.
+# Failing nodes get at most every second turn. They get this many times fewer if an open node has a
+# higher key, or if they have an unproven witness, since they would starve the others.
 FAILING_TURNS = 8
 # From so many found boxes on, small nodes are paved by plain dives: little is left to spread there,
 # and a complete paving takes half the time. The cap keeps one dive from filling a large node.
@@ -20,20 +20,20 @@ PAVING_FROM, MOST_PAVED_CELLS = 2048, 4096.0
 
 # --- Keys (keys.py)
 
-# With more found boxes than these, most nodes have one of their own, so a node's size serves in
-# place of a distance: first for the node, and then for its witness too.
+# With more found boxes than these, most nodes hold one, so a node's size replaces its distance:
+# first in the node's key, and later in its witness's key too.
 NODES_BY_SIZE, WITNESSES_BY_SIZE = 8192, 32768
 SCAN_UNTIL = 2048  # found boxes, up to which a distance is measured to each of them
 # Buckets that a query may open, times the found boxes: late distances are only estimated,
 # since in many dimensions an exact one costs more than the box does.
 BUCKETS_BY_BOXES = 50_000
-# A factor on a distance for each failure, so that empty regions do not take all the turns. With a
-# smaller one they wait so long that they hold the gap up.
+# A distance is multiplied by this for each failure, so that empty regions do not take all the
+# turns. With a smaller factor they wait so long that the gap stays wide.
 FAILURE = 0.93
 # Factors that put proven boxes first, and then unproven ones that seem to hold a solution.
 UNPROVEN_WITNESS, UNPROVEN_LEAF = 1e-6, 1e-12
-# On the part of a witness's distance that widens the hull: a box at an extreme has neighbours on
-# one side. Not on a node's, whose extreme may hold no solution.
+# A witness's distance beyond the hull of the found boxes is multiplied by this, since a box at an
+# extreme has neighbours on one side only. A node's is not, as its extreme may be empty.
 EXTREME = 2.0
 
 # --- Dives (steering.py)
@@ -43,21 +43,23 @@ EXTREME = 2.0
 STEPS_OF_A_NODE, PASSES_OF_SHAVING = 4500.0, 60
 # After so many failures a node is likely empty, and shaving is worth its cost.
 SHAVING_FROM = 4
-# Beyond so many failures, a dive splits blindly, by their square, to refute the node.
-# Else empty regions hold the gap up. The cap keeps one node from holding up the search.
+# Beyond BLIND_FROM failures, a dive makes the square of the excess in splits without looking for a
+# witness. That refutes empty regions, which would keep the gap wide. The cap keeps one node from
+# stalling the search.
 BLIND_FROM, MOST_BLIND_SPLITS = 2, 200
 
 # --- The search for a witness (witnesses.py)
 
-# Shares of the attempts. No one way suits all models.
-ALONG_AXES = 0.3  # from a known witness: far in the max-norm, and it widens the hull
-AIMED = 0.75  # at values of the outputs that distances count, since no split sets those
-PROBES = 0.5  # after a failure, by propagation, for variables that depend on others
-FINE_UNITS = 0.5  # for solutions with tiny values
-# A late target moves by this share of the way to one node's width from its sibling's witness.
-# Any farther, and it would come as near to the unknown box on its other side.
+# The probabilities of the ways to start an attempt. No one way suits all models.
+ALONG_AXES = 0.3  # change one variable of a known witness, which is far in the max-norm
+AIMED = 0.75  # aim at random values of the outputs, since no split can set those
+PROBES = 0.5  # after a failure, fix random variables and propagate, for dependent variables
+FINE_UNITS = 0.5  # project with tiny units, for solutions with tiny values
+# Once nodes rank by size, a start at a node's middle moves away from its sibling's witness, by this
+# share of what it lacks to a node's width. Any farther, and it would come too near the unknown box
+# on its other side.
 SIBLING_SHIFT = 1 / 3
-# Each pin of a probe is a propagation, and only guides a guess, so a probe stops early.
+# Fixing a variable costs a propagation and only guides a guess, so few are fixed.
 MOST_PINS, MOST_REFUSALS = 50, 4
 # Shares of the way from a neighbour's witness to a random point. The short one is for thin sets.
 STRIDES = (0.4, 0.1)
@@ -69,19 +71,20 @@ APART = 0.01
 
 # --- Pushing a witness away from the found boxes (pushing.py)
 
-# Up to so many found boxes every promising witness is pushed, and up to SCAN_UNTIL the one that is
-# due. The first gives twice the gain of the second, at several times the cost.
+# Up to this many found boxes, every promising witness is pushed. Up to SCAN_UNTIL, only the one
+# that is about to be found is. The first gains twice as much, at several times the cost.
 PUSH_ALL_UNTIL = 1024
-PROMISING = 0.4  # of the last found box's distance
-PUSH_FROM_CELLS = 4.0  # at a smaller distance, little is left to gain
+PROMISING = 0.4  # a witness is promising from this share of the last found box's distance
+PUSH_FROM_CELLS = 4.0  # at a distance of fewer cells, little is left to gain
 # The failed steps that end a push, and that of a witness that is due.
 PUSH_FAILURES, DUE_FAILURES, MOST_PUSH_STEPS = 3, 6, 16
 # The share of its distance that a step tries to gain, and its factors after a success or a failure.
 FIRST_GAIN, GAIN_UP, GAIN_DOWN = 0.3, 1.5, 0.6
 # Gains that are tried for a step, since a node may have no room for a large one, and their ratio.
 ROOM_TRIES, ROOM_DOWN = 3, 0.4
-# Of a step's start, as shares of its way from the mean of the found boxes, failure by failure. The
-# mean is likeliest to be feasible, and a start farther out leaves room for later boxes.
+# After each failure, a step starts from the point moved by the next of these shares of its offset
+# from the mean of the found boxes. The mean is likeliest to be feasible, and a start farther out
+# leaves room for later boxes.
 START_SHIFTS = (0.0, -1.0, 1.0)
 PUSH_REACH = 1.15  # in radii: a step seldom comes near a found box that was farther away
 # With m <= WALK_UNTIL found boxes, a witness walks to a few extremes, within WALK_EFFORT / m.

@@ -86,5 +86,6 @@ def prove_witness(
         return proof if is_within(leaf, prover.region) else REJECTED
     if proof == REJECTED or not is_within(prover.solution, leaf):
         return REJECTED
+    # A leaf whose roots can be told apart is rejected here, so that a dive proves each unique.
     is_isolated = may_separate(certifier) and not _has_neighbours(certifier, leaf, point, other)
-    return REJECTED if is_isolated and separate(certifier.below, leaf)[0] else proof  # to a dive
+    return REJECTED if is_isolated and separate(certifier.below, leaf)[0] else proof

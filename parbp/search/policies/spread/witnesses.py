@@ -119,7 +119,7 @@ def _project(finder: Finder, box: Box) -> bool:
 
 @compiled
 def _pin_at_random(finder: Finder, box: Box) -> None:
-    """Aim by pinning variables at random, so that propagation sets those that depend on them."""
+    """Choose a start by fixing variables at random, so that propagation sets the dependent ones."""
     space, random, part = finder.space, finder.random, finder.part
     copy(box, part)
     refusals, target = 0, Target.SMALL.value
@@ -155,10 +155,10 @@ def _from_scratch(finder: Finder, node: Node) -> bool:
 
 @compiled
 def _from_the_middle(finder: Finder, node: Node) -> bool:
-    """Where no distance is measured: the middle is far from whatever the other nodes hold."""
+    """Start at the node's middle, which is far from the boxes of other nodes without measuring."""
     draw_point(finder.space, finder.random, node.box, Target.MIDDLE.value, finder.point)
     i, point = node.split, finder.point
-    if node.has_point and i >= 0:  # the sibling's, which is the one neighbour that is known
+    if node.has_point and i >= 0:  # the point is the sibling's witness, the only known neighbour
         width, apart = node.box[i].hi - node.box[i].lo, point[i] - node.point[i]
         shift = tuning.SIBLING_SHIFT * (math.copysign(width, apart) - apart)
         if abs(shift) < width:
@@ -209,13 +209,13 @@ def _attempt(finder: Finder, node: Node, last_resort: bool) -> int:
 
 @compiled
 def effort_of(projector: Projector) -> float:
-    """That of its sweeps so far."""
+    """The effort of the projector's sweeps so far, in cheap nodes."""
     return projector.sweeps * len(projector.tape.op) / tuning.STEPS_OF_A_NODE
 
 
 @compiled
 def _is_worth_retrying(finder: Finder, node: Node) -> bool:
-    """A failing node waits long for its next turn, and a shallow one may hold a whole region."""
+    """Shallow nodes get more retries, since a failure there may delay a whole region for long."""
     allowed = tuning.RETRY_EFFORT * math.pow(tuning.RETRY_DECAY, float(node.depth))
     return not finder.certifier.square and 1.0 + effort_of(finder.certifier.projector) < allowed
 
