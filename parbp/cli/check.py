@@ -3,26 +3,22 @@
 import json
 
 from parbp.cli import options
+from parbp.cli.reading import read_model
 
 
 def check(
     source: options.ModelSource,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
     format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
     """Say what a model holds, without searching it."""
+    model = read_model(locals())
+
     from parbp.cli.tables import print_table
-    from parbp.formats import load
-
-    model = load(
-        source,
-        objective_at_most=objective_at_most,
-        objective_at_least=objective_at_least,
-        format=format,
-    )
-
     from parbp.report.inspection import Inspection
 
     inspection = Inspection(model)

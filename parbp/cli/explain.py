@@ -7,6 +7,7 @@ import typer
 from parbp.cli import options
 from parbp.cli.options import given
 from parbp.cli.progress import ProgressLine
+from parbp.cli.reading import read_model
 from parbp.cli.signals import Signals
 
 
@@ -18,6 +19,8 @@ def explain(
     complete: options.Complete = False,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     seed: options.Seed = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
@@ -41,7 +44,7 @@ def explain(
         tolerance=options.parse_values("--tolerance", tolerance),
         seed=seed,
     )
-    model = parbp.load(source, **options.reading(locals()))
+    model = read_model(locals())
     with Signals() as signals, ProgressLine() as progress:
         found = parbp.explain(model, **settings, progress=progress)
     print(json.dumps(found.as_dict()) if as_json else found)

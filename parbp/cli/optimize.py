@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from parbp.cli import options
 from parbp.cli.options import flag, given
+from parbp.cli.reading import read_model
 
 RelGap = Annotated[
     float | None, flag("Optimal within this share of the value.  [default: 0.0001]", "SHARE")
@@ -25,6 +26,8 @@ def optimize(
     plot: options.Plot = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     seed: options.Seed = None,
     relaxation: options.Relaxation = None,
     format: options.Format = None,
@@ -54,6 +57,8 @@ def pareto(
     plot_y: options.PlotY = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     seed: options.Seed = None,
     relaxation: options.Relaxation = None,
     format: options.Format = None,
@@ -72,10 +77,9 @@ def pareto(
 
 def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
     from parbp.cli.job import Job
-    from parbp.formats import load
 
     job = Job.from_flags(flags)
-    model = load(flags["source"], format=flags["format"])
+    model = read_model(flags)
     job.check_model(model)
     settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
     settings |= given(tolerance=options.parse_values("--tolerance", flags["tolerance"]))

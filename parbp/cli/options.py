@@ -28,6 +28,18 @@ ObjectiveAtLeast = Annotated[float | None, flag("Keep the objective at or above 
 Periodic = Annotated[
     list[str] | None, flag("This variable's two bounds are one place. May be repeated.", "NAME")
 ]
+Uncertain = Annotated[
+    list[str] | None,
+    flag(
+        "A design must hold for all of this variable's domain, as load or load=2.5,rho. "
+        "The nominal value is by default the middle.",
+        "NAME[=NOMINAL]",
+    ),
+]
+Adjustable = Annotated[
+    list[str] | None,
+    flag("This variable is set once the uncertain values are known, as speed,trim.", "NAME"),
+]
 
 MaxSolutions = Annotated[int | None, flag("Stop at this many boxes.", "N")]
 MaxNodes = Annotated[int | None, flag("Stop after contracting this many boxes.", "N")]
@@ -39,7 +51,10 @@ Complete = Annotated[bool, Option("--complete", help="Run to the end, with no de
 Seed = Annotated[int | None, flag("Seed of the random choices.  [default: 0]", "N")]
 Tolerance = Annotated[
     list[str] | None,
-    flag("Keep to designs that bear this deviation, as x=0.1. May be repeated.", "NAME=AMOUNT"),
+    flag(
+        "Keep to designs that bear this deviation, as x=0.1 or R=1%. May be repeated.",
+        "NAME=AMOUNT",
+    ),
 ]
 Relaxation = Annotated[bool | None, Option(help="Linear relaxations.  [default: where they pay]")]
 
@@ -68,12 +83,6 @@ PlotY = Annotated[str | None, flag("The variable or output on the plot's vertica
 def given(**values: Any) -> dict[str, Any]:
     """The flags that were given."""
     return {name: value for name, value in values.items() if value is not None}
-
-
-def reading(flags: dict[str, Any]) -> dict[str, Any]:
-    """How a command's model is to be read."""
-    names = ("objective_at_most", "objective_at_least", "format")
-    return given(**{name: flags[name] for name in names})
 
 
 def placement(flags: dict[str, Any]) -> dict[str, Any]:

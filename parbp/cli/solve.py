@@ -1,16 +1,16 @@
 """`parbp solve`"""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from parbp.cli import options
 from parbp.cli.options import COMMA, flag, given, parse_values
+from parbp.cli.reading import parse_names, read_model, variables_named
 from parbp.errors import OptionError
 
 if TYPE_CHECKING:
-    from parbp.model import Model, Variable
+    from parbp.model import Model
 
 
 StrategyName = Annotated[
@@ -72,6 +72,8 @@ def solve(
     within: Within = None,
     within_abs: WithinAbs = None,
     tolerance: options.Tolerance = None,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     objective_at_most: options.ObjectiveAtMost = None,
     objective_at_least: options.ObjectiveAtLeast = None,
     format: options.Format = None,
@@ -88,18 +90,11 @@ def solve(
     """
     flags = dict(locals())
     from parbp.cli.job import Job
-    from parbp.formats import load
 
     job = Job.from_flags(flags)
-    model = load(
-        source,
-        objective_at_most=objective_at_most,
-        objective_at_least=objective_at_least,
-        format=format,
-    )
-    make_periodic(model, periodic)
+    model = read_model(flags)
     job.check_model(model)
-    for variable in _variables("--log", log, model):
+    for variable in variables_named("--log", log, model):
         variable.scale = "log"
     settings = given(
         strategy=strategy,
@@ -124,26 +119,6 @@ def solve(
     from parbp.questions.solver import open_solver
 
     job.run(lambda: open_solver(model, **settings))
-
-
-def parse_names(texts: list[str], model: "Model") -> list[str]:
-    """From flags such as `mass` and `mass,y[1,2]`."""
-    lists = ([text] if text in model else map(str.strip, COMMA.split(text)) for text in texts)
-    return [name for names in lists for name in names]
-
-
-def make_periodic(model: "Model", texts: list[str] | None) -> None:
-    for variable in _variables("--periodic", texts, model):
-        variable.make_periodic()
-
-
-def _variables(option: str, texts: list[str] | None, model: "Model") -> Iterator["Variable"]:
-    from parbp.model import Variable
-
-    for name in parse_names(texts or [], model):
-        if not isinstance(variable := model[name], Variable):
-            raise OptionError(f"{option} takes a variable, and {name} is an output")
-        yield variable
 
 
 def parse_eps(texts: list[str], model: "Model") -> float | dict[str, float] | None:

@@ -9,7 +9,7 @@ import typer
 from parbp.cli import options
 from parbp.cli.messages import say
 from parbp.cli.options import flag, given, parse_values
-from parbp.cli.solve import parse_names
+from parbp.cli.reading import parse_names, read_model
 
 Point = Annotated[
     list[str] | None, flag("The design that the box must hold, as x=1,y=2.", "NAME=VALUE")
@@ -38,6 +38,8 @@ def tolerances(
     output: Output = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    uncertain: options.Uncertain = None,
+    adjustable: options.Adjustable = None,
     seed: options.Seed = None,
     format: options.Format = None,
     workers: options.Workers = None,
@@ -48,14 +50,15 @@ def tolerances(
     It stops when it no longer gains, or with no limit given at 60 s. Ctrl-C stops it too, and keeps
     the largest box so far.
     """
-    placement = options.placement(locals())
+    flags = dict(locals())
+    placement = options.placement(flags)
     from parbp.cli.progress import ProgressLine
     from parbp.cli.signals import Signals
-    from parbp.formats import load, tolerance_file
+    from parbp.formats import tolerance_file
     from parbp.formats.files import check_output
     from parbp.questions.tolerances.tolerances import tolerances
 
-    model = load(source, format=format)
+    model = read_model(flags)
     for path in output or []:
         check_output(path, tolerance_file.SUFFIXES, model.files)
     settings = given(

@@ -47,6 +47,8 @@ class Inspection:
         rows = []
         for variable in self.model.variables[:_ROWS_SHOWN]:
             row = {"variable": variable.name, "kind": variable.kind, "domain": _domain(variable)}
+            if self.model.has_conditions:
+                row["role"] = _role(variable) + _nominal(variable)
             if self.box is not None:
                 row["after contraction"] = _contracted(variable, self.box[variable.index])
             rows.append(row)
@@ -63,10 +65,20 @@ class Inspection:
             yield f"Outputs: {_listed(list(self.model.outputs))}"
         if self.box is None:
             yield f"The model is infeasible: {conflict_text(self.conflict) or 'a domain is empty'}"
+        elif narrowed := self._narrowed_ranges():
+            yield f"No design bears the whole range of: {_listed(narrowed)}"
         if self.unbounded:
             yield f"Unbounded after contraction: {_listed(self.unbounded)}"
         if self.unused:
             yield f"Unused, in no constraint: {_listed(self.unused)}"
+
+    def _narrowed_ranges(self) -> list[str]:
+        """The uncertain quantities with a value at which the contraction leaves no solution."""
+        return [
+            variable.name
+            for variable, (lo, hi) in zip(self.model.variables, self.box or [], strict=False)
+            if variable.is_uncertain and (variable.inner[0] < lo or hi < variable.inner[1])
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -75,6 +87,8 @@ class Inspection:
                 {
                     "name": variable.name,
                     "kind": variable.kind,
+                    "role": _role(variable),
+                    "nominal": None if variable.nominal is None else float(variable.nominal),
                     "domain": list(map(finite_or_none, variable.outer)),
                     "contracted": self.box and list(map(finite_or_none, self.box[variable.index])),
                 }
@@ -97,6 +111,16 @@ def _kind(constraint: Constraint | TableConstraint) -> str:
     if isinstance(constraint, TableConstraint):
         return "table"
     return "equation" if constraint.relation == "==" else "inequality"
+
+
+def _role(variable: Variable) -> str:
+    if variable.is_uncertain:
+        return "uncertain"
+    return "adjustable" if variable.adjustable else "design"
+
+
+def _nominal(variable: Variable) -> str:
+    return "" if variable.nominal is None else f", nominally {variable.nominal}"
 
 
 def _domain(variable: Variable) -> str:
