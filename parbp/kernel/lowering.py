@@ -25,6 +25,7 @@ from parbp.model.lattice import Lattice, is_whole
 from parbp.model.model import Model
 from parbp.model.rationals import Bounds, bits, enclose
 from parbp.model.variable import Variable, whole_domain
+from parbp.polling import poll
 
 _ENTIRE = (-math.inf, math.inf)
 _NOTHING = (1.0, -1.0)
@@ -255,6 +256,7 @@ def _program_fields(graph: Graph, rows: Sequence[_Row]) -> dict[str, Any]:
     programs = [[node for node in row.nodes if node in graph.steps] for row in rows]
     code = []
     for row, program in zip(rows, programs, strict=True):
+        poll()
         branches = any(graph.steps[node].op == Op.CHI for node in program)
         unguarded = set(graph.under(row.root, guarded=False) if branches else program)
         for node in program:
@@ -378,6 +380,7 @@ def _is_idempotent(graph: Graph, row: _Row, kinds: Sequence[Kind]) -> bool:
 
 
 def _box(bounds: Iterable[Bounds]) -> NDArray[np.float64]:
+    poll()  # each of the tape's larger fields passes through here
     return np.array(list(bounds), np.float64).reshape(-1, 2)
 
 

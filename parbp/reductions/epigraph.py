@@ -14,13 +14,15 @@ from parbp.interval.opcodes import Op
 from parbp.jit import Boxes, FloatTable
 from parbp.kernel.evaluation import evaluate
 from parbp.kernel.lowering import lower
+from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import new_workspace
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Expression, Operation, walk
+from parbp.model.integrality import declares_kind
 from parbp.model.model import Model
 from parbp.model.substitution import Substitution
 from parbp.model.variable import Variable
-from parbp.reductions.problem import Inverse, Problem
+from parbp.reductions.problem import Problem
 
 _Step = tuple[Operation, int]  # an operation, and the operand that leads on to the variable
 
@@ -46,23 +48,21 @@ def epigraph(problem: Problem) -> Problem:
         z = extended.real(name)
         signed = cost if objective.sense == "minimize" else -cost
         extended.add(signed - z <= 0, label=objective.name)
-    define: Inverse = partial(_define, extended, definitions)
-    inverses = (*problem.inverses, define)
+    inverses = problem.inverses
+    if definitions:
+        # This is lowered now, where a limit can stop it, and not after the limit has been reached.
+        kinds = extended.with_constraints(filter(declares_kind, extended.constraints))
+        tape, _ = lower(kinds, list(definitions.values()))
+        inverses += (partial(_define, tape, [variable.index for variable in definitions]),)
     return replace(problem, model=extended, objectives=len(model.objectives), inverses=inverses)
 
 
-def _define(
-    model: Model, definitions: dict[Variable, Expression], boxes: Boxes, points: FloatTable
-) -> None:
-    """Give each variable that was replaced the value of its definition."""
-    if not (definitions and len(boxes)):
-        return
-    tape, _ = lower(model, list(definitions.values()))
+def _define(tape: Tape, places: list[int], boxes: Boxes, points: FloatTable) -> None:
+    """Give each variable that was replaced the value of its definition, in the tape's last rows."""
     work = new_workspace(tape, np.zeros(len(tape.kind)))
     for box, point in zip(boxes, points, strict=True):
         work.values[: len(box)] = box
-        for row, variable in enumerate(definitions, start=len(tape.form) - len(definitions)):
-            i = variable.index
+        for row, i in enumerate(places, start=len(tape.form) - len(places)):
             box[i] = np.clip(evaluate(work, row), *tape.outer[i])
             point[i] = np.nan_to_num(box[i]) @ [0.5, 0.5]
 

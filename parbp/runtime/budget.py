@@ -2,6 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Self
 
 from parbp.polling import polled
@@ -9,8 +10,8 @@ from parbp.runtime import clock
 from parbp.runtime.interruption import Interruption
 from parbp.runtime.limits import Limits
 
-# Setting up and finishing may go on for so long after a stop. A small model then always gets a
-# whole result, however short its limit is.
+# A stoppable block may always take so long, or this share of the time limit. A small model then
+# gets a whole result, however short its limit is.
 _GRACE_SECONDS, _GRACE_SHARE = 0.15, 0.04
 
 
@@ -82,7 +83,7 @@ class Budget:
 
     @property
     def is_interrupted(self) -> bool:
-        return self._interruption.since is not None
+        return self._interruption.requested
 
     @property
     def status(self) -> str | None:
@@ -95,24 +96,19 @@ class Budget:
             return "time_limit"
         return None if self.nodes_left else "max_nodes"
 
-    @property
-    def is_overdue(self) -> bool:
-        """Whether even the work of setting up and of finishing must stop."""
-        if self._whole is not None:
-            return self._whole.is_overdue
-        if (self._interruption.since or 0.0) > _GRACE_SECONDS:
-            return True
-        limit = self.limits.time_limit or math.inf
-        return self.elapsed > limit + max(_GRACE_SECONDS, _GRACE_SHARE * limit)
-
     def check(self) -> None:
         if status := self.status:
             raise LimitReached(status)
 
     def stoppable(self) -> AbstractContextManager[None]:
-        """A block that `LimitReached` ends, at a `poll`, once the budget is overdue."""
-        return polled(self._check_overdue)
+        """A block that `LimitReached` ends, at a `poll`, once the whole call's time is up."""
+        if self._whole is not None:
+            return self._whole.stoppable()
+        return polled(partial(self._check_block, began=clock.now()))
 
-    def _check_overdue(self) -> None:
-        if self.is_overdue:
-            raise LimitReached("interrupted" if self.is_interrupted else "time_limit")
+    def _check_block(self, began: float) -> None:
+        if self.seconds_left > 0:
+            return
+        limit = 0.0 if self.is_interrupted else self.limits.time_limit or 0.0
+        if clock.now() - began > max(_GRACE_SECONDS, _GRACE_SHARE * limit):
+            self.check()

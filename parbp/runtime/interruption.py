@@ -10,7 +10,7 @@ _ECHO = 1.0  # seconds: wrappers such as `timeout` deliver one signal twice
 
 
 class Interruption:
-    """While open, a signal is only noted. A second Ctrl-C raises KeyboardInterrupt.
+    """While open, a signal only sets `requested`. A second Ctrl-C raises KeyboardInterrupt.
 
     On closing, the signal goes on to its former handler, unless that is Python's own for Ctrl-C:
     the run has answered that one by returning. A program's own SIGTERM handler is left in place.
@@ -21,9 +21,8 @@ class Interruption:
         self._received: dict[int, float] = {}
 
     @property
-    def since(self) -> float | None:
-        """The seconds since the first signal, if there was one."""
-        return time.monotonic() - min(self._received.values()) if self._received else None
+    def requested(self) -> bool:
+        return bool(self._received)
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():

@@ -71,7 +71,8 @@ class FamilySorter:
         sampler = self._runner(_SAMPLING)
         space = sampler.set_up(budget).space
         self._sample(sampler)
-        self._separation = Separation(result.model, space, self._boxes, self._unique)
+        with budget.stoppable():
+            self._separation = Separation(result.model, space, self._boxes, self._unique)
         scales = np.maximum(np.ptp(self._points.clip(-8e307, 8e307), axis=0), space.eps)
         self._walker = new_walker(space, self._separation.seams, scales)
         self._linked: dict[bytes, Ints | None] = {}
@@ -88,11 +89,12 @@ class FamilySorter:
         A design that there was no time to compare with the others is a family of its own.
         """
         labels = None
-        for cover in self._covers():
-            self._separation.refine(cover)
-            labels = self._link(labels)
-            if labels.max() == self.classes.max():
-                break
+        with contextlib.suppress(LimitReached), self._budget.stoppable():
+            for cover in self._covers():
+                self._separation.refine(cover)
+                labels = self._link(labels)
+                if labels.max() == self.classes.max():
+                    break
         labels = self._link(None) if labels is None else labels
         proven = self.proven.copy()
         if self._result.options.contractor and not self._options.contractor:
@@ -118,12 +120,15 @@ class FamilySorter:
             self._boxes[self.proven] = self._points[self.proven, :, None]
 
     def _affordable(self) -> float:
-        """The boxes of the largest cover that there is time and memory for."""
-        intervals = min(_MOST_INTERVALS, self._budget.seconds_left * _INTERVALS_A_SECOND)
-        return intervals / len(self._result.names)
+        """The boxes of the largest cover that there is time and memory for, beside the designs."""
+        size = len(self._result.names)
+        in_time = self._budget.seconds_left * _INTERVALS_A_SECOND / size - len(self._boxes)
+        return min(_MOST_INTERVALS / size, in_time)
 
     def _covers(self) -> Iterator[Boxes]:
         result, nodes = self._result, max(_FIRST_NODES, len(self._boxes) // 8)
+        if self._affordable() <= 0:
+            return
         size = len(result.boxes) + result.pending_count
         # A search with objectives discards solutions, so its boxes are no cover.
         if result.options.goal == "all" and size < self._affordable() / 2:

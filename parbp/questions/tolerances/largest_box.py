@@ -36,11 +36,12 @@ class LargestBox:
     def run(self) -> str:
         """It returns the status."""
         try:
-            if self.best is None:
-                self._grow_from_designs()
-            else:
-                self._offer(self.best)
-            return self._status() or self._improve()
+            with self._budget.stoppable():
+                if self.best is None:
+                    self._grow_from_designs()
+                else:
+                    self._offer(self.best)
+                return self._status() or self._improve()
         except LimitReached as limit:
             return self._status() or limit.status
 

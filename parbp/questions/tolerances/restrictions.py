@@ -9,8 +9,7 @@ from parbp.jit import Box, Boxes
 from parbp.model import Model
 from parbp.provers.for_all.followers import SOLVED, locate
 from parbp.provers.for_all.throughout import BoxProver
-from parbp.reductions.for_all.reduction import under_conditions
-from parbp.reductions.problem import Problem
+from parbp.search.assemble.assembly import Assembly
 from parbp.search.assemble.for_all import robust_for
 from parbp.search.options import Options
 
@@ -28,9 +27,9 @@ class Restrictions:
         self, model: Model, options: Options, prover: BoxProver, vary: list[int], periods: Box
     ) -> None:
         self._prover, self._vary, self._contractor = prover, vary, options.contractor
-        self._periods, problem = periods[:, :1], Problem(model, model)
+        self._periods = periods[:, :1]
         self._lows, self._highs = np.hsplit(prover.work.tape.outer, 2)
-        row = under_conditions(problem, options.tolerance, projects=True).for_all
+        row = Assembly.state(model, options).for_all
         self._for_all = None if row is None else robust_for(row.statement, 0)
         self._shares = _sample(len(vary), options.seed)
 

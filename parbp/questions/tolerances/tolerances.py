@@ -94,13 +94,17 @@ def tolerances(
     from parbp.questions.tolerances.largest_box import LargestBox
     from parbp.questions.tolerances.request import Request
 
-    with Searches(locals()) as searches, (budget := searches.budget).stoppable():
+    with Searches(locals()) as searches:
+        budget = searches.budget
         try:
-            request = Request(model, _as_point(point), vary, searches.options)
+            with budget.stoppable():
+                request = Request(model, _as_point(point), vary, searches.options)
         except LimitReached as limit:
             return _without_a_box(model, limit.status, budget)
         search = LargestBox(request, searches, float(rel_gap))
-        return _result(request, search, search.run(), budget)
+        status = search.run()
+        with budget.stoppable():
+            return _result(request, search, status, budget)
 
 
 def _as_point(given: object) -> object:
@@ -130,7 +134,7 @@ def _without_a_box(model: Model, status: str, budget: Budget) -> Tolerances:
 
 
 def _result(request: "Request", search: "LargestBox", status: str, budget: Budget) -> Tolerances:
-    """Once the budget is overdue, `limiting` lacks the variables that are left."""
+    """If the time runs out here, `limiting` lacks the variables that are left."""
     names = {place: request.model.variables[place].name for place in request.vary}
     best, growth, box, point, limiting = search.best, search.growth, None, request.point, {}
     if best is not None:

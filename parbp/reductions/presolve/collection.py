@@ -9,6 +9,7 @@ from parbp.interval.opcodes import Op
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
 from parbp.model.variable import Variable
+from parbp.polling import poll
 from parbp.reductions.presolve.terms import ONE, UNIT, Sum, Terms, checked, value_of
 
 # A weighted list stands for a sum that is not added up yet: a long one would be copied at each +.
@@ -36,6 +37,7 @@ def collect(
     spare = min(_COPIES * len(nodes), _MOST_COPIES)
     for node in nodes:
         if isinstance(node, Operation):
+            poll()
             value = _operation(terms, node, [values[operand] for operand in node.operands])
             if uses[node] > 1:
                 value = _added_up(terms, value)
@@ -99,6 +101,7 @@ def _as_multiple(op: Op, left: _Value, right: _Value) -> "_Value | None":
 def _added_up(terms: Terms, value: _Value) -> Sum:
     if isinstance(value, dict):
         return value
+    poll()
     total: Sum = {}
     waiting = value[::-1]
     while waiting:

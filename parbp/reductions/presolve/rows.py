@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from parbp.kernel.redundancy import implied
 from parbp.model.constraint import MIRRORED, Relation
+from parbp.polling import poll
 from parbp.reductions.presolve.terms import ONE, UNIT, Sum, Terms, checked, key_of
 
 _COMPARISONS = {
@@ -49,6 +50,7 @@ def merge_parallel(terms: Terms, rows: Sequence[Row]) -> list[Row]:
         alike[frozenset(row.left) if is_comparable else row].append(row)
     merged = []
     for candidates in alike.values():
+        poll()
         parallel: dict[Hashable, list[Row]] = defaultdict(list)
         for row in candidates:
             parallel[_direction(row) if len(candidates) > 1 else None].append(row)
@@ -96,6 +98,7 @@ def substitute(terms: Terms, rows: Sequence[Row]) -> None:
     looks = _LOOKS * sum(map(len, users.values()))
     waiting = deque(sorted((r for r in rows if r.relation == "=="), key=lambda r: len(r.left)))
     while waiting and looks > 0:
+        poll()
         equation = waiting.popleft()
         if not equation.left or not all(equation.left.values()) or _is_rounded(terms, equation):
             continue

@@ -9,6 +9,7 @@ from parbp.interval.opcodes import Op
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Operation
 from parbp.model.variable import Variable
+from parbp.polling import poll
 from parbp.reductions.presolve.rows import Row
 from parbp.reductions.presolve.terms import ONE, UNIT, Terms, is_float
 
@@ -28,6 +29,7 @@ def constraints_of(
     """`epigraphs` has the z of each `f - z <= 0`, by the constraint's place."""
     uses = Counter(term for row in rows for term in row.left)
     for row in rows:
+        poll()
         z = epigraphs.get(row.place)
         if z is not None and row.relation == "<=" and row.left.get(z.index) == -1:
             f = {term: weight for term, weight in row.left.items() if term != z.index}

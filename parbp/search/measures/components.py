@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from parbp.jit import Box, Boxes, Ints, Struct, entry, inlined
+from parbp.jit import Box, Boxes, Floats, Ints, Struct, entry, inlined
+from parbp.polling import poll
 
 _LEAF = 8  # boxes, at most
 _UNSEEN = -1
+_BOXES_A_CALL = 1000  # of the compiled fill, between which a limit can stop it
 
 
 class _Flood(Struct):
@@ -21,6 +23,7 @@ class _Flood(Struct):
     waiting: Ints  # labelled boxes whose neighbours are still to be found
     size: int = 0  # of `waiting`
     path: Ints
+    label: int = 0  # the first box of the component that is being filled
 
 
 def components(boxes: Boxes, seams: Box) -> Ints:
@@ -33,7 +36,8 @@ def components(boxes: Boxes, seams: Box) -> Ints:
     depth = max(0, math.ceil(math.log2(len(boxes) / _LEAF)))
     order = _kd_order(boxes, depth)
     flood = _new_flood(boxes[order], seams, depth)
-    _fill(flood)
+    while not _fill(flood, _BOXES_A_CALL):
+        poll()
     labels = np.empty(len(boxes), np.int64)
     labels[order] = flood.labels
     return labels
@@ -42,15 +46,21 @@ def components(boxes: Boxes, seams: Box) -> Ints:
 def _kd_order(boxes: Boxes, depth: int) -> Ints:
     """Halved `depth` times at a median. Some boxes come twice, so that the halves are equal."""
     centres = np.nan_to_num(boxes).clip(-1e300, 1e300).sum(axis=2)
-    ranks = np.array([np.searchsorted(np.sort(column), column) for column in centres.T], np.int32)
+    ranks = np.array([_ranks(column) for column in centres.T], np.int32)
     order = np.arange(math.ceil(len(boxes) / 2**depth) * 2**depth) % len(boxes)
     for level in range(depth):
+        poll()
         runs = order.reshape(2**level, -1)
         sample = runs[:, :: 1 + runs.shape[1] // 16]
         widest = np.ptp(ranks[:, sample], axis=2).argmax(axis=0)
         halved = np.argpartition(ranks[widest[:, None], runs], runs.shape[1] // 2, axis=1)
         order = np.take_along_axis(runs, halved, axis=1).ravel()
     return order
+
+
+def _ranks(values: Floats) -> Ints:
+    poll()
+    return np.searchsorted(np.sort(values), values)
 
 
 def _new_flood(boxes: Boxes, seams: Box, depth: int) -> _Flood:
@@ -112,10 +122,15 @@ def _take_neighbours(flood: _Flood, box: Box, label: int) -> None:
 
 
 @entry
-def _fill(flood: _Flood) -> None:
-    for first in range(len(flood.boxes)):
-        if flood.labels[first] == _UNSEEN:
-            _take(flood, first, first)
-        while flood.size > 0:
-            flood.size -= 1
-            _take_neighbours(flood, flood.boxes[flood.waiting[flood.size]], first)
+def _fill(flood: _Flood, most: int) -> bool:
+    """Go on for `most` boxes. True once every box has its label."""
+    for _ in range(most):
+        if flood.size == 0:
+            while flood.label < len(flood.boxes) and flood.labels[flood.label] != _UNSEEN:
+                flood.label += 1
+            if flood.label == len(flood.boxes):
+                return True
+            _take(flood, flood.label, flood.label)
+        flood.size -= 1
+        _take_neighbours(flood, flood.boxes[flood.waiting[flood.size]], flood.label)
+    return False
