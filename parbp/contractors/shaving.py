@@ -6,6 +6,7 @@ import numpy as np
 
 from parbp.interval.sets import EMPTY, is_empty
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import extend
 from parbp.kernel.discrete import snap
 from parbp.kernel.propagation import any_shrank, probe
@@ -83,7 +84,7 @@ def shave(shaver: Shaver, box: Box) -> bool:
     idle = 0
     for _ in range(_MOST_VARIABLES):
         variable = _take_heaviest(shaver, box)
-        if variable < 0 or idle == _PATIENCE:
+        if variable < 0 or idle == _PATIENCE or must_stop():
             break
         if not _shave_variable(shaver, box, variable):
             return False

@@ -20,6 +20,7 @@ from parbp.jit import (
     entry,
     inlined,
 )
+from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.algebra import extend_factor, solve_factored
 from parbp.kernel.boxes import clamp
 from parbp.kernel.points import Pointwise, gradient, new_pointwise, value_of
@@ -220,6 +221,9 @@ def _factorise(projector: Projector, first_row: int) -> None:
     """Factorise the Gram matrix of the rows, scaled to unit length, from `first_row` on."""
     tape, column = projector.tape, projector.multipliers
     for row in range(first_row, projector.size):
+        if must_stop_at(row):
+            projector.size = row
+            return
         _spread_row(projector, row, 1.0, projector.dense)
         for other in range(row + 1):
             c = projector.rows[other]
@@ -342,7 +346,7 @@ def project(projector: Projector, box: Box, point: Floats) -> bool:
     enough = _HASTY_ERROR if projector.is_hasty else _CONVERGED
     error, stalls_left = _error(projector), _MOST_STALLS
     for _ in range(_HASTY_STEPS if projector.is_hasty else _MOST_STEPS):
-        if error <= enough or error == math.inf or stalls_left == 0:
+        if error <= enough or error == math.inf or stalls_left == 0 or must_stop():
             break
         _plan_step(projector, box, point)
         left = _take_step(projector, box, point)

@@ -20,6 +20,7 @@ from numba.extending import (
     register_model,
     unbox,
 )
+from numpy.typing import NDArray
 
 from parbp.jit.arrays import INTERVAL, ArrayType, Interval
 
@@ -143,6 +144,11 @@ class Struct:
 
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.layout.fields if name[0] != "_"}
+
+    def word_of(self, name: str) -> NDArray[np.int64]:
+        """The memory of a field that is a number."""
+        offset = self.layout.fields[name][0]
+        return self._words[offset : offset + 1]
 
     def __getstate__(self) -> dict[str, Any]:
         return self.fields()

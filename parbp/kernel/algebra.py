@@ -20,6 +20,7 @@ from parbp.jit import (
     entry,
     inlined,
 )
+from parbp.jit.alarm import must_stop_at
 
 NO_PIVOT = -1
 
@@ -174,6 +175,8 @@ def finish_inverse(elimination: Elimination) -> None:
     """Compute C by back substitution, which unlike Gauss-Jordan keeps a sparse J sparse."""
     lines, start, size = elimination.lines, len(elimination.position), elimination.size
     for row in range(size - 2, -1, -1):
+        if must_stop_at(row):  # any C is sound
+            return
         for below in range(row + 1, size):
             _cancel(lines[row], lines[below], elimination.columns[below], start, start + size)
 
@@ -210,10 +213,15 @@ def solve_enclosed(
     A line holds the coefficients and then, up to `end`, any number of right sides. Line `i` is
     solved for the unknown `pivots[i]`, whose coefficient times its scale is largest, and its right
     sides become that unknown's values. The unknowns that are not solved for are taken to be 0. A
-    line whose coefficients may all be 0 gets NO_PIVOT, and the solution need not satisfy it.
+    line whose coefficients may all be 0 gets NO_PIVOT, and the solution need not satisfy it. All
+    lines do if the work is cut short.
     """
     operations = 0
     for i in range(size):
+        if must_stop_at(i):
+            for unsolved in range(size):
+                pivots[unsolved] = NO_PIVOT
+            return operations
         line, best, largest = lines[i], NO_PIVOT, 0.0
         for k in range(count):
             if mignitude(line[k]) * scales[k] > largest:

@@ -30,6 +30,7 @@ from parbp.jit import (
     copy,
     entry,
 )
+from parbp.jit.alarm import must_stop_at
 from parbp.kernel.algebra import (
     Elimination,
     begin_elimination,
@@ -151,7 +152,7 @@ def choose_columns(system: System) -> bool:
     size = system.size
     begin_elimination(system)
     for row in range(size):
-        if not add_equation(system, system.rows[row], 0.0):
+        if must_stop_at(row) or not add_equation(system, system.rows[row], 0.0):
             system.size = size
             return False
     finish_inverse(system)
@@ -161,12 +162,12 @@ def choose_columns(system: System) -> bool:
 @entry
 def precondition_jacobian(system: System) -> None:
     """A = C J, from the gradients in the workspace."""
-    work = system.work
+    work, is_cut_short = system.work, False
     for row in range(system.size):
-        line = system.matrix[row]
+        line, is_cut_short = system.matrix[row], is_cut_short or must_stop_at(row)
         for column in range(system.size):
-            line[column] = ZERO
-        for equation in range(system.size):
+            line[column] = ENTIRE if is_cut_short else ZERO
+        for equation in range(0 if is_cut_short else system.size):
             c, constraint = inverse_at(system, row, equation), system.rows[equation]
             if c.lo == 0.0:
                 continue

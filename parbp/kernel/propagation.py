@@ -4,6 +4,7 @@ import math
 
 from parbp.interval.sets import is_empty, mignitude
 from parbp.jit import Box, Interval, compiled, copy, entry, inlined
+from parbp.jit.alarm import must_stop_at
 from parbp.kernel.discrete import is_discrete, revise_table, snap
 from parbp.kernel.evaluation import same
 from parbp.kernel.hc4 import revise
@@ -101,9 +102,11 @@ def propagate(work: Workspace, box: Box, changed: int, ratio: float) -> bool:
     if agenda.size == 0:
         return True
     copy(box, work.values)
-    feasible, revisions = True, _MOST_ROUNDS * len(agenda.ring)
-    while feasible and agenda.size > 0 and revisions > 0:
-        feasible, revisions = _revise_and_wake(work, _dequeue(agenda), ratio), revisions - 1
+    feasible = True
+    for revision in range(_MOST_ROUNDS * len(agenda.ring)):
+        feasible = _revise_and_wake(work, _dequeue(agenda), ratio)
+        if not feasible or agenda.size == 0 or must_stop_at(revision):
+            break
     if agenda.size > 0:
         _clear(agenda)
     if feasible:

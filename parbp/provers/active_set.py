@@ -27,6 +27,7 @@ from parbp.jit import (
     float_bits,
     method,
 )
+from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.algebra import begin_elimination, finish_inverse, inverse_at
 from parbp.kernel.boxes import clamp, is_within
 from parbp.kernel.evaluation import enclose_gradient, holds
@@ -265,7 +266,7 @@ def _choose_rows(active: ActiveSet) -> bool:
     begin_elimination(system)
     for rank in range(4):
         for row in range(len(active.rank)):
-            if active.rank[row] == rank:
+            if active.rank[row] == rank and not must_stop():
                 _offer_row(active, row)
     finish_inverse(system)
     return system.size == wanted
@@ -368,6 +369,8 @@ def _check_rows(active: ActiveSet) -> tuple[bool, bool]:
     tape, all_hold, has_changed = active.tape, True, False
     copy(active.root.solution, active.work.values)
     for row in range(len(tape.form)):
+        if must_stop_at(row):
+            return False, False
         if _holds_at_root(active, row):
             continue
         all_hold = False
@@ -388,7 +391,7 @@ def prove_active(active: ActiveSet, margin: float) -> int:
             _round_to_grid(active, margin)
             is_on_grid = True
         active.effort += 12 * (len(active.tape.op) + len(active.point)) + 3 * root.system.size**2
-        if not widen_to_root(root):
+        if must_stop() or not widen_to_root(root):
             break
         active.has_moved = False
         is_proven, has_changed = _check_domains(active)

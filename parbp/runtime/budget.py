@@ -96,6 +96,12 @@ class Budget:
             return "time_limit"
         return None if self.nodes_left else "max_nodes"
 
+    def has_outlasted(self, factor: float) -> bool:
+        """Whether so many times its time have passed. A part cannot outlast the whole call."""
+        if self.is_interrupted or (self._whole is not None and self._whole.has_outlasted(1.0)):
+            return True
+        return self.elapsed >= factor * (self.limits.time_limit or math.inf)
+
     def check(self) -> None:
         if status := self.status:
             raise LimitReached(status)

@@ -65,7 +65,8 @@ class Coordinator:
 
         if not pool.leases:
             seconds = min(_DIVING, _DIVING_AT_FIRST + stop.seconds_spent / 8, stop.seconds_left)
-            stop.memory.attempt(lambda: search.advance(seconds, stop.next_count, stop.until_nodes))
+            totals = stop.next_count, stop.until_nodes
+            stop.memory.attempt(lambda: search.advance(seconds, *totals, stop.is_urgent))
 
         for news in pool.collect(wait=min(_WAITING, stop.seconds_left) if pool.leases else 0):
             if isinstance(news, Forfeit):

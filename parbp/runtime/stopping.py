@@ -42,6 +42,13 @@ class StopCondition:
             return "memory_limit"
         return None
 
+    def is_urgent(self) -> bool:
+        """Whether even the node in hand must be abandoned.
+
+        Each time that it was, it gets twice as long, so that short runs still make progress.
+        """
+        return self._budget.has_outlasted(2.0 ** min(self._search.abandonments, 60))
+
     @property
     def seconds_spent(self) -> float:
         return self._search.elapsed - self._began

@@ -1,13 +1,17 @@
 """Branch and prune. Every question and every strategy is this loop, with other parts plugged in."""
 
+from contextlib import nullcontext
+
 from parbp.contractors.contractor import Contractor
 from parbp.jit import Part, Struct, entry, inlined, method, perf_counter
+from parbp.jit.alarm import Urgency, never
 from parbp.kernel.node import Node
 from parbp.search.branchers.brancher import Brancher
 from parbp.search.leaves.certifier import Certifier, Verdict
 from parbp.search.leaves.tiling import can_tile, tile
 from parbp.search.policies.guide import Guide, branch, meet_dead_end
 from parbp.search.state import Dive, is_running, reserve_dive, start, take_next
+from parbp.search.undo import Undo, begin_node, end_node
 
 
 class Engine(Struct):
@@ -16,6 +20,7 @@ class Engine(Struct):
     certifier: Certifier
     brancher: Brancher
     guide: Guide
+    undo: Undo
     tiling: bool  # an inner box need only be cut up
 
 
@@ -65,6 +70,8 @@ def branch_and_prune(engine: Engine, source: Source) -> None:
                 tile(engine.certifier, engine.brancher, dive)
                 continue
             take_next(dive)
+            if engine.undo.is_on:
+                begin_node(engine.undo)
             fresh = not node.contracted
             if fresh and not _contract(engine):
                 meet_dead_end(guide)
@@ -78,16 +85,24 @@ def branch_and_prune(engine: Engine, source: Source) -> None:
                     branch(guide, cut)
             elif not (fresh and guide.steer(node)):
                 branch(guide, engine.brancher.cut(node))
+            if engine.undo.is_on:
+                end_node(engine.undo)
 
 
-def run(engine: Engine, source: Source) -> None:
-    """The one task routine, in-process and in a worker. It returns when the source says so."""
+def run(engine: Engine, source: Source, is_urgent: Urgency = never) -> None:
+    """The one task routine, in-process and in a worker. It returns when the source says so.
+
+    A node that lasts long asks `is_urgent` now and then, and is abandoned if it says so.
+    """
+    dive = engine.dive
+    dive.has_abandoned = False
     while True:
         source.discount(engine.contractor.prepare())
-        source.needs_python = engine.dive.halted = False
-        branch_and_prune(engine, source)
+        source.needs_python = dive.halted = False
+        with dive.alarm.watching(is_urgent) if engine.undo.is_on else nullcontext():
+            branch_and_prune(engine, source)
         engine.certifier.filter.raise_error()
-        if not (source.needs_python or engine.dive.halted):
+        if dive.has_abandoned or not (source.needs_python or dive.halted):
             return
-        reserve_dive(engine.dive)
-        source.prepare(engine.dive)
+        reserve_dive(dive)
+        source.prepare(dive)

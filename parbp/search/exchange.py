@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from parbp.jit import Boxes, FloatTable, Ints
+from parbp.jit.alarm import Urgency, never
 from parbp.reductions.for_all.scenarios import merged
 from parbp.reductions.problem import Problem
 from parbp.search.search import Search
@@ -30,9 +31,11 @@ def next_check(nodes: int, checks: int) -> int:
 class Exchanging(Search):
     """Without a for-all row, it is a plain search."""
 
-    def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
+    def advance(
+        self, seconds: float, until_count: float, until_nodes: float, is_urgent: Urgency = never
+    ) -> None:
         check = next_check(self.nodes, _ROUNDS) if self.problem.for_all else math.inf
-        super().advance(seconds, until_count, min(until_nodes, check))
+        super().advance(seconds, until_count, min(until_nodes, check), is_urgent)
         if self.nodes >= check or self.backlog == self._paving.inactive:
             self._add_scenarios()
 

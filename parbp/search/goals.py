@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from parbp.errors import ParbpError
 from parbp.jit import FloatTable
+from parbp.jit.alarm import Urgency, never
 from parbp.model import Model
 from parbp.search.exchange import Exchanging, next_check
 from parbp.search.measures.resolution import ROUNDING, Resolution
@@ -88,18 +89,21 @@ class Optimization(Exchanging):
         return {"bounds": self.bounds}
 
     def _lower_bound(self) -> float:
-        loose = self._loose().boxes[:, -1, 0].min(initial=self._policy.bound)
+        dive, bounds = self._engine.dive, self._loose().boxes[:, -1, 0]
+        if dive.has_abandoned and dive.stack.size:  # what was proven of that node still holds
+            top = dive.stack.size - 1
+            bounds[top] = max(bounds[top], self._engine.undo.reached[-1, 0])
+        loose = bounds.min(initial=self._policy.bound)
         # A better design lowers the cutoff, but earlier bounds still hold.
         sign = self.model.objectives[0].sign
         earlier = min(sign * each for each in self.records[-1][2:]) if self.records else -math.inf
         return float(max(min(loose, self._archive.cutoff), earlier))
 
-    def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
+    def advance(
+        self, seconds: float, until_count: float, until_nodes: float, is_urgent: Urgency = never
+    ) -> None:
         check = next_check(self.nodes, _OPTIMUM_CHECKS)
-        until_nodes = min(until_nodes, check)
-        super().advance(seconds, until_count, until_nodes)
-        if self.nodes < until_nodes and self._is_within_the_gaps():  # the cut refutes those left
-            super().advance(math.inf, until_count, until_nodes)
+        super().advance(seconds, until_count, min(until_nodes, check), is_urgent)
         self._is_at_a_check = self.nodes >= check
         self._record()
 
@@ -134,9 +138,11 @@ class FrontSearch(Exchanging):
             self.options = replace(self.options, front_size=size)
         self._to_the_end = to_the_end
 
-    def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
+    def advance(
+        self, seconds: float, until_count: float, until_nodes: float, is_urgent: Urgency = never
+    ) -> None:
         check = next_check(self.nodes, _FRONT_CHECKS)
-        super().advance(seconds, until_count, min(until_nodes, check))
+        super().advance(seconds, until_count, min(until_nodes, check), is_urgent)
         self._is_at_a_check = self.nodes >= check
 
     def accept(self, reply: Reply, until_count: float) -> bool:

@@ -64,7 +64,7 @@ def take_in(
 
 
 class Scheduler(Source):
-    """It stops at exactly one of the two totals, or soon after its seconds."""
+    """It stops at exactly one of the two totals, once the policy is done, or after its seconds."""
 
     paving: Paving
     policy: Policy
@@ -89,6 +89,8 @@ class Scheduler(Source):
             policy.note_effort(dive.effort)
             dive.effort = 0.0
         dive.nodes, dive.out.size, self.diving = 0, 0, False
+        if dive.has_abandoned or policy.is_done(dive.stack):
+            return False
         while paving.found.count < self.until_count and paving.nodes < self.until_nodes:
             if self.ticks >= dive.stride:
                 if perf_counter() >= self.deadline:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from parbp.collector import collector_paused
 from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Boxes, Floats, FloatTable
+from parbp.jit.alarm import Urgency, never
 from parbp.jit.random import counter_for
 from parbp.model import Model
 from parbp.reductions.for_all.scenarios import sampled
@@ -25,7 +26,12 @@ from parbp.search.measures.pending import Pending, detach, new_reader
 from parbp.search.options import Options, check_objectives
 from parbp.search.regions import Regions
 from parbp.search.saving import snapshot
-from parbp.search.saving.checks import check_snapshot, checked_gauges, checked_scenarios
+from parbp.search.saving.checks import (
+    check_snapshot,
+    checked_abandonments,
+    checked_gauges,
+    checked_scenarios,
+)
 from parbp.search.saving.snapshot import Deferred
 from parbp.search.scheduler import Scheduler, take_in
 from parbp.search.space.features import reported_metric
@@ -72,6 +78,7 @@ class Search:
         check_snapshot(arrays, search._parts)
         snapshot.load(search._parts, arrays)
         search._elapsed, search._leases_made = float(arrays["clock"][0]), int(arrays["clock"][1])
+        search._engine.dive.abandonments = checked_abandonments(arrays)
         return search
 
     @collector_paused()  # a large model's set-up makes very many objects
@@ -123,6 +130,11 @@ class Search:
     @property
     def nodes(self) -> int:
         return self._paving.nodes
+
+    @property
+    def abandonments(self) -> int:
+        """How often the next node has been begun and then abandoned."""
+        return self._engine.dive.abandonments
 
     @property
     def boxes(self) -> Boxes:
@@ -190,8 +202,13 @@ class Search:
         finally:
             self._elapsed, self._timing = self.elapsed, False
 
-    def advance(self, seconds: float, until_count: float, until_nodes: float) -> None:
-        """Search in this process, for about so long, or to exactly one of the two totals."""
+    def advance(
+        self, seconds: float, until_count: float, until_nodes: float, is_urgent: Urgency = never
+    ) -> None:
+        """Search in this process, for about so long, or to exactly one of the two totals.
+
+        A node that lasts longer is finished, unless `is_urgent` says that it must be abandoned.
+        """
         self._detach_views()
         scheduler = Scheduler(
             paving=self._paving,
@@ -203,7 +220,7 @@ class Search:
         )
         if self._takes_blocks and self._policy.has_regions:
             scheduler.rotate_in(self._regions)
-        run(self._engine, scheduler)
+        run(self._engine, scheduler, is_urgent)
 
     def lease(self, size: int, seconds: float, max_nodes: float, max_boxes: float) -> Lease | None:
         """The best nodes, for a worker. It is empty if only finished leaves are waiting."""
@@ -310,6 +327,7 @@ class Search:
         arrays = snapshot.copies_of(self._parts.learned()) | {
             "gauges": gauges_of(self._paving.space),
             "clock": np.array([self.elapsed, self._leases_made], np.float64),
+            **({"abandonments": np.array(self.abandonments)} if self.abandonments else {}),
         }
         if self._repair and self.problem.scenarios is not None:
             arrays["scenarios"] = self.problem.scenarios

@@ -4,6 +4,7 @@ import numpy as np
 
 from parbp.contractors.control import Control, RelaxationBudget
 from parbp.jit import Indices, Struct, entry, inlined
+from parbp.jit.alarm import Alarm, disarm
 from parbp.jit.random import Random, counter_for
 from parbp.kernel.node import Node, new_node
 from parbp.kernel.workspace import Workspace, backtrack
@@ -45,6 +46,9 @@ class Dive(Control):
     effort: float = 0.0  # in cheap nodes
     dead_ends: int = 0
     until_out: int = 0  # it also pauses once it has handed back so many
+    alarm: Alarm  # armed during a node that can be abandoned: see undo.py
+    has_abandoned: bool = False  # its last node, which is on top of the stack again
+    abandonments: int = 0  # since a node was last finished
 
 
 def new_paving(space: Space) -> Paving:
@@ -62,6 +66,7 @@ def new_dive(work: Workspace, seed: int) -> Dive:
         path=np.zeros(variables, np.int32),
         random=Random(counter=counter_for(seed)),
         budget=RelaxationBudget(),
+        alarm=Alarm(),
         stride=1 + _STEPS_BETWEEN_PAUSES // (10 + len(work.tape.op) + variables),
     )
 
@@ -118,5 +123,10 @@ def take_next(dive: Dive) -> None:
 
 @inlined
 def give_up(dive: Dive) -> None:
-    """End the dive, and hand back what it left unexplored."""
-    move_all(dive.stack, dive.out)
+    """End the dive, and hand back what it left unexplored.
+
+    That cannot be undone, so a node either gives up or is abandoned, whichever comes first.
+    """
+    if not dive.alarm.has_rung:
+        disarm(dive.alarm)
+        move_all(dive.stack, dive.out)

@@ -30,6 +30,7 @@ from parbp.search.storage.sealed import Rows, Sealed
 # Dives for each node of a leased region: its own, and one from each half. Fewer nodes then travel
 # for a box. With more, the regions that were leased get too far ahead of the others.
 _DIVES = 3
+_AT_ONCE = 1e-300  # a deadline that has passed
 
 
 class Context(NamedTuple):
@@ -98,7 +99,7 @@ class _Leased(Source):
         self.needs_python = not (dive_fits(dive) and self.archive.fits(most_handed_back(dive)))
         if self.needs_python:
             return False
-        late = dive.nodes > 0 and perf_counter() >= self.deadline
+        late = dive.has_abandoned or (dive.nodes > 0 and perf_counter() >= self.deadline)
         if late or dive.nodes >= self.max_nodes or self.boxes_left <= 0:
             give_up(dive)
             return False
@@ -143,8 +144,11 @@ class Worker:
         return reply._replace(doubts=dive.budget.doubts, scenarios=scenarios)
 
     def hurry(self) -> None:
-        """From another thread: end the lease in hand."""
-        self._source.deadline = 1e-300
+        """From another thread: end the lease in hand, even within a node."""
+        self._source.deadline = _AT_ONCE
+
+    def _is_hurried(self) -> bool:
+        return self._source.deadline == _AT_ONCE
 
     def _see(self, found: Rows | None) -> None:
         """Bring the archive's boxes up to the coordinator's, or forget them once it sends none."""
@@ -163,7 +167,7 @@ class Worker:
             max_nodes=capped(lease.max_nodes),
             boxes_left=capped(lease.max_boxes),
         )
-        run(self._engine, leased)
+        run(self._engine, leased, self._is_hurried)
         dive = self._engine.dive
         handed_back = contents(joined([dive.out]))  # a copy
         return Reply(lease.id, handed_back, dive.nodes, dive.effort, lease.size - leased.started)
@@ -190,7 +194,7 @@ class Worker:
             until_nodes=capped(lease.max_nodes),
             counts_picks_from=0,
         )
-        run(self._engine, self._source)
+        run(self._engine, self._source, self._is_hurried)
         policy.put_back(dive.stack)
         dive.stack.size = 0
         unstarted = min(lease.size * paving.picks_left // max(picks, 1), paving.frontier.size)

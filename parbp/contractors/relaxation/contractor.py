@@ -23,6 +23,7 @@ from parbp.contractors.relaxation.separation import assign_blame, load_cut, sepa
 from parbp.contractors.relaxation.simplex import OPTIMAL, resolve, solve
 from parbp.contractors.relaxation.tableau import NONE, activate
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, compiled, entry
+from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.tape import Tape
 
 _MOST_ROUNDS = 30
@@ -117,6 +118,8 @@ def _load(relaxation: Relaxation, objective: int) -> None:
     for row in range(programme.constraints):
         load_row(scaled, row)
     for k in range(lp.row_count):
+        if must_stop_at(k):
+            break
         status = basis[lp.columns + lp.rows[k]]
         if status != _BASIC:
             activate(lp, lp.rows[k], status == _AT_UPPER, relaxation.was_basic)
@@ -153,7 +156,7 @@ def _minimise(scaled: Scaled, column: int, sign: float, most_rounds: int) -> int
     lp, patience = scaled.lp, _BLIND_ROUNDS if column == NONE else _IDLE_ROUNDS
     status, idle_rounds = solve(lp, column, sign), 0
     for _ in range(most_rounds):
-        if status != OPTIMAL or idle_rounds == patience:
+        if status != OPTIMAL or idle_rounds == patience or must_stop():
             break
         pivots, before = lp.pivots, lp.value[max(column, 0)]
         promise, others = separate(scaled)
@@ -240,7 +243,7 @@ def tighten(relaxation: Relaxation, box: Box, most_solves: int) -> bool:
             _filter(relaxation)
         if not confirm(relaxation.combination, status, variable, sign):
             return _finish(relaxation, box, False)
-        if status != OPTIMAL or lp.operations > lp.most_operations:
+        if status != OPTIMAL or lp.operations > lp.most_operations or must_stop():
             break
         lp.lower[variable], lp.upper[variable] = scaled_bounds(scaled, variable)
     return _finish(relaxation, box, True)

@@ -11,6 +11,7 @@ from parbp.interval.opcodes import Op
 from parbp.interval.sets import ONE, ZERO
 from parbp.jit import Interval
 from parbp.kernel.tape import DECIMAL, Form, Tape
+from parbp.polling import poll
 
 # What a column can be, beside the result of one of the tape's operations.
 VARIABLE, CONSTANT, SUM, X_LN_X = -1, -2, -3, -4
@@ -145,6 +146,7 @@ class Lifting:
 
     def _linear(self, root: int) -> Linear:
         """A slot in terms of columns. Weights flow down, so that each sum is visited once."""
+        poll()
         linear: Linear = {}
         weights, waiting = {root: ONE}, [-root]
         while waiting:

@@ -16,6 +16,7 @@ from parbp.contractors.relaxation.lifting import OFFSET, VARIABLE, Lifting, Line
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
 from parbp.jit import Interval
+from parbp.polling import poll
 
 Matrix: TypeAlias = NDArray[np.float64]
 
@@ -28,6 +29,7 @@ def rewrite_convex_forms(lifting: Lifting) -> None:
     """Replace each row that holds such a form, or add to it where both of its sides matter."""
     rows = []
     for row, signs in zip(lifting.rows, _binding_signs(lifting), strict=True):
+        poll()
         linear = dict(row.linear)
         for block in _blocks(lifting, row.linear):
             _rewrite(lifting, linear, block, signs)

@@ -19,6 +19,7 @@ from parbp.contractors.relaxation.tableau import (
     pivot,
 )
 from parbp.jit import compiled, entry, inlined
+from parbp.jit.alarm import must_stop_at
 from parbp.kernel.algebra import clear
 
 OPTIMAL, INFEASIBLE, UNFINISHED = 0, 1, 2
@@ -145,7 +146,7 @@ def _dual_ratio_test(lp: Simplex, lack: float) -> tuple[int, float]:
 def resolve(lp: Simplex) -> int:
     """Dual steps from a dual feasible basis, as `solve` leaves it if OPTIMAL, after new rows."""
     longest_step = 0.0
-    for _ in range(50 + 5 * lp.size):
+    for number in range(50 + 5 * lp.size):
         leaving = _most_violated(lp)
         if leaving == NONE:
             if not longest_step > _LONG_STEP:
@@ -153,7 +154,7 @@ def resolve(lp: Simplex) -> int:
             compute_values(lp)
             longest_step = 0.0
             continue
-        if lp.operations > lp.most_operations:
+        if lp.operations > lp.most_operations or must_stop_at(number):
             break
         lack = _lack(lp, leaving)
         lp.blocked, lp.direction = leaving, 1.0 if lack > 0.0 else -1.0
@@ -222,9 +223,9 @@ def _primal_ratio_test(lp: Simplex, place: int, sign: float, limit: float) -> tu
 def _improve(lp: Simplex) -> None:
     """Primal steps from a feasible basis, for as long as they are likely to be quick."""
     longest_step = 0.0
-    for _ in range(10 + lp.size):
+    for number in range(10 + lp.size):
         place = _most_profitable(lp)
-        if place == NONE or lp.operations > lp.most_operations:
+        if place == NONE or lp.operations > lp.most_operations or must_stop_at(number):
             break
         entering = lp.nonbasic[place]
         sign = -1.0 if lp.reduced[place] > 0.0 else 1.0

@@ -9,6 +9,7 @@ from parbp.heuristics.local.sqp import minimise
 from parbp.heuristics.local.state import LocalSearch
 from parbp.interval.sets import ENTIRE, midpoint
 from parbp.jit import Box, Floats, Interval, compiled, copy, entry
+from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.jit.random import below, uniform
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import fractional_part, is_discrete, neighbours
@@ -70,7 +71,7 @@ def enter_box(local: LocalSearch, box: Box, point: Floats) -> bool:
 def descend_within(local: LocalSearch, box: Box, point: Floats, tolerance: float) -> bool:
     """Descend within `box`, on the rows that are not settled. True if the point seems feasible."""
     program = local.program
-    if not enter_box(local, box, point):
+    if must_stop() or not enter_box(local, box, point):
         return False
     if program.size > local.most_dense:
         return descend_by_projection(local, box, point, _DESCENT_EFFORT)
@@ -162,6 +163,8 @@ def pin_discretes(local: LocalSearch, point: Floats, share: float) -> bool:
     box = local.diver.box
     first, stride = below(local.random, len(box)), 1 - 2 * below(local.random, 2)
     for turn in range(len(box)):
+        if must_stop_at(turn):
+            return False
         i = (first + stride * turn) % len(box)
         is_open = is_discrete(local.tape, i) and box[i].lo < box[i].hi
         if is_open and uniform(local.random) < share and not pin(local.diver, i, point[i]):

@@ -14,6 +14,7 @@ from parbp.heuristics.local.proof import prove_near
 from parbp.heuristics.local.sampling import sweep_reals
 from parbp.heuristics.local.state import LocalSearch
 from parbp.jit import Box, Floats, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import centre, clamp
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import backtrack
@@ -101,7 +102,7 @@ def improve_design(local: LocalSearch, box: Box, costs: Floats, point: Floats) -
                 break
             copy(diver.box, local.root)
             trail_size = local.work.trail_size
-        if local.program.effort > _ROUND_EFFORT:
+        if local.program.effort > _ROUND_EFFORT or must_stop():
             break
         backtrack(local.work, trail_size)
         copy(local.root, diver.box)

@@ -19,6 +19,7 @@ from parbp.heuristics.local.quadratic import Quadratic
 from parbp.interval.derivatives import PARTIAL
 from parbp.interval.sets import ZERO, is_empty, magnitude, midpoint
 from parbp.jit import Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, nearest_value
 from parbp.kernel.evaluation import evaluate, regularity_of
@@ -110,7 +111,7 @@ def hold_variables(design: Design, point: Floats, nearness: float) -> bool:
         prover.bounds[i] = _held_range(design, i, x, nearness)
         if is_empty(x) or is_empty(prover.bounds[i]):
             return False
-    return _hold_what_is_forced(design)
+    return not must_stop() and _hold_what_is_forced(design)
 
 
 @compiled

@@ -11,6 +11,7 @@ import numpy as np
 
 from parbp.heuristics.local.program import Program, add_gradient, change_of
 from parbp.jit import Box, Flags, Floats, FloatTable, Indices, Interval, Struct, compiled, entry
+from parbp.jit.alarm import must_stop_at
 from parbp.kernel.algebra import (
     add_multiple,
     add_product,
@@ -206,9 +207,9 @@ def _start(qp: Quadratic) -> None:
 def solve_quadratic(qp: Quadratic, tolerance: float) -> None:
     """Fill `step` and `multiplier`. A line may be broken by `tolerance` times its norm."""
     _start(qp)
-    for _ in range(30 + 4 * qp.program.size):
+    for number in range(30 + 4 * qp.program.size):
         _meet_active_lines(qp)
-        if not _activate_worst(qp, tolerance):
+        if must_stop_at(number) or not _activate_worst(qp, tolerance):
             break
     _meet_active_lines(qp)  # once more, to remove the errors of rounding and damping
 

@@ -26,6 +26,7 @@ from parbp.heuristics.local.quadratic import (
     solve_quadratic,
 )
 from parbp.jit import Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.kernel.algebra import add_multiple, add_product, clear, dot
 from parbp.kernel.boxes import clamp
 
@@ -261,7 +262,7 @@ def _iterate(sqp: Sqp, point: Floats, tolerance: float, deadline: int) -> bool:
     _restart(sqp, point)
     first_slope = sqp.slope
     least_cost = 1e-6 * min(first_slope, cost_unit(program, sqp.costs))
-    while program.effort < deadline and sqp.updates < 60 + 4 * program.size:
+    while program.effort < deadline and sqp.updates < 60 + 4 * program.size and not must_stop():
         error = infeasibility(program)
         if error <= 1e-9 and sqp.weight == 0.0:
             return True

@@ -31,6 +31,7 @@ from parbp.search.policies.policy import Policy
 from parbp.search.space.setting import space_for
 from parbp.search.space.space import Space
 from parbp.search.state import new_dive, new_paving
+from parbp.search.undo import new_undo
 
 if TYPE_CHECKING:
     from parbp.search.assemble.for_all import ForAllParts, ForAllSetup
@@ -118,12 +119,17 @@ class Assembly(ABC):
 
     def new_engine(self) -> Engine:
         self.dive.stride = self.stride(self.dive.stride)
+        contractor, guide = self.new_contractor(), self.new_guide()
+        learned = contractor.saved() | guide.saved()
+        if self.archive.has_cut:
+            learned["noted_scenarios"] = self.repair, "count"
         return Engine(
             dive=self.dive,
-            contractor=self.new_contractor(),
+            contractor=contractor,
             certifier=self.certifier,
             brancher=self.new_brancher(),
-            guide=self.new_guide(),
+            guide=guide,
+            undo=new_undo(self.dive, learned, keeps_designs=self.archive.has_cut),
             tiling=self.tiles,
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 from parbp.contractors.consistency import Consistency, contract
 from parbp.interval.sets import magnitude, midpoint
 from parbp.jit import Box, Boxes, Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import centre, is_within
 from parbp.kernel.newton import is_regular_on, newton, select_equations
 from parbp.kernel.propagation import EVERY_VARIABLE
@@ -104,7 +105,7 @@ def refutes(below: BelowEps, leaf: Box) -> bool:
                 return True
             continue
         cut = finer_cut(below, below.stack[size - 1])
-        if cut.variable < 0 or size == _REFUTATION_DEPTH:
+        if cut.variable < 0 or size == _REFUTATION_DEPTH or must_stop():
             break
         _split_top(below, size, cut)
         size += 1
@@ -156,6 +157,8 @@ def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
     copy(leaf, below.stack[0])
     size, splits, first, has_root = int(_survives(below, below.stack[0])), 0, NO_CUT, False
     while size > 0:
+        if must_stop():
+            return False, NO_CUT
         box = below.stack[size - 1]
         if is_regular_on(below.prover.system, box):
             has_root, size = _converges(below, box), size - 1

@@ -85,6 +85,8 @@ class Guide(Part):
 def branch(guide: Guide, cut: Cut) -> None:
     """Replace the node at hand by its halves."""
     dive, node = guide.dive, guide.dive.node
+    if dive.alarm.has_rung:  # it will be abandoned, and its box must still hold both halves
+        return
     order, target = guide.divide(node, cut), dive.stack if guide.diving else dive.out
     lower, upper = halves(guide.space, cut, node.box[cut.variable])
     node.depth, node.split, node.contracted = node.depth + 1, cut.variable, False

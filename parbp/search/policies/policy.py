@@ -104,6 +104,11 @@ class Policy(Part):
         return take_top(self.paving, self.finished, node)
 
     @method
+    def is_done(self, stack: Nodes) -> bool:
+        """Whether no node is worth searching, of the frontier or of the dive's `stack`."""
+        return False
+
+    @method
     def note_found(self) -> None:
         """The archive has been offered a box."""
 

@@ -48,6 +48,13 @@ def checked_gauges(arrays: Arrays, tape: Tape) -> FloatTable:
     return gauges
 
 
+def checked_abandonments(arrays: Arrays) -> int:
+    """A file has this count only if its next node was abandoned."""
+    count = arrays.get("abandonments", np.array(0))
+    _require(count.dtype == "i8" and count.ndim == 0 and count >= 0, "abandonments")
+    return int(count)
+
+
 def _require(condition: Any, name: str) -> None:
     if not np.all(condition):
         raise ParbpError(f"the saved search is damaged: its {name.replace('_', ' ')} do not fit")

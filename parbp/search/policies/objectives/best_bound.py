@@ -1,6 +1,7 @@
 """The policy of `optimize`: the node with the lowest bound is next."""
 
 import math
+from typing import Any, Self
 
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.control import Saved
@@ -8,8 +9,10 @@ from parbp.heuristics.local import improve_design
 from parbp.jit import Interval, compiled, copy, inlined, method
 from parbp.kernel.discrete import fractional_part, is_discrete
 from parbp.kernel.node import Node
+from parbp.search.archives.archive import Archive
 from parbp.search.archives.best import Best
 from parbp.search.branchers.violation import ByViolation, note_gain
+from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import (
     LEASED_SHARE,
     UPPER_HALF,
@@ -38,7 +41,20 @@ _DRIFT = 0.5  # a plunge ends once its bound has closed this share of the gap th
 
 
 class BestBound(Policy):
+    best: Best
     aside: float = math.inf  # the lowest bound of a leaf that was set aside
+
+    @classmethod
+    def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
+        return super().create(archive, options, best=archive, **fields)
+
+    @method
+    def is_done(self, stack: Nodes) -> bool:
+        """The gap is closed once the cut would refute every node that is left."""
+        lowest = min(self.aside, -self.open.rows[0, 0] if self.open.size else math.inf)
+        for row in range(stack.size):
+            lowest = min(lowest, stack.boxes[row, len(self.scratch.box) - 1].lo)
+        return self.best.value < math.inf and lowest >= self.best.cutoff
 
     @method
     def key(self, node: Node, age: int) -> float:

@@ -10,6 +10,7 @@ from parbp.heuristics.local.feasibility import (
 from parbp.heuristics.repair import Repair
 from parbp.interval.sets import ENTIRE
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry, inlined
+from parbp.jit.alarm import must_stop
 from parbp.jit.random import uniform
 from parbp.kernel.boxes import clamp_point
 from parbp.kernel.discrete import is_discrete
@@ -49,6 +50,8 @@ def hand_back_design(primal: Primal) -> None:
 @entry
 def archive_design(primal: Primal) -> bool:
     """Give the archive the design just proven, and the coordinator too if it is kept."""
+    if must_stop():  # the clock has shaped this design, so it would change the rest of the run
+        return False
     gains, solution = primal.archive.gains, primal.local.solution
     primal.archive.keep(solution, primal.point, primal.local.proof)
     if primal.archive.gains > gains:

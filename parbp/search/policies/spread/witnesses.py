@@ -7,6 +7,7 @@ import numpy as np
 from parbp.heuristics.projection import Projector, project
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit.alarm import must_stop
 from parbp.jit.random import Random, below, uniform
 from parbp.kernel.boxes import clamp, clamp_point
 from parbp.kernel.discrete import is_discrete, nearest_value
@@ -75,6 +76,8 @@ def _pin(finder: Finder, variable: int, t: float) -> bool:
         return False
     if x.lo == x.hi:
         return True
+    if must_stop():
+        return False
     copy(finder.part, trial)
     trial[variable] = Interval(t, t)
     feasible = probe(work, trial, variable, PAPER_RATIO)
@@ -234,7 +237,7 @@ def find_witness(finder: Finder, node: Node) -> int:
             best = proof
             copy(finder.point, finder.witness)
         retries_left -= best == Proof.NONE
-        if best > Proof.NONE or retries_left < 0:
+        if best > Proof.NONE or retries_left < 0 or must_stop():
             break
     if best != REJECTED:
         copy(finder.witness, node.point)
