@@ -43,7 +43,7 @@ Adjustable = Annotated[
 
 MaxSolutions = Annotated[int | None, flag("Stop at this many boxes.", "N")]
 MaxNodes = Annotated[int | None, flag("Stop after contracting this many boxes.", "N")]
-TimeLimit = Annotated[float | None, flag("Stop after this much search.", "SECONDS")]
+TimeLimit = Annotated[float | None, flag("Stop after this long, compiling aside.", "SECONDS")]
 Gap = Annotated[float | None, flag("Stop once every solution is this near a box.", "DISTANCE")]
 MemoryLimit = Annotated[str | None, flag("Stop before using more than this, as in 2GB.", "SIZE")]
 Complete = Annotated[bool, Option("--complete", help="Run to the end, with no default limits.")]

@@ -1,4 +1,4 @@
-"""The keywords of the questions: which goes where, and what to say of one that is unknown."""
+"""The keywords of the questions: how they are sorted into options and limits, and checked."""
 
 import difflib
 import functools

@@ -1,4 +1,4 @@
-"""The questions that are one run of a solver."""
+"""`solve`, `optimize` and `pareto`, each of which is one run of a solver."""
 
 from collections.abc import Mapping
 from typing import Any, cast

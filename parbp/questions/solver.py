@@ -286,7 +286,7 @@ def _restore(path: AnyPath, run: run_file.Run) -> Search:
 
 
 def _with_own_score(options: Options, strategy: Strategy | None) -> Options:
-    """The saved options, with the one thing that a file cannot hold."""
+    """The saved options, with the user's scoring function, which a file cannot hold."""
     saved = options.chosen_strategy
     if strategy is None and not callable(saved.score):
         return options

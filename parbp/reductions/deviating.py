@@ -48,10 +48,13 @@ def check_deviating(
         )
 
 
-def free_variables(tape: Tape) -> list[int]:
-    """The real variables that are left once each equation has one to be solved for."""
-    followers = {variable for block in blocks_of(tape, ()) for variable in block.variables}
-    return [i for i in np.flatnonzero(tape.kind == Kind.REAL).tolist() if i not in followers]
+def free_variables(
+    tape: Tape, uncertain: Collection[int] = (), adjustable: Collection[int] = ()
+) -> list[int]:
+    """The design's real variables that are left once each equation has one to be solved for."""
+    followers = (i for block in blocks_of(tape, uncertain, adjustable) for i in block.variables)
+    taken = {*followers, *uncertain, *adjustable}
+    return [i for i in np.flatnonzero(tape.kind == Kind.REAL).tolist() if i not in taken]
 
 
 def amounts_by_place(model: Model, tolerance: Mapping[str, Amount]) -> dict[int, Amount]:

@@ -33,7 +33,8 @@ def variables_of(
 
 
 def bounds_of(variables: Iterable[Variable]) -> list[Bound]:
-    ranged = (variable for variable in variables if variable.kind != "choice")
+    """A choice has none, and a wider range of an uncertain quantity would only ask for more."""
+    ranged = (each for each in variables if each.kind != "choice" and not each.is_uncertain)
     return [Bound(v, side) for v in ranged for side in (0, 1) if v.domain[side] is not None]
 
 
@@ -89,6 +90,11 @@ class _Copy:
         self._seen: set[Expression] = set()
 
     def _declare(self, variable: Variable, lifted: set[Bound]) -> Variable:
+        copy = self._with_domain(variable, lifted)
+        copy.nominal, copy.adjustable = variable.nominal, variable.adjustable
+        return copy
+
+    def _with_domain(self, variable: Variable, lifted: set[Bound]) -> Variable:
         if variable.kind == "choice":
             return self.model.choice(variable.name, variable.values)
         lo, hi = (None if Bound(variable, s) in lifted else variable.domain[s] for s in (0, 1))

@@ -52,6 +52,8 @@ def _facts(found: ToleranceBox) -> dict[str, list[str]]:
             t = found.point[v.index]
             text = dict(zip(map(float, v.values), v.labels, strict=False)).get(t, in_full(t))
             facts["held"].append(f"{short(v.name)} = {printable(text)}")
+        if found.has_contractor:
+            facts["heuristic"] = ["the contractor keeps a sample of its points, which is no proof"]
     return facts | {"search": [f"{counted(found.nodes, 'node')} in {found.elapsed:.3g} s"]}
 
 

@@ -30,6 +30,7 @@ class ToleranceBox:
     nodes: int
     elapsed: float
     default_limits: bool
+    has_contractor: bool = False  # that the box was tried on. Files do not record it.
 
     @property
     def names(self) -> list[str]:

@@ -15,3 +15,9 @@ def test_a_feasible_model_gives_a_point(command):
     found = command("explain ring --json").json
     assert (found["status"], len(found["point"])) == ("feasible", 2)
     assert command("explain ring --max-nodes 0").status == 2
+
+
+def test_a_tolerance_can_cause_the_conflict(command, model_file):
+    model = model_file("x in [0, 4]", "x >= 1; x <= 2")
+    found = command(f"explain {model} --tolerance x=0.75 --json").json
+    assert list(found["relaxations"].values()) == [pytest.approx([0.5, 0.5], rel=1e-3)] * 2

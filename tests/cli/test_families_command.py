@@ -19,3 +19,10 @@ def test_bad_flags_are_named(command):
         ending = command(f"families {words}")
         assert ending.status == 2
         assert cause in ending.err
+
+
+def test_a_tolerance_goes_to_the_search(command, model_file):
+    model = model_file("x in [-2, 2]; y in [-2, 2]", "abs(y) <= 0.1 + x^2")
+    words = f"families {model} --tolerance y=0.5 --max-solutions 30 --workers 0 --json"
+    assert command(words).json["proven"] == 2
+    assert "--tolerance is for a model" in command("families run.npz --tolerance y=0.5").err

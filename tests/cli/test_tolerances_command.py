@@ -76,3 +76,8 @@ def test_designs_are_confirmed_for_their_tolerance_and_no_wider_one(command, mod
     header["options"]["tolerance"]["x"] = 0.5
     np.savez("run.npz", **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
     assert "deviat" in refuted(command("verify run.npz --json"))[0]["reason"]
+
+
+def test_the_box_bears_a_tolerance(command, model_file):
+    words = f"tolerances {model_file(*DISC)} --point x=0,y=0 --vary x --tolerance y=0.6 --json"
+    assert command(words).json["box"][0] == pytest.approx([-0.8, 0.8], rel=1e-3)

@@ -175,7 +175,7 @@ def test_a_tolerance_box_leaves_room_for_a_tolerance_of_another_variable():
 def test_a_tolerance_box_does_not_span_what_a_contractor_discards():
     found = parbp.tolerances(strip(), contractor=not_between_4_and_5, **ALONE)
     assert found["x"] == pytest.approx((5, 9), abs=1e-3) and found["x"][0] >= 5
-    assert found.limiting["x"] == (["the contractor"], ["most"])
+    assert found.limiting["x"] == (["the contractor"], ["most"]) and "no proof" in repr(found)
     with pytest.raises(parbp.OptionError, match="ruled out by the contractor"):
         parbp.tolerances(strip(), [4.5, 0.5], contractor=not_between_4_and_5, **ALONE)
 
@@ -201,3 +201,66 @@ def test_families_keep_to_the_options_of_their_run(tmp_path):
     assert loaded.families(60, contractor=not_between_4_and_5).proven == 2
     with pytest.warns(parbp.ParbpWarning, match="not_between_4_and_5"):
         assert loaded.families(60).missed == 0
+
+
+def loaded_strip(most):
+    """A design must have x from 3 to `most`, to bear every load."""
+    model = parbp.Model()
+    x, load = model.real("x", 0, 10), model.uncertain("load", 1, 3)
+    stress = model.real("stress", -20, 20)
+    model.add(stress == load - x, label="balance")
+    model.add(stress <= 0, label="strong")
+    model.add(x <= most, label="light")
+    return model
+
+
+def test_explain_keeps_a_quantity_uncertain():
+    assert 3 <= parbp.explain(loaded_strip(4), **ALONE).point[0] <= 4
+    found = parbp.explain(loaded_strip(2.5), max_nodes=5000, **ALONE)
+    assert (found.status, found.conflict) == ("infeasible", ["balance", "strong", "light"])
+    assert found.relaxations["light"] == pytest.approx((0.5, 0.5), rel=1e-3)
+    assert not any("load" in label for label in found.bounds)
+
+
+def test_explain_keeps_a_variable_adjustable():
+    for adjustable, status in [(True, "feasible"), (False, "infeasible")]:
+        model = parbp.Model()
+        model.real("x", 0, 1)
+        trim, load = model.real("trim", 0, 5, adjustable=adjustable), model.uncertain("load", 1, 3)
+        model.add(trim - load <= 0.1, load - trim <= 0.1)
+        assert parbp.explain(model, **ALONE).status == status
+
+
+def test_explain_does_not_blame_what_fails_only_without_its_table():
+    model = parbp.Model()
+    r, y = model.real("r", 100, 220), model.real("y", 0, 2)
+    model.add(r <= 115, label="low")
+    model.add(y * y - 2 * y <= -1.5, label="cause")
+    model.table([r], [[100], [220]], label="stock")
+    assert parbp.explain(model, tolerance={"r": "10%"}, **ALONE).conflict == ["cause"]
+
+
+def test_a_tolerance_box_bears_every_load():
+    for point in (None, {"x": 5}):
+        found = parbp.tolerances(loaded_strip(8), point, **ALONE)
+        assert found.vary == ["x"] and 3 <= found["x"][0] < 3.001 and 7.999 < found["x"][1] <= 8
+    with pytest.raises(parbp.OptionError, match="load is uncertain"):
+        parbp.tolerances(loaded_strip(8), vary="load", **ALONE)
+    model = loaded_strip(8)
+    model.add(model.real("trim", 0, 9, adjustable=True) >= model["x"])
+    with pytest.raises(parbp.OptionError, match="the adjustable trim"):
+        parbp.tolerances(model, **ALONE)
+
+
+def test_a_tolerance_may_be_a_share_in_explain_and_tolerances():
+    assert parbp.explain(strip(), tolerance={"x": "81%"}, **ALONE).conflict == ["least", "most"]
+    found = parbp.tolerances(strip(), tolerance={"x": "50%"}, **ALONE)
+    assert found["x"] == pytest.approx((2, 6), rel=1e-4)
+
+
+def test_families_are_of_the_designs_and_not_of_their_settings():
+    model = parbp.Model()
+    x, trim = model.real("x", -3, 3), model.real("trim", -1, 1, adjustable=True)
+    model.add(trim**2 >= 0.25, x**2 + trim**2 >= 2)
+    found = parbp.solve(model, max_solutions=40, **ALONE).families(60)
+    assert (found.count, found.proven) == (2, 2)

@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from parbp.model import Constant, Constraint, Model, walk
+from parbp.model import Constant, Constraint, Model, TableConstraint, walk
 from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
 from parbp.reductions.loosening import Bound, Constraints, bounds_of, loosened, variables_of
@@ -63,7 +63,7 @@ class Amount:
 
 
 class Amounts:
-    """Those of a conflict's members, and of its variables' bounds, as the conflict now stands."""
+    """The amounts for the members of a conflict as it now stands, and for its variables' bounds."""
 
     def __init__(self, model: Model, conflict: Conflict, trials: Trials) -> None:
         self._model, self._conflict, self._trials = model, conflict, trials
@@ -82,12 +82,14 @@ class Amounts:
             self._trials.deviating,
         )
         variables = variables_of(self._model, constraints, deviating)
-        # A deviation may cross the seam of a periodic variable, so its bounds restrict nothing.
-        bounded = (each for each in variables if not (deviating and each.periodic))
+        # The bounds of a periodic or a listed variable do not hold its deviations back.
+        tables = (each for each in self._model.constraints if isinstance(each, TableConstraint))
+        listed = {variable for table in tables for variable in table.variables}
+        bounded = (v for v in variables if not (v in deviating and (v.periodic or v in listed)))
         return {bound.constraint.label: self._of_bound(bound) for bound in bounds_of(bounded)}
 
     def open(self, patient: bool) -> list[Amount]:
-        """Those to work on. Unless `patient`, a bound that has yet to give a design is left."""
+        """The unsettled amounts. Unless `patient`, less those of bounds that gave no design."""
         hopeful = (each for each in self.of_bounds().values() if patient or each.upper < math.inf)
         return [each for each in (*self.of_constraints().values(), *hopeful) if not each.is_settled]
 

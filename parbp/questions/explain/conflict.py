@@ -55,23 +55,27 @@ class Conflict:
 
     def _decide(self, rest: list[str], dropped: set[str], effort: int) -> str:
         result = self._trials.decide_part(self.constraints(rest), effort)
-        if result.status == "infeasible" and self._frees_a_follower(rest, dropped):
-            nominal = self._trials.decide_part(self.constraints(rest), effort, tolerance=None)
-            return "exhausted" if len(nominal.boxes) else nominal.status
+        if result.status == "infeasible" and self._may_ask_more(rest, dropped):
+            weaker = self._trials.decide_part(self.constraints(rest), effort, for_all=False)
+            return "exhausted" if len(weaker.boxes) else weaker.status
         return "feasible" if len(result.boxes) else result.status
 
-    def _frees_a_follower(self, rest: list[str], dropped: set[str]) -> bool:
-        """Whether the rest has a variable that may have followed a dropped equation.
+    def _may_ask_more(self, rest: list[str], dropped: set[str]) -> bool:
+        """Whether the rest may fail under the conditions only because of what was dropped.
 
-        Without its equation, that variable no longer moves with the deviations. The rest may then
-        fail to bear the tolerance for that reason alone, which is no fault of the whole model.
+        Without its equation, a follower must keep one value in all conditions. Without its table,
+        a listed variable must keep its deviations within its domain.
         """
-        if not self._trials.deviating:
+        varying, lost = self._trials.varying, self.constraints(dropped)
+        if not varying:
             return False
-        equations = [c for c in self.constraints(dropped) if getattr(c, "relation", "") == "=="]
-        following = set(variables_of(self._model, equations)) - self._trials.deviating
-        remaining = variables_of(self._model, self.constraints(rest))
-        return any(variable.kind == "real" and variable in following for variable in remaining)
+        tables = [each for each in lost if isinstance(each, TableConstraint)]
+        equations = [each for each in lost if getattr(each, "relation", "") == "=="]
+        followers = set(variables_of(self._model, equations)) - varying
+        remaining = followers.intersection(variables_of(self._model, self.constraints(rest)))
+        return any(each.kind == "real" and not each.adjustable for each in remaining) or any(
+            not varying.isdisjoint(table.variables) for table in tables
+        )
 
     def _narrows_a_power(self, labels: list[str]) -> bool:
         """Whether these lack a constraint that makes an exponent whole.

@@ -28,6 +28,7 @@ class Trials:
         self._model, self._searches = model, searches
         given = amounts_by_place(model, searches.options.tolerance or {})
         self.deviating = {model.variables[place] for place in given}
+        self.varying = self.deviating | {each for each in model.variables if each.is_uncertain}
         self.has_contractor = (contractor := searches.options.contractor) is not None
         # A contractor knows the variables by their places, so a copy must then keep them all.
         self.kept = set(model.variables) if contractor else self.deviating
@@ -50,8 +51,14 @@ class Trials:
         is_open = second.status == "exhausted" and first.status != "exhausted"
         return first if is_open and not len(second.boxes) else second
 
-    def decide_part(self, constraints: Constraints, effort: int, **options: Any) -> Result:
-        return self.decide(part_of(self._model, constraints, self.kept), effort, **options)
+    def decide_part(self, constraints: Constraints, effort: int, for_all: bool = True) -> Result:
+        """Unless `for_all`, a design need only hold in one condition, and with no deviation."""
+        part = part_of(self._model, constraints, self.kept)
+        if for_all:
+            return self.decide(part, effort)
+        for variable in part.variables:  # these are the part's own copies
+            variable.nominal, variable.adjustable = None, False
+        return self.decide(part, effort, tolerance=None)
 
     def minimize(self, model: Model, effort: int, **options: Any) -> Optimum:
         result = self._run(model, effort, effort, None, goal="best", **options)

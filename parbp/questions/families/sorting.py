@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.jit import Boxes, Ints
+from parbp.jit import Boxes, Flags, FloatTable, Ints
+from parbp.kernel.tape import Kind
 from parbp.questions.families.linking import linked_groups
 from parbp.questions.families.separation import Separation, common_refinement
 from parbp.questions.families.walk import new_walker
@@ -66,6 +67,9 @@ def sort_into_families(result: Findings, options: Options, budget: Budget) -> So
 class FamilySorter:
     """The result's designs come first in every array, and the waypoints after them."""
 
+    _points: FloatTable
+    _unique: Flags
+
     def __init__(self, result: Findings, options: Options, budget: Budget) -> None:
         self._result, self._options, self._budget = result, options, budget
         sampler = self._runner(_SAMPLING)
@@ -73,6 +77,8 @@ class FamilySorter:
         self._sample(sampler)
         with budget.stoppable():
             self._separation = Separation(result.model, space, self._boxes, self._unique)
+        # The search leaves adjustable variables out by fixing them, and so must the walks.
+        self._points = np.where(space.tape.kind == Kind.FIXED, space.tape.outer[:, 0], self._points)
         scales = np.maximum(np.ptp(self._points.clip(-8e307, 8e307), axis=0), space.eps)
         self._walker = new_walker(space, self._separation.seams, scales)
         self._linked: dict[bytes, Ints | None] = {}

@@ -27,7 +27,7 @@ _PUSH = 1e-4  # of a width: how far a side is pushed, to see what stops it
 
 
 class Growth:
-    """Each method gives a proven box, however early `is_stopped` says so."""
+    """Each method returns a proven box, even if `is_stopped` cuts it short."""
 
     def __init__(self, request: Request, is_stopped: Callable[[], object]) -> None:
         self._request, self._is_stopped = request, is_stopped
@@ -54,13 +54,13 @@ class Growth:
         return box
 
     def scaled(self, box: Box, core: Box, factor: float) -> Box:
-        """About the design `core`, whose other variables it takes."""
+        """The box, scaled about the design `core`. The other variables are those of `core`."""
         scaled = core.copy()
         scaled[self._vary] += factor * (box - core)[self._vary]
         return self.clipped(scaled)
 
     def shrunk(self, box: Box, core: Box) -> Box | None:
-        """Towards the design `core`. None if that is not proven itself."""
+        """The box, shrunk towards the design `core` until it is proven. None if `core` is not."""
         if not self._request.allows(core):
             return None
         is_slight = np.abs(box - core) <= _PRECISION * np.ptp(box, axis=1, keepdims=True)
@@ -83,21 +83,25 @@ class Growth:
         """The sides take turns. Each doubles its steps until one fails, and then bisects."""
         box = box.copy()
         steps = np.outer(1e-3 * self._sizes(box), [1, 1])
-        walls = np.full(box.shape, math.inf)  # how far each side is from where it failed
+        to_failure = np.full(box.shape, math.inf)  # how far each side is from where it failed
         sides = [(i, side) for i in self._vary for side in (0, 1)]
         for _ in range(self._most_rounds):
             for i, side in sides:
                 if self._is_stopped():
                     return box
-                step = min(steps[i, side], walls[i, side] / 2)
+                step = min(steps[i, side], to_failure[i, side] / 2)
                 if self._move(box, i, side, step):
-                    steps[i, side], walls[i, side] = 2 * step, walls[i, side] - step
+                    steps[i, side], to_failure[i, side] = 2 * step, to_failure[i, side] - step
                 else:
-                    walls[i, side] = step
+                    to_failure[i, side] = step
             widths = np.ptp(box, axis=1)[:, None]
-            is_open = (walls > _PRECISION * widths) & (box != self._bounds) & ~self._is_round(box)
+            is_open = (
+                (to_failure > _PRECISION * widths)
+                & (box != self._bounds)
+                & ~self._spans_period(box)
+            )
             sides = [each for each in sides if is_open[each]]
-        return self._turned_in(box)
+        return self._shifted_into_domain(box)
 
     def _move(self, box: Box, i: int, side: int, step: float) -> bool:
         former = box[i, side]
@@ -109,15 +113,18 @@ class Growth:
         box[i, side] = former
         return False
 
-    def _is_round(self, box: Box) -> NDArray[np.bool_]:
+    def _spans_period(self, box: Box) -> NDArray[np.bool_]:
         """By variable, as a column: whether the box takes in a whole period."""
         is_wide = np.ptp(box, axis=1) >= (1 - _PRECISION) * self._periods
         return np.asarray(is_wide & (self._periods > 0))[:, None]
 
-    def _turned_in(self, box: Box) -> Box:
-        """The same angles, but with the design in the domain. A whole period becomes the domain."""
+    def _shifted_into_domain(self, box: Box) -> Box:
+        """The box, shifted by periods so that its middle is in the domain, if that is proven too.
+
+        A side that spans a whole period becomes the domain itself.
+        """
         request, domains = self._request, self._request.tape.inner
-        turned = np.where(self._is_round(box), domains, box)
+        turned = np.where(self._spans_period(box), domains, box)
         if request.design is None:
             middles = turned.mean(axis=1)
             turns = (middles < domains[:, 0]).astype(float) - (middles > domains[:, 1])
@@ -126,14 +133,14 @@ class Growth:
         return turned if (turned != box).any() and self._request.allows(turned) else box
 
     def _sizes(self, box: Box) -> Floats:
-        """The widths, and for a flat side a guess at what its width may come to."""
+        """By variable, the box's width, or where that is 0 a guess at what it may reach."""
         with np.errstate(over="ignore"):
             spans = np.ptp(self._request.root, axis=1)
         guesses = np.minimum(spans, np.where(box[:, 0], np.abs(box[:, 0]), 1.0))
         return np.where(box[:, 0] < box[:, 1], np.ptp(box, axis=1), np.maximum(guesses, 1e-290))
 
     def limiting(self, box: Box, i: int, side: int) -> list[str]:
-        if self._is_round(box)[i, 0]:
+        if self._spans_period(box)[i, 0]:
             return [f"the period of {self._request.model.variables[i].name}"]
         poll()
         pushed = box.copy()

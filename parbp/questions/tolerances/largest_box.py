@@ -15,10 +15,10 @@ from parbp.questions.tolerances.scenarios import Scenarios
 from parbp.runtime.budget import LimitReached
 
 _SEEDS, _SEED_NODES = 5, 2000  # further designs to grow a box from, and the nodes for them
-_FIRST_NODES = 30  # of a round: more would be wasted while the scenarios are still changing
+_FIRST_NODES = 30  # of a round. More would be wasted while the scenarios are still changing.
 _LATER_NODES = (200, 800, 3200)
 _FOR_WORKERS = 5.0  # seconds that a search must promise to take, as each starts its own workers
-_IDLE_ROUNDS = 12  # that add scenarios and gain no volume
+_IDLE_ROUNDS = 12  # The search ends after so many rounds that add scenarios and gain no volume.
 
 
 class LargestBox:

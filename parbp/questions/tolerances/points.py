@@ -17,7 +17,7 @@ from parbp.reductions.deviating import places_named
 
 
 def values_of(point: Any, model: Model, tape: Tape, optional: Collection[int]) -> Floats:
-    """NaN for an `optional` variable that is left out."""
+    """An `optional` variable that is left out is NaN, and an uncertain one is nominal."""
     variables = model.variables
     if hasattr(point, "keys"):
         given = dict(_by_place(point, model))
@@ -28,6 +28,9 @@ def values_of(point: Any, model: Model, tape: Tape, optional: Collection[int]) -
     else:
         raise OptionError(f"the point must be a sequence or a dict, and not {point!r:.60}")
     values = np.where(tape.kind == Kind.FIXED, tape.outer[:, 0], math.nan)
+    for variable in variables:
+        if variable.nominal is not None:
+            values[variable.index] = float(variable.nominal)
     for place, value in given.items():
         values[place] = _number(value, variables[place], tape)
     if missing := [
@@ -38,7 +41,7 @@ def values_of(point: Any, model: Model, tape: Tape, optional: Collection[int]) -
 
 
 def _by_place(point: Any, model: Model) -> Iterator[tuple[int, object]]:
-    """A data frame's row has more columns than variables, and so may a dict with outputs."""
+    """Outputs are passed over, and so are the other columns of a data frame's row."""
     names = {variable.name for variable in model.variables}
     tables = (each for each in model.constraints if isinstance(each, TableConstraint))
     catalogues = {next(iter(table.texts)): table for table in tables if table.texts}

@@ -25,22 +25,32 @@ from parbp.reductions.for_all.deviations import periods_of
 from parbp.search.options import Options
 
 _MOST_STEPS = 3000  # of one proof
-_ROUNDING = 1e-12  # of a value: a point that is no farther from a solution may be meant as one
-_TYPED = 0.01  # of a follower's value: it may be off by this, having been typed with few digits
+_ROUNDING = 1e-12  # A point within this share of a solution misses it only by rounding.
+_TYPED = 0.01  # A follower's value that was typed with few digits may be off by this share.
 
 
 class Request:
-    """A design is a box of points, whose followers only say where to look for their values."""
+    """A design is held as a box of zero width.
+
+    In any box here, a follower's entry is only a guess, from which the prover solves for it.
+    """
 
     def __init__(self, model: Model, point: object, vary: object, options: Options) -> None:
-        self.model = model
+        self.model, self.has_contractor = model, options.contractor is not None
         self.tape, self.sources = lower(model)
+        self._uncertain = [each.index for each in model.variables if each.is_uncertain]
+        self._adjustable = [each.index for each in model.variables if each.adjustable]
         self.vary = self._varying(vary)
-        self.blocks = blocks_of(self.tape, self.vary)
+        self.blocks = blocks_of(self.tape, self.vary + self._uncertain, self._adjustable)
         self.periods = periods_of(model, self.vary)
         self.prover = new_box_prover(self.tape, self.blocks, self.periods, _MOST_STEPS)
         self.followers: list[int] = self.prover.followers.variables.tolist()
         self._restrictions = Restrictions(model, options, self.prover, self.vary, self.periods)
+        if held := [model.variables[i].name for i in self._adjustable if i not in self.followers]:
+            raise OptionError(
+                f"tolerances would have to hold the adjustable {held[0]} at one value. To let it "
+                "be adjusted, give the deviations to solve or optimize, as tolerance="
+            )
         self.root = self._contracted(self.tape.outer)
         self.point = None if point is None else values_of(point, model, self.tape, self.followers)
         self.design = None if self.point is None else self._checked(self.point)
@@ -97,7 +107,7 @@ class Request:
 
     def _varying(self, vary: Any) -> list[int]:
         if vary is None:
-            places = free_variables(self.tape)
+            places = free_variables(self.tape, self._uncertain, self._adjustable)
         else:
             names = list(flattened(vary))
             places = [place for name in names for place in places_named(self.model, name, "vary")]
@@ -111,7 +121,11 @@ class Request:
                 if vary is None
                 else "vary must name at least one variable"
             )
-        check_deviating(self.model, self.tape, places, "vary")
+        if foreign := {*self._uncertain, *self._adjustable}.intersection(places):
+            variable = self.model.variables[min(foreign)]
+            trait = "adjustable" if variable.adjustable else "uncertain"
+            raise OptionError(f"vary takes variables of the design, and {variable.name} is {trait}")
+        check_deviating(self.model, self.tape, places, "vary", self._uncertain)
         return sorted(set(places))
 
     def _checked(self, point: Floats) -> Box:

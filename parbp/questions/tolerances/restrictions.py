@@ -31,6 +31,8 @@ class Restrictions:
         self._lows, self._highs = np.hsplit(prover.work.tape.outer, 2)
         row = Assembly.state(model, options).for_all
         self._for_all = None if row is None else robust_for(row.statement, 0)
+        causes = {"the tolerance": options.tolerance, "the conditions": model.has_conditions}
+        self._name_of_row = " and ".join(name for name, is_given in causes.items() if is_given)
         self._shares = _sample(len(vary), options.seed)
 
     def obstacle(self, box: Box) -> str | None:
@@ -40,7 +42,7 @@ class Restrictions:
         followers, whole = self._prover.followers.variables, box.copy()
         whole[followers] = self._prover.hull[followers]
         if self._for_all is not None and not self._for_all.holds_on(whole):
-            return "the tolerance"
+            return self._name_of_row
         return None if self._is_kept(box, whole) else "the contractor"
 
     def _is_kept(self, box: Box, whole: Box) -> bool:

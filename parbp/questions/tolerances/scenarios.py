@@ -21,7 +21,8 @@ from parbp.provers.for_all.followers import SOLVED
 from parbp.provers.for_all.throughout import holds_throughout
 from parbp.questions.tolerances.request import Request
 
-# Where a scenario has each varying variable: at the value of its side that is nearest to this.
+# A target for each varying variable. The scenario is the point of the box that is nearest to the
+# targets, so an infinite one stands for a side.
 Scenario = tuple[float, ...]
 _SAME = 1e-4  # of a width: a scenario so near to another adds nothing
 
@@ -148,7 +149,7 @@ class Scenarios:
         return bool(request.periods[place, 1] > 0 and least <= lo and hi <= most)
 
     def _width(self, place: int, sides: tuple[Variable, Variable]) -> Variable:
-        """A variable of its own keeps local search where the logarithm is defined."""
+        """As a variable with a bound, it keeps local search where its logarithm is defined."""
         least, most = self._request.root[place].tolist()
         width = self._real(f"{sides[0].name} width", 0, math.nextafter(most - least, math.inf))
         self.model.add(width <= sides[1] - sides[0])

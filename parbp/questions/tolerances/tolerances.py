@@ -151,6 +151,7 @@ def _result(request: "Request", search: "LargestBox", status: str, budget: Budge
         box=box,
         point=point,
         limiting=limiting,
+        has_contractor=request.has_contractor,
         volume_bound=search.volumes()[1],
         log_volume_bound=search.log_volume_bound,
     )
