@@ -47,7 +47,8 @@ class Findings:
         self.nodes, self.elapsed = search.nodes, search.elapsed
         self.optimum = self.options.optimum
         row = search.problem.for_all
-        self._statement, self._hidden = (row.statement, row.hidden) if row else (None, {})
+        self._statement = row.statement if row else None
+        self._hidden = row.hidden if row else {}
         self._show(*search.view())
 
     def _show(self, found: FoundView, pending: Pending) -> None:

@@ -91,7 +91,7 @@ class Search:
         self._leases_made = self._generation = 0
         self._elapsed, self._timing = 0.0, False
         self._views: weakref.WeakSet[Pending] = weakref.WeakSet()
-        self._assemble(saved and checked_scenarios(saved, self._stated), saved)
+        self._assemble(checked_scenarios(saved, self._stated) if saved else None, saved)
         if saved and "noted_scenarios" in saved:
             self._note(checked_scenarios(saved, self._stated, "noted_scenarios"))
 

@@ -76,7 +76,7 @@ class Assembly(ABC):
         strategy = options.chosen_strategy
         if callable(strategy.score):  # a score of the user's stays with the coordinator
             options = replace(options, strategy=replace(strategy, score=_not_sent))
-        for_all = problem.for_all and late("search.assemble.for_all.set_up")(problem)
+        for_all = late("search.assemble.for_all.set_up")(problem) if problem.for_all else None
         return Setup(space, options, for_all, consequences, is_refuted)
 
     @staticmethod
