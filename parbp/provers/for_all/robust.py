@@ -11,7 +11,7 @@ from parbp.interval.rounding import next_up
 from parbp.interval.sets import ENTIRE, ZERO, intersect, midpoint, subset
 from parbp.jit import Box, Floats, Interval, compiled, entry, method
 from parbp.kernel.boxes import clamp
-from parbp.kernel.discrete import is_discrete, snap
+from parbp.kernel.discrete import is_discrete, nearest_value, snap
 from parbp.kernel.tape import Kind
 from parbp.provers.for_all.conditions import (
     Conditions,
@@ -149,6 +149,8 @@ def _note_failure(robust: Robust, point: Floats, limit: int, excess: float) -> N
         nearest = inner.lo if t - inner.lo < inner.hi - t else inner.hi
         is_at_the_end = abs(t - nearest) <= _AT_THE_END * (inner.hi - inner.lo)
         robust.scenario[i] = nearest if is_at_the_end else clamp(t, inner)
+        if _is_load_case(robust, i):  # a value between two cases must not be pruned by
+            robust.scenario[i] = nearest_value(robust.prover.work.tape, i, inner, t)
 
 
 @compiled
