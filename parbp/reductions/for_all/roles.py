@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from parbp.errors import ModelError
+from parbp.errors import ModelError, OptionError
 from parbp.kernel.lowering import as_searched, lower
 from parbp.kernel.tape import Form, Kind
 from parbp.model import Constraint, Expression, Model, TableConstraint, Variable, walk
@@ -29,11 +29,17 @@ class Roles:
     """
 
     def __init__(self, model: Model, tolerance: Mapping[str, Amount] | None) -> None:
-        self.deviations = deviations_of(model, tolerance)
-        self.deviating = {i for i, each in self.deviations.items() if not each.is_zero}
         self.model = _with_true_kinds(model)
         variables = self.model.variables
+        # A tolerance of 0 keeps a real from following. A listed value never follows.
+        self.deviations = {
+            i: each
+            for i, each in deviations_of(model, tolerance).items()
+            if not (each.is_zero and variables[i].kind == "choice")
+        }
+        self.deviating = {i for i, each in self.deviations.items() if not each.is_zero}
         self.listed = {i for i in self.deviations if variables[i].kind == "choice"}
+        _check_tables(self.model, self.deviating - self.listed)
         plain = [each for each in self.model.constraints if not self.lists_deviating(each)]
         self.actual = self.model.with_constraints(plain).with_variables(
             map(self._real, self.listed)
@@ -96,6 +102,17 @@ def places_in(roots: Iterable[Expression]) -> set[int]:
 
 def mentions(constraint: Constraint | TableConstraint, places: Collection[int]) -> bool:
     return bool(places) and not places_in(constraint.expressions).isdisjoint(places)
+
+
+def _check_tables(model: Model, deviating: Collection[int]) -> None:
+    """A real's deviations must stay in its table, which would rule out each single value there."""
+    for table in (each for each in model.constraints if isinstance(each, TableConstraint)):
+        for variable, cells in zip(table.variables, zip(*table.rows, strict=True), strict=False):
+            if variable.index in deviating and any(low is high for low, high in cells):
+                raise OptionError(
+                    f"tolerance: {variable.name} cannot deviate: its column in a table must hold "
+                    "either plain numbers, which then scatter, or ranges, which it stays within"
+                )
 
 
 def _with_true_kinds(model: Model) -> Model:

@@ -64,7 +64,7 @@ def merged(for_all: ForAllRow, known: FloatTable, new: Iterable[Floats]) -> Floa
     those has variables of its own, on which the search may have branched.
     """
     conditions, by_group = for_all.statement.conditions, defaultdict(list)
-    near = _ALIKE * np.ptp(conditions.outer, axis=1)
+    near = np.ptp(_ALIKE * conditions.outer, axis=1)
     nominal = [np.append(0.0, conditions.nominal[:, 0])] * for_all.statement.has_nominal
     copies = len(for_all.row.places(Role.FOLLOWER, Role.ADJUSTED))
     for line in known:
