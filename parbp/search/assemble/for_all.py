@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.custom import narrowed_by
 from parbp.contractors.for_all import new_scenarios
+from parbp.errors import OptionError
 from parbp.heuristics.back_off import new_back_off
 from parbp.heuristics.repair import Repair
-from parbp.jit import Box, FloatTable
+from parbp.jit import Boxes, FloatTable
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.provers.for_all.conditions import Role
@@ -32,14 +34,14 @@ class ForAllSetup(NamedTuple):
     sample: Sample
     scenarios: FloatTable
     first_worst: int
-    hidden: dict[int, tuple[float, float]]  # the domains of the settings that the search leaves out
+    settings: dict[int, tuple[str, tuple[float, float]]]  # each adjustable one's name and domain
 
 
 def set_up(problem: Problem) -> ForAllSetup:
     row = problem.for_all
     assert row is not None and problem.sample is not None and problem.scenarios is not None
-    hidden = {i: problem.original.variables[i].outer for i in row.hidden}
-    return ForAllSetup(row.statement, problem.sample, problem.scenarios, row.first_worst, hidden)
+    settings = {v.index: (v.name, v.outer) for v in problem.original.variables if v.adjustable}
+    return ForAllSetup(row.statement, problem.sample, problem.scenarios, row.first_worst, settings)
 
 
 def robust_for(statement: Statement, most_steps: int, starts: int = _STARTS) -> Robust:
@@ -79,15 +81,25 @@ class ForAllParts:
         return new_scenarios(self.prover, tape, searched, given.copy(), setup.first_worst)
 
     def on_designs(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        """The user's contractor is shown each hidden setting with all of its domain."""
-        places, domains = list(self._setup.hidden), list(self._setup.hidden.values())
+        """The user's contractor is shown each setting with all of its domain, and must leave it so.
 
-        def narrowed(boxes: Box) -> Any:
-            fixed, boxes[:, places] = boxes[:, places], domains
-            answer = np.array(function(boxes), float)
-            if answer.shape == boxes.shape:
-                is_kept = answer[:, places, :1] <= answer[:, places, 1:]
-                answer[:, places] = np.where(is_kept, fixed, answer[:, places])
+        The proof chooses a setting for each scenario, and cannot ask the contractor about those.
+        """
+        settings = self._setup.settings
+
+        def narrowed(boxes: Boxes) -> Boxes:
+            shown = boxes.copy()
+            shown[:, list(settings)] = [domain for _, domain in settings.values()]
+            answer = narrowed_by(function, shown)
+            is_kept = (answer[..., 0] <= answer[..., 1]).all(axis=1)
+            for place, (name, (lo, hi)) in settings.items():
+                lows, highs = answer[is_kept, place].T
+                if (lows > lo).any() or (highs < hi).any():
+                    raise OptionError(
+                        f"the contractor narrows the adjustable {name}, and can only narrow the "
+                        "design: state that limit as a constraint"
+                    )
+                answer[is_kept, place] = boxes[is_kept, place]
             return answer
 
-        return narrowed if places else function
+        return narrowed if settings else function
