@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from parbp.jit import Boxes, FloatTable, Ints
+from parbp.jit import Boxes, FloatTable, Indices, Ints
 from parbp.jit.alarm import Urgency, never
 from parbp.reductions.for_all.scenarios import merged
 from parbp.reductions.problem import Problem
@@ -87,7 +87,7 @@ def columns_from(old: Problem, new: Problem) -> tuple[Ints, Ints]:
     return columns, np.arange(kept, new.first_objective)
 
 
-def carried_over(boxes: Boxes, depths: Ints, old: Problem, new: Problem) -> Nodes:
+def carried_over(boxes: Boxes, depths: Indices, old: Problem, new: Problem) -> Nodes:
     """The pending nodes, to be contracted again. Each added copy has all of its domain."""
     columns, added = columns_from(old, new)
     if 0 < len(boxes) <= _FEW_NODES:
