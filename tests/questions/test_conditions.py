@@ -130,6 +130,23 @@ def test_a_design_must_be_defined_under_every_value():
     assert_optimum(model, 2)
 
 
+def test_a_setting_keeps_off_the_edge_of_a_domain():
+    """The widest margin is at z = u, and no rule for z is proven to stay defined there."""
+    model = parbp.Model()
+    x, u = model.real("x", 0, 2), model.uncertain("u", 0, 1)
+    model.add(parbp.sqrt(model.real("z", -2, 2, adjustable=True) - u) <= x - 1)
+    assert proven(paving(model, eps=0.1), "x")[0] == pytest.approx(1, abs=0.2)
+
+
+def test_a_listed_setting_is_proven_to_equal_a_load_case():
+    model = parbp.Model()
+    x, u = model.real("x", 0, 5), model.uncertain("u", values=[0.1, 0.2, 0.3])
+    rating = model.choice("rating", [0.1, 0.2, 0.3], adjustable=True)
+    model.add(rating >= u, x >= rating)
+    model.minimize(x)
+    assert_optimum(model, 0.3)
+
+
 def test_a_strict_limit_is_not_proven_at_a_tie():
     model = parbp.Model()
     x, z = model.integer("x", 0, 5), model.real("z", 0, 1, adjustable=True)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbp.jit import IndexTable, Indices
+from parbp.interval.opcodes import DEFINITIONS, Op
+from parbp.jit import Floats, IndexTable, Indices
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.kernel.units import row_magnitudes, typical_magnitudes
-from parbp.model import Constraint, Expression, Model, TableConstraint, Variable
-from parbp.model.expression import exactly
+from parbp.model import Constraint, Expression, Model, TableConstraint, Variable, walk
+from parbp.model.expression import Operation, exactly
 from parbp.model.functions import maximum, minimum
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.blocks import Block
@@ -23,6 +24,7 @@ from parbp.reductions.for_all.roles import mentions, places_in
 from parbp.reductions.for_all.row import Row, conditions_of, free_name
 
 _MOST_GAINS = 400  # with more, rules are constant
+_INSET = 0.25  # of the margin: how far a setting keeps from the edge of a domain
 
 
 class Lowered(NamedTuple):
@@ -45,7 +47,8 @@ def lowered(row: Row, cases: int, *, adjusts: bool, has_nominal: bool) -> Lowere
         pairs = zip(model.constraints, sizes, strict=True)
         eased = [_with_margin(each, slack, size, steered) for each, size in pairs]
         margin, plain = slack.index, lower(model)[0]
-        with_margin = lower(model.with_constraints([*eased, -slack - cost <= 0]))[0]
+        inside = _inside_domains(row.model, slack, magnitudes, steered)
+        with_margin = lower(model.with_constraints([*eased, *inside, -slack - cost <= 0]))[0]
         ruled, sources = lower(model.with_constraints(map(Substitution(rules).constraint, eased)))
         spare = len(model.variables) - len(centres)
         centres = np.pad(centres, (0, spare), constant_values=-1)
@@ -87,11 +90,41 @@ def _with_margin(
     size: float,
     steered: Collection[int],
 ) -> Constraint | TableConstraint:
-    """A slack that no setting can widen only has to be there, or it would cap all the others."""
+    """A slack that no setting can widen only has to be there, or it would cap all the others.
+
+    A constraint on discrete variables alone needs none, and is decided exactly as it stands.
+    """
     if isinstance(constraint, TableConstraint) or constraint.relation == "==":
+        return constraint
+    if all(v.kind != "real" for v in walk(constraint.expressions) if isinstance(v, Variable)):
         return constraint
     share = margin if mentions(constraint, steered) else minimum(margin, 0)
     return as_at_most_zero(constraint, exactly(size) * share)
+
+
+def _inside_domains(
+    model: Model, margin: Variable, magnitudes: Floats, steered: Collection[int]
+) -> list[Constraint]:
+    """Constraints that keep the settings off the edge of a domain, such as that of a square root.
+
+    The widest margin is often right there, where no rule is defined on a whole piece.
+    """
+    sides = [side for each in model.constraints for side in each.expressions]
+    choices = (node for node in walk(sides) if isinstance(node, Operation) and node.op is Op.CHI)
+    optional = set(walk(branch for node in choices for branch in node.operands[1:]))
+    edges = []
+    for node in walk(sides, optional):
+        if isinstance(node, Operation) and DEFINITIONS[node.op].is_restricted:
+            operand, (lo, hi) = node.operands[0], DEFINITIONS[node.op].domain
+            if not places_in([operand]).isdisjoint(steered):
+                edges += [operand >= lo] if lo > -math.inf else []
+                edges += [operand <= hi] if hi < math.inf else []
+    if not edges:
+        return []
+    tape, sources = lower(model.with_constraints(edges))
+    sizes = _INSET * row_magnitudes(tape, magnitudes)[_rows(sources)]
+    pairs = zip(edges, sizes.tolist(), strict=True)
+    return [as_at_most_zero(edge, exactly(size) * margin) for edge, size in pairs]
 
 
 def _declare_rules(
