@@ -36,7 +36,6 @@ def collect(
     values: dict[Expression, _Value] = {}
     spare = min(_COPIES * len(nodes), _MOST_COPIES)
     for node in nodes:
-        poll()
         if isinstance(node, Operation):
             poll()
             value = _operation(terms, node, [values[operand] for operand in node.operands])
