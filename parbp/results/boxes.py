@@ -16,7 +16,7 @@ from parbp.results.columns import Columns
 from parbp.results.diagnosis import first_contraction
 from parbp.results.slacks import slacks
 from parbp.search.measures.indicators import Indicators, gap_share, history
-from parbp.search.measures.pending import Pending, box_batches, count_boxes
+from parbp.search.measures.pending import SPANNING_SLABS, Pending, box_batches, count_boxes
 from parbp.search.search import Search
 from parbp.search.space.setting import gauges_of
 from parbp.search.storage.found import Found
@@ -124,7 +124,8 @@ class Findings:
     def hull(self) -> NDArray[np.float64]:
         """The least box that holds the found and the pending ones, with the shape (n, 2)."""
         lows, highs = np.full((2, len(self.names)), [[np.inf], [-np.inf]])
-        for batch in chain([self.boxes], self._pending_batches()):
+        spanning = map(self._with_domains, box_batches(self._pending, SPANNING_SLABS))
+        for batch in chain([self.boxes], spanning):
             lows = np.minimum(lows, batch[:, :, 0].min(axis=0, initial=np.inf))
             highs = np.maximum(highs, batch[:, :, 1].max(axis=0, initial=-np.inf))
         return np.column_stack([lows, highs])

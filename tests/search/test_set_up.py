@@ -49,3 +49,12 @@ def test_a_run_goes_on_from_a_file_whose_programme_had_another_size(monkeypatch,
     monkeypatch.setattr("parbp.contractors.relaxation.programme._MOST_COLUMNS", 0)
     result = parbp.Solver.load(tmp_path / "run.parbp", workers=0).run()
     assert (result.status, result.value) == ("optimal", pytest.approx(expected, rel=1e-3))
+
+
+@pytest.mark.parametrize("count", [1, 2, 7])
+def test_the_hull_needs_only_a_few_of_the_slabs_around_each_found_box(count):
+    result = parbp.solve(control(4), max_solutions=count, workers=0)
+    cover = np.concatenate([result.boxes, result.pending()])
+    assert result.pending_count > 3 * count
+    assert result.hull[:, 0].tolist() == cover[:, :, 0].min(axis=0).tolist()
+    assert result.hull[:, 1].tolist() == cover[:, :, 1].max(axis=0).tolist()

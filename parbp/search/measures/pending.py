@@ -22,6 +22,11 @@ from parbp.search.storage.frontier import (
 )
 from parbp.search.storage.nodes import Nodes, read
 
+# The first slab around a hole is as wide as its node in all variables but one. The next two span
+# the rest of that one, so the hull of these three holds all the others.
+SPANNING_SLABS = 3
+_EVERY_SLAB = 2**62
+
 
 class Pending(Struct):
     """Node `k` is the frontier's slot `k`, and after those come the `loose` ones, out on dives.
@@ -62,6 +67,7 @@ class Reader(Struct):
     hole: Box
     holed: bool = False
     boxes_left: int = 0
+    most_slabs: int = _EVERY_SLAB  # that are read of one node
 
 
 def new_reader(pending: Pending) -> Reader:
@@ -78,15 +84,16 @@ def count_boxes(pending: Pending) -> int:
     return sum(_count_boxes(part, reader) for part in parts(pending))
 
 
-def box_batches(pending: Pending) -> Iterator[Boxes]:
+def box_batches(pending: Pending, most_slabs: int = _EVERY_SLAB) -> Iterator[Boxes]:
     """The pending boxes, oldest first, a few megabytes at a time."""
     for part in parts(pending):
-        yield from _batches_of(part)
+        yield from _batches_of(part, most_slabs)
 
 
-def _batches_of(pending: Pending) -> Iterator[Boxes]:
+def _batches_of(pending: Pending, most_slabs: int) -> Iterator[Boxes]:
     loose = pending.frontier.slot_count + np.arange(pending.loose.size)
     numbers, reader = np.append(slots_by_age(pending.frontier), loose), new_reader(pending)
+    reader.most_slabs = most_slabs
     while reader.place < len(numbers) or reader.boxes_left:
         boxes = np.empty((batch_size(len(reader.hole)), *reader.hole.shape))
         yield boxes[: _fill(pending, reader, numbers, boxes)]
@@ -110,7 +117,8 @@ def open_node(pending: Pending, number: int, reader: Reader) -> None:
         return
     has_hole = pending.marks.hole(node, reader.hole)
     reader.holed = has_hole and overlaps(pending.space, node.box, reader.hole)
-    reader.boxes_left = slab_count(node.box, reader.hole) if reader.holed else 1
+    count = slab_count(node.box, reader.hole) if reader.holed else 1
+    reader.boxes_left = min(count, reader.most_slabs)
 
 
 @entry
