@@ -137,4 +137,5 @@ def parse_eps(texts: list[str], model: "Model") -> float | dict[str, float] | No
         return common
     if common is None:
         return widths
-    return {v.name: common for v in model.variables if v.kind == "real" and v.eps is None} | widths
+    reals = (v for v in model.variables if v.kind == "real" and v.is_design)
+    return {v.name: common for v in reals if v.eps is None} | widths

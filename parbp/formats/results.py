@@ -12,6 +12,7 @@ from parbp.formats.escaping import csv_line
 from parbp.version import __version__
 
 if TYPE_CHECKING:
+    from parbp.model import Variable
     from parbp.results.boxes import Findings
 
 _ROWS_AT_ONCE = 10_000
@@ -30,10 +31,20 @@ def columns(names: Sequence[str], further: Iterable[str] = ()) -> list[str]:
 
 def table(result: "Findings") -> dict[str, NDArray[Any]]:
     """The columns of the CSV file and of the data frame, by heading."""
-    further = result.columns.parts | result.columns.outputs
+    further = [*result.columns.parts.items(), *result.columns.outputs.items()]
+    further += [(f"{name}_worst", values) for name, values in worst_values(result).items()]
     bounds = result.boxes.reshape(len(result.boxes), 2 * len(result.names))
-    cells = [*(result[name] for name in result.names), result.proofs, *bounds.T, *further.values()]
-    return dict(zip(columns(result.names, further), cells, strict=True))
+    cells = [*(result[name] for name in result.names), result.proofs, *bounds.T]
+    cells += [values for _, values in further]
+    return dict(zip(columns(result.names, (name for name, _ in further)), cells, strict=True))
+
+
+def worst_values(result: Any) -> dict[str, NDArray[np.float64]]:
+    """Of the pursued objectives that are uncertain. Their own columns have the nominal values."""
+    if result.options.goal == "all":
+        return {}
+    pairs = zip(result.model.objectives, result.values.T, strict=True)
+    return {each.name: values for each, values in pairs if each.name in result.varying_objectives}
 
 
 def csv_text(result: "Findings") -> Iterator[str]:
@@ -71,7 +82,34 @@ def outline(result: "Findings") -> dict[str, Any]:
         "conflict": [constraint.label for constraint in result.conflict],
         **_of_the_objectives(result),
         **({"tolerance": result.options.tolerance} if result.options.tolerance else {}),
+        **_of_the_conditions(result),
     }
+
+
+def _of_the_conditions(result: "Findings") -> dict[str, Any]:
+    variables = result.model.variables
+    if not result.model.has_conditions:
+        return {}
+    members: dict[str, Any] = {
+        "uncertain": {each.name: _uncertain(each) for each in variables if each.is_uncertain},
+        "adjustable": [each.name for each in variables if each.adjustable],
+    }
+    if names := worst_values(result):
+        objectives = result.worst_cases(np.arange(len(result.points))).objectives
+        members["worst"] = {
+            name: {key: values.tolist() for key, values in objectives[name].where.items()}
+            for name in names
+        }
+    return members
+
+
+def _uncertain(variable: "Variable") -> dict[str, Any]:
+    assert variable.nominal is not None
+    if variable.kind != "choice":
+        ends = [float(end) for end in variable.domain if end is not None]
+        return {"nominal": float(variable.nominal), "range": ends}
+    labels = {"labels": list(variable.labels)} if variable.labels else {}
+    return {"nominal": float(variable.nominal), "cases": list(map(float, variable.values))} | labels
 
 
 def _of_the_objectives(result: Any) -> dict[str, Any]:

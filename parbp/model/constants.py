@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
@@ -18,6 +18,8 @@ from parbp.model.expression import (
 )
 from parbp.model.lattice import Lattice, at_point, is_whole, lattice_of
 from parbp.model.rationals import Bounds
+
+_ONE_NUMBER = 1e-12  # of its size: an enclosure that is narrower comes from rounding
 
 
 def as_constant(value: object) -> Constant:
@@ -60,6 +62,12 @@ def folded(op: Op, operands: Sequence[Constant]) -> Constant:
     # A continuous operation takes every value between those that it has at the operands' ends.
     images = [_forward(op, list(corner)) for corner in itertools.product(*map(_ends, operands))]
     return Rounded(written, span, (min(hi for _, hi in images), max(lo for lo, _ in images)))
+
+
+def has_interval(roots: Iterable[Expression]) -> bool:
+    """Whether a constant in them stands for a range of numbers, and not for one such as pi."""
+    enclosures = (node.enclosure for node in walk(roots) if isinstance(node, Constant))
+    return any(hi - lo > _ONE_NUMBER * max(-lo, hi) + 1e-300 for lo, hi in enclosures)
 
 
 def exceeds(low: Constant, high: Constant) -> bool:

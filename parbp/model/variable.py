@@ -65,6 +65,11 @@ class Variable(Expression):
     def is_uncertain(self) -> bool:
         return self.nominal is not None
 
+    @property
+    def is_design(self) -> bool:
+        """Whether it is chosen once and for all: it is neither uncertain nor adjustable."""
+        return not (self.is_uncertain or self.adjustable)
+
     def make_periodic(self) -> None:
         """Declare the two bounds to be one place, as those of an angle are."""
         lo, hi = self.inner

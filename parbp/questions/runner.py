@@ -22,6 +22,7 @@ from parbp.runtime.stopping import StopCondition
 from parbp.search.assemble import assembly_for
 from parbp.search.goals import FrontSearch, search_class
 from parbp.search.options import Options, check_objectives
+from parbp.search.roles import check_roles
 from parbp.search.search import Search
 from parbp.search.unstarted import Unstarted
 
@@ -176,6 +177,7 @@ def _check_names(model: Model, options: Options) -> None:
     check_objectives(model, options)
     options.given_eps(model)
     options.spread_over_for(model)
+    check_roles(model, options)
     amounts_by_place(model, options.tolerance or {})
 
 

@@ -60,11 +60,12 @@ def choose_axes(result: "Findings", x: Axis | None, y: Axis | None) -> tuple[int
     named = named_axes(plottable_names(result.model), x, y)
     spare = (index for index in varying_first(result) if index not in named)
     across, up = (next(spare, None) if index is None else index for index in named)
-    return (0, None) if across is None else (across, up)
+    return (up or 0, None) if across is None else (across, up)
 
 
 def varying_first(result: "Findings") -> list[int]:
-    """The variables' indices: a catalogue's columns late, and last those with one value only."""
+    """Indices of the design's variables: a catalogue's columns late, and last the constant ones."""
     fixed = (result.points == result.points[:1]).all(axis=0)
     of_parts = fixed_by_parts(result.model)
-    return sorted(range(len(fixed)), key=lambda index: (bool(fixed[index]), index in of_parts))
+    design = [variable.index for variable in result.model.variables if variable.is_design]
+    return sorted(design, key=lambda index: (bool(fixed[index]), index in of_parts))

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from parbp.errors import OptionError, ParbpError, ParbpWarning
 from parbp.formats.results import table
-from parbp.results.slacks import margins
 
 if TYPE_CHECKING:
     from parbp.results.boxes import Findings
@@ -32,20 +31,22 @@ def representatives(result: "Findings", k: int, margin: float = 0.0) -> NDArray[
     if 0 < 2 * proven.sum() < len(proven):
         message = f"only {proven.sum():,} of the {len(proven):,} boxes are proven"
         warnings.warn(f"{message}, and the choice is among those", ParbpWarning, stacklevel=3)
-    points = result.points[proven] if proven.any() else result.points
-    if margin and k < len(points):
-        points = _with_margin(result, points, k, 0.5 if margin is True else margin)
-    places, logs = points.copy(), [each.scale == "log" for each in result.model.variables]
+    rows = np.flatnonzero(proven) if proven.any() else np.arange(len(proven))
+    if margin and k < len(rows):
+        rows = _with_margin(result, rows, k, 0.5 if margin is True else margin)
+    design = [variable for variable in result.model.variables if variable.is_design]
+    points, logs = result.points[rows], [variable.scale == "log" for variable in design]
+    places = points[:, [variable.index for variable in design]]
     places[:, logs] = np.log(places[:, logs])
     return points[farthest_first(places, k)]
 
 
 def _with_margin(
-    result: "Findings", points: NDArray[np.float64], k: int, share: float
-) -> NDArray[np.float64]:
+    result: "Findings", rows: NDArray[np.intp], k: int, share: float
+) -> NDArray[np.intp]:
     """Those with this share of the greatest margin, and at least the `k` that have most."""
-    margin = margins(result.model, points)
-    return points[margin >= min(share * margin.max(), np.sort(margin)[-k])]
+    margin = result.worst_cases(rows).margins
+    return rows[margin >= min(share * margin.max(), np.sort(margin)[-k])]
 
 
 def farthest_first(points: NDArray[np.float64], k: int) -> list[int]:

@@ -114,9 +114,9 @@ def _kind(constraint: Constraint | TableConstraint) -> str:
 
 
 def _role(variable: Variable) -> str:
-    if variable.is_uncertain:
-        return "uncertain"
-    return "adjustable" if variable.adjustable else "design"
+    if variable.is_design:
+        return "design"
+    return "adjustable" if variable.adjustable else "uncertain"
 
 
 def _nominal(variable: Variable) -> str:

@@ -31,14 +31,16 @@ def notebook_html(result: "Findings") -> str:
 
 
 def _first_points(result: "Findings") -> str:
-    names, points = result.names[:_COLUMNS], result.points[:_ROWS, :_COLUMNS]
+    chosen = [variable.index for variable in result.model.variables if not variable.is_uncertain]
+    names = [result.names[i] for i in chosen[:_COLUMNS]]
+    points = result.points[:_ROWS, chosen[:_COLUMNS]]
     rows = [_row("th", ["", *map(short, names), "proof"])]
     for index, point in enumerate(points):
         cells = [str(index), *(f"{value:.6g}" for value in point), result.proofs[index]]
         rows.append(_row("td", cells))
     note = f"{len(points)} of {counted(len(result.points), 'point')}"
-    if len(names) < len(result.names):
-        note += f", {len(names)} of {len(result.names):,} variables"
+    if len(names) < len(chosen):
+        note += f", {len(names)} of {len(chosen):,} variables"
     return f"<table>{''.join(rows)}</table><p>{note}</p>"
 
 

@@ -1,6 +1,5 @@
 """What a summary says of an optimum, of a front, and of nearly optimal designs."""
 
-import copy
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from parbp.formats.escaping import printable
 from parbp.model import Model, Objective, Variable
+from parbp.report.conditions import worst_objectives
 from parbp.report.rounded import IF_MOVED
 from parbp.report.wording import (
     counted,
@@ -23,6 +23,7 @@ from parbp.report.wording import (
 if TYPE_CHECKING:
     from parbp.jit import Floats
     from parbp.results.boxes import Findings
+    from parbp.results.decimals import DesignRounder
 
 _SHOWN = 20  # variables and outputs of a design
 _HUGE = 1e12  # no design means a value like that
@@ -51,12 +52,18 @@ def headline(result: Any) -> str:
 def _claim(result: Any) -> str:
     if result.options.goal == "front":
         return f"{counted(len(result.boxes), 'non-dominated design')}, proven feasible"
-    value = f"{printable(result.model.objectives[0].name)} = {number(result.value, _DIGITS)}"
+    objective = result.model.objectives[0]
+    value = f"{printable(objective.name)} = {number(result.value, _DIGITS)}"
+    value += _at_worst(result, objective)
     if result.status != "optimal":
         return f"the best design so far has {value}, and is proven feasible"
     if len({number(bound, _DIGITS) for bound in result.bounds}) == 1:
         return f"the optimum has {value}, proven"
     return f"the best design has {value}, proven within {_distance(result.bounds)} of the optimum"
+
+
+def _at_worst(result: "Findings", objective: Objective) -> str:
+    return " in the worst case" * (objective.name in result.varying_objectives)
 
 
 def _distance(bounds: tuple[float, float]) -> str:
@@ -80,11 +87,16 @@ def facts(result: Any) -> dict[str, str]:
     if result.status == "infeasible":
         return {}
     if result.options.goal == "front":
-        return {"front": _ranges(result), "gap": _front_gap(result)}
+        return {
+            "front": _ranges(result),
+            "worst": worst_objectives(result),
+            "gap": _front_gap(result),
+        }
     return {
         "bounds": _bounds(result.model.objectives[0], result.bounds),
         "cause": _why_unbounded(result),
         "design": "" if result.point is None else _best_design(result),
+        "worst": worst_objectives(result),
     }
 
 
@@ -106,6 +118,7 @@ def near_optimal(result: "Findings") -> str:
     worst, side = result.options.threshold(objective), "most" if objective.sign > 0 else "least"
     limit = (rounded_up if objective.sign > 0 else rounded_down)(worst, _DIGITS)
     lines = [f"each design has {printable(objective.name)} at {side} {limit}"]
+    lines[0] += _at_worst(result, objective)
     lines.append(_bounds(objective, bounds))
     if not result.options.closes(*bounds[:: objective.sign]):
         anchor = "either end" if (result.options.within or 0) > 1 else "the best proven design"
@@ -141,24 +154,29 @@ def _why_unbounded(result: Any) -> str:
 
 def _best_design(result: Any) -> str:
     """As it is printed, it is also as good as the headline says."""
-    model, objective = copy.copy(result.model), result.model.objectives[0]
+    from parbp.results.decimals import DesignRounder  # loads the compiler
+
+    model, objective = result.model, result.model.objectives[0]
     worst = objective.sign * Fraction(result.value) + Fraction(_LEEWAY * abs(result.value))
-    model.add(objective.sign * objective.expression <= worst)
-    return design_text(model, result.point)
+    limit = objective.sign * objective.expression <= worst
+    return design_text(model, result.point, DesignRounder(model, result.options.tolerance, limit))
 
 
-def design_text(model: Model, point: "Floats") -> str:
-    """A solution's variables and outputs."""
+def design_text(model: Model, point: "Floats", rounder: "DesignRounder | None" = None) -> str:
+    """A solution's variables and outputs. What differs between scenarios is marked as nominal."""
     from parbp.results.columns import Columns  # these load the compiler
     from parbp.results.decimals import DesignRounder
 
-    columns, decimals = Columns(model, point[None]), DesignRounder(model).rounded(point, _SHOWN)
-    names = [*columns.parts, *(variable.name for variable in model.variables), *model.outputs]
-    shown = zip(model.variables, decimals, strict=False)
-    numbers = {v.name: value_text(v, decimal) for v, decimal in shown if not v.labels}
-    width = max(len(short(name)) for name in names[:_SHOWN])
+    rounder, columns = rounder or DesignRounder(model), Columns(model, point[None])
+    chosen = [variable for variable in model.variables if not variable.is_uncertain]
+    shown = chosen[:_SHOWN]
+    decimals = rounder.rounded(point, shown[-1].index + 1 if shown else 0)
+    names = [*columns.parts, *(variable.name for variable in chosen), *model.outputs]
+    numbers = {v.name: value_text(v, decimals[v.index]) for v in shown if not v.labels}
+    width = max((len(short(name)) for name in names[:_SHOWN]), default=0)
     lines = [
         f"{short(name):<{width}} = {numbers.get(name) or _cell(columns[name][0])}"
+        + " (nominal)" * (name in model and rounder.varies(model[name]))
         for name in names[:_SHOWN]
     ]
     more = [f"and {len(names) - _SHOWN:,} more"] if len(names) > _SHOWN else []
@@ -177,6 +195,7 @@ def _ranges(result: Any) -> str:
     columns = zip(result.model.objectives, result.values.T, strict=True)
     return "\n".join(
         f"{printable(repr(objective))}: from {number(values.min(), 6)} to {number(values.max(), 6)}"
+        + _at_worst(result, objective)
         for objective, values in columns
         if len(values)
     )

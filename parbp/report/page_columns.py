@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.formats.escaping import csv_line, printable
-from parbp.formats.results import csv_cells, table
+from parbp.formats.results import csv_cells, table, worst_values
 from parbp.model import Variable
+from parbp.reductions.deviating import amounts_by_place
 from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.parts import part_variables
 from parbp.report.wording import short
 from parbp.results.boxes import Findings
-from parbp.results.slacks import slacks
+from parbp.results.slacks import reported
+from parbp.results.worst import Worst
 
 _VALUES_TICKED = 200
 _LABEL_LENGTH = 24
@@ -25,9 +27,12 @@ Column = dict[str, Any]
 
 
 def values_a_design(result: Findings) -> int:
-    """A variable has a point and two bounds."""
-    model = result.model
-    return 3 * len(result.names) + len(model.outputs) + len(slacks(model, result.points[:1]))
+    """A variable has a point and two bounds. A slack has the values at which it is worst."""
+    model, labels = result.model, {each.label for each in reported(result.model)}
+    varying = sum(each.is_uncertain for each in model.variables) + len(
+        amounts_by_place(model, result.options.tolerance or {})
+    )
+    return 3 * len(result.names) + len(model.outputs) + len(labels) * (1 + varying)
 
 
 class PageColumns:
@@ -44,10 +49,13 @@ class PageColumns:
 
     def for_display(self, families: NDArray[np.str_] | None) -> list[Column]:
         """What a designer asks about comes first: the objectives, the outputs and the parts."""
-        result, model = self._result, self._result.model
+        result, cases = self._result, self._result.worst_cases(np.arange(self._count))
         columns = list(self._quantities())
-        by_label = slacks(model, result.points[: self._count]).items()
-        columns += [self._numbers(label, "slack", values) for label, values in by_label]
+        columns += [self._numbers(label, "slack", x.values) for label, x in cases.slacks.items()]
+        for name in result.varying_objectives if result.options.goal != "all" else ():
+            columns += self._worst(name, cases.objectives[name])
+        for label, worst in cases.slacks.items():
+            columns += self._worst(label, worst)
         if families is not None:
             columns.append(self._text("family", "family", families))
         order = self._numbers("design", "order", np.arange(1.0, self._count + 1))
@@ -67,11 +75,25 @@ class PageColumns:
                 )
         return {"heading": csv_line(by_heading), "columns": columns}
 
+    def _worst(self, subject: str, worst: Worst) -> Iterator[Column]:
+        """Only the values that are ever other than nominal."""
+        for name, values in worst.where.items():
+            if not np.array_equal(values, self._result[name][: self._count]):
+                column = self._numbers if values.dtype.kind == "f" else self._text
+                yield column(f"{name} at worst {subject}", "worst", values)
+
     def _quantities(self) -> Iterator[Column]:
         model = self._result.model
         rest = {variable.name: variable for variable in plottable(model)}
+        rest = {name: variable for name, variable in rest.items() if not variable.is_uncertain}
+        at_worst = worst_values(self._result)
         for each in model.objectives:
-            if each.name in rest:
+            if each.name in at_worst:
+                values = at_worst[each.name][: self._count]
+                yield self._numbers(f"{each.name} at worst", "objective", values) | {
+                    "aim": each.sign
+                }
+            elif each.name in rest:
                 yield self._quantity(rest.pop(each.name), "objective") | {"aim": each.sign}
         for name in (name for name in model.outputs if name in rest):
             yield self._quantity(rest.pop(name), "output")

@@ -45,7 +45,7 @@ def draw_design(result: "Findings", figure: Figure) -> NDArray[Any]:
     """Draw the first variables that vary, with one axis for each part of a catalogue."""
     parts, names = part_variables(result.model), design_names(result.model)
     if len(names) == 1:  # a lone part, whose columns are all that there is to compare
-        parts, names = {}, result.names
+        parts, names = {}, [each.name for each in result.model.variables if each.is_design]
     axes = [_axis(result, name, parts.get(name)) for name in names]
     axes.sort(key=lambda axis: bool((axis[1] == axis[1][:1]).all()))
     variables, columns = zip(*axes[:_PAIRED], strict=True)

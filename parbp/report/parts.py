@@ -19,6 +19,7 @@ def fixed_by_parts(model: Model) -> dict[int, str]:
 
 
 def design_names(model: Model) -> list[str]:
-    """The variables' names, with each part's name in place of those that it fixes."""
+    """The names of the design's variables, with a part's name in place of those that it fixes."""
     parts = fixed_by_parts(model)
-    return list(dict.fromkeys(parts.get(each.index, each.name) for each in model.variables))
+    design = (variable for variable in model.variables if variable.is_design)
+    return list(dict.fromkeys(parts.get(each.index, each.name) for each in design))

@@ -38,7 +38,7 @@ def plot(
         return _draw_objectives(result, ax or _figure())
     if more:
         return pairs.draw(result, _figure(), named)
-    if len(result.names) > 2 and not named and ax is None:
+    if sum(each.is_design for each in result.model.variables) > 2 and not named and ax is None:
         return pairs.draw_design(result, _figure())
     return paving.draw(result, _square(ax or _figure()), x, y, pending)
 

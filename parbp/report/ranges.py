@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _ROOTS_SHOWN = 10
 _ROWS_SHOWN, _COLUMNS_SHOWN = 10, 6  # variables
 _DIGITS = 4
+SUCH = "such design"  # one that bears the conditions which the summary has just named
 _REMARKS = {"none": "(unproven)", "rounded": "(rounded)"}
 
 
@@ -40,30 +41,34 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 def _roots(result: "Findings") -> str:
     from parbp.results.decimals import DesignRounder  # loads the compiler
 
-    shown, rows = result.model.variables[:_COLUMNS_SHOWN], []
-    rounder = DesignRounder(result.model)
-    for k in np.lexsort(result.points.T[::-1]):
-        is_proven = result.proofs[k] != "none"
-        decimals = (rounder.rounded if is_proven else rounder.nearest)(result.points[k], len(shown))
+    chosen = [variable for variable in result.model.variables if not variable.is_uncertain]
+    shown, rows = chosen[:_COLUMNS_SHOWN], []
+    rounder = DesignRounder(result.model, result.options.tolerance)
+    for k in np.lexsort(result.points.T[::-1]) if shown else ():
+        is_proven, count = result.proofs[k] != "none", shown[-1].index + 1
+        decimals = (rounder.rounded if is_proven else rounder.nearest)(result.points[k], count)
         cells = [
-            f"{short(each.name)} = {_value(result, each, k, decimal)}"
-            for each, decimal in zip(shown, decimals, strict=True)
+            f"{short(each.name)} = {_value(result, each, k, decimals[each.index])}"
+            for each in shown
         ]
         rows.append([*cells, _REMARKS.get(result.proofs[k], "")])
-    return aligned(rows) + _more(len(result.names) - len(shown))
+    return aligned(rows) + _more(len(chosen) - len(shown))
 
 
 def _value(result: "Findings", variable: Variable, k: int, decimal: Decimal) -> str:
     if variable.labels:
         return short(result[variable.name][k])
     lo, hi = result.boxes[k, variable.index]
-    return "0" if result.proofs[k] == "unique" and lo <= 0 <= hi else value_text(variable, decimal)
+    if decimal.is_nan():
+        return "unknown"
+    is_zero = result.proofs[k] == "unique" and lo <= 0 <= hi and variable.is_design
+    return "0" if is_zero else value_text(variable, decimal)
 
 
 def wanted(result: "Findings") -> str:
     """What the search is for, where that is not every solution of the model."""
-    if result.options.tolerance:
-        return "such design"
+    if result.options.tolerance or result.model.has_conditions:
+        return SUCH
     return "solution" if result.optimum is None else "nearly optimal solution"
 
 
@@ -71,7 +76,8 @@ def _ranges(result: "Findings") -> str:
     proven = result.proofs != "none"
     counting = proven if proven.any() else ~proven
     rows = [["", "reached" if proven.any() else "unproven", f"no {wanted(result)} is outside"]]
-    for variable in result.model.variables[:_ROWS_SHOWN]:
+    design = [variable for variable in result.model.variables if variable.is_design]
+    for variable in design[:_ROWS_SHOWN]:
         values, (lo, hi) = result.points[counting, variable.index], result.hull[variable.index]
         if variable.labels:
             reached = f"{len(np.unique(values)):,} of {counted(len(variable.labels), 'label')}"
@@ -80,7 +86,7 @@ def _ranges(result: "Findings") -> str:
         digits = _digits(float(lo), float(hi))
         outer = (rounded_outward(variable, *end, digits) for end in enumerate([lo, hi]))
         rows.append([short(variable.name), _reached(variable, values, digits), _span(*outer)])
-    return aligned(rows) + _more(len(result.names) - _ROWS_SHOWN)
+    return aligned(rows) + _more(len(design) - _ROWS_SHOWN) if design else ""
 
 
 def _reached(variable: Variable, values: NDArray[np.float64], digits: int) -> str:

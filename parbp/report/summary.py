@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from parbp.formats.escaping import printable
+from parbp.report import conditions
 from parbp.report import objectives as pursuit
-from parbp.report.ranges import wanted, whereabouts
+from parbp.report.ranges import SUCH, wanted, whereabouts
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.wording import (
     counted,
     decimal_text,
-    in_full,
     listed,
+    listing,
     paragraph,
     rounded_down,
     rounded_up,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _LABELS_SHOWN = 10
 _BOXES_EXAMINED = 8
 _NO_SOLUTION = "no solution"
+_NO_DESIGN = "no design holds for all the uncertain values"
 
 PROOFS = {
     "inner": "every point is a solution",
@@ -79,8 +81,9 @@ def headline(result: "Findings") -> str:
 def what_is_refuted(result: "Findings") -> str:
     """The status `infeasible` is about the question, which may ask for more than a solution."""
     options = result.options
+    is_uncertain = conditions.is_uncertain(result.model)
     if options.tolerance:
-        return "no design bears the tolerance"
+        return "no design bears the tolerance" + " at all the uncertain values" * is_uncertain
     if result.conflict:
         return _NO_SOLUTION
     if options.contractor:
@@ -89,8 +92,11 @@ def what_is_refuted(result: "Findings") -> str:
         return "no solution is that near to the given optimum"
     pursues = options.goal != "all" or options.is_near_optimal
     if names := pursuit.may_be_undefined(result.model) if pursues else []:
-        return f"no solution at which {listed(names)} {'are' if names[1:] else 'is'} defined"
-    return _NO_SOLUTION
+        defined = f"{listed(names)} {'are' if names[1:] else 'is'} defined"
+        if is_uncertain:
+            return f"{_NO_DESIGN}, such that {defined}"
+        return f"no solution at which {defined}"
+    return _NO_DESIGN if is_uncertain else _NO_SOLUTION
 
 
 def why_empty(result: "Findings", noun: str) -> str:
@@ -109,7 +115,9 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
         "status": _status(result),
         "conflict": conflict_text([constraint.label for constraint in result.conflict]),
         "why": _why_infeasible(result),
+        **conditions.facts(result),
         **(_of_a_paving(result) if is_paving else pursuit.facts(result)),
+        "interval": conditions.interval_advice(result),
         "rounded": _rounded(result),
         "search": (
             f"{counted(result.nodes, 'node')} in {result.elapsed:.3g} s{means}, "
@@ -121,8 +129,6 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
 
 def _of_a_paving(result: "Findings") -> dict[str, str]:
     return {
-        "tolerance": _tolerance(result),
-        **_roles(result),
         "trusting": _trusting(result),
         "proofs": _proofs(result),
         **_unproven(result),
@@ -140,20 +146,13 @@ def conflict_text(labels: list[str]) -> str:
     if not labels:
         return ""
     subject = "this constraint cannot hold" if len(labels) == 1 else "these cannot all hold"
-    return _listing(f"within the domains, {subject}:", labels)
+    return listing(f"within the domains, {subject}:", labels)
 
 
 def _why_infeasible(result: "Findings") -> str:
-    if result.status != "infeasible" or what_is_refuted(result) != _NO_SOLUTION:
+    if result.status != "infeasible" or what_is_refuted(result) not in (_NO_SOLUTION, _NO_DESIGN):
         return ""
     return "explain finds a minimal conflict, and how far each constraint in it must give"
-
-
-def _listing(heading: str, labels: list[str]) -> str:
-    lines = [heading, *(f"  {printable(label)}" for label in labels[:_LABELS_SHOWN])]
-    if len(labels) > _LABELS_SHOWN:
-        lines.append(f"  and {len(labels) - _LABELS_SHOWN:,} more")
-    return "\n".join(lines)
 
 
 def _status(result: "Findings") -> str:
@@ -161,6 +160,8 @@ def _status(result: "Findings") -> str:
         return f"{result.status}: {pursued}"
     if result.options.tolerance and result.status in _TOLERANCE_ENDINGS:
         return f"{result.status}: {_TOLERANCE_ENDINGS[result.status]}"
+    if result.status == "infeasible" and what_is_refuted(result) == _NO_DESIGN:
+        return "infeasible: that is proven; one may still hold for some of the values"
     if result.status == "infeasible" and what_is_refuted(result) != _NO_SOLUTION:
         return "infeasible: that is proven; explain tells whether the constraints alone can hold"
     if result.status == "complete":
@@ -185,21 +186,6 @@ def _objectives(result: "Findings") -> str:
         return "solve does not pursue the objectives; pareto finds their trade-offs"
     aim = printable(repr(objectives[0]))
     return f"solve does not {aim}; optimize finds the best design"
-
-
-def _tolerance(result: "Findings") -> str:
-    pairs = (result.options.tolerance or {}).items()
-    amounts = [f"{name} ± {x if isinstance(x, str) else in_full(x)}" for name, x in pairs]
-    heading = "only designs that bear these deviations, all at once, count as solutions:"
-    return _listing(heading, amounts) if amounts else ""
-
-
-def _roles(result: "Findings") -> dict[str, str]:
-    if not (result.options.tolerance or result.model.has_conditions):
-        return {}
-    from parbp.report.deviations import roles  # loads the compiler
-
-    return roles(result.model, result.options.tolerance)
 
 
 def _trusting(result: "Findings") -> str:
@@ -239,14 +225,14 @@ def _dependence(result: "Findings") -> str:
     from parbp.results.dependence import dependent_equations  # loads the compiler
 
     unproven = np.flatnonzero(result.proofs == "none")
-    if 2 * len(unproven) <= len(result.proofs):
+    if 2 * len(unproven) <= len(result.proofs) or result.model.has_conditions:
         return ""
     some = unproven[:: 1 + len(unproven) // _BOXES_EXAMINED]
     equations = dependent_equations(result.model, result.boxes[some], result.points[some])
     if not equations:
         return ""
     heading = "these equations are dependent, which can prevent a proof; drop any that is implied:"
-    return _listing(heading, [equation.label for equation in equations])
+    return listing(heading, [equation.label for equation in equations])
 
 
 def _coarse_eps(result: "Findings") -> str:
@@ -254,13 +240,13 @@ def _coarse_eps(result: "Findings") -> str:
     names = [
         variable.name
         for variable, eps in zip(result.model.variables, result.eps, strict=True)
-        if variable.kind == "real" and variable.scale == "linear"
+        if variable.kind == "real" and variable.scale == "linear" and variable.is_design
         if 0 < variable.inner[1] - variable.inner[0] <= eps
     ]
     if not names or not len(result.boxes):
         return ""
     heading = "these domains are narrower than eps, so boxes hardly differ there; give a finer one:"
-    return _listing(heading, names)
+    return listing(heading, names)
 
 
 def _many_decades(result: "Findings") -> str:
@@ -268,7 +254,7 @@ def _many_decades(result: "Findings") -> str:
         printable(variable.name)
         for variable in result.model.variables
         if variable.kind == "real" and variable.scale == "linear" and variable.has_positive_bounds
-        if variable.outer[1] >= 999.999 * variable.outer[0]
+        if variable.is_design and variable.outer[1] >= 999.999 * variable.outer[0]
     ]
     if not names or result.options.goal != "all" or np.all(result.proofs == "unique"):
         return ""
@@ -300,7 +286,7 @@ def _gap(result: "Findings") -> str:
 
 def _shares_say_more(result: "Findings") -> bool:
     """Whether the domains differ in width, so that no one distance suits them all."""
-    widths = {variable.outer[1] - variable.outer[0] for variable in result.model.variables}
+    widths = {v.outer[1] - v.outer[0] for v in result.model.variables if v.is_design}
     differ = result.options.chosen_scale == "domain" and len(widths - {0.0}) > 1
     return differ and math.isfinite(result.gap_share)
 
@@ -326,7 +312,8 @@ def _hull_volume(result: "Findings") -> str:
     """From its logarithm, where it is beyond the range of floats."""
     indicators = result.indicators
     volume, logarithm = indicators.hull_volume, indicators.log_hull_volume
-    is_solid = indicators.free_variables == len(result.names) and math.isfinite(logarithm)
+    sides = sum(variable.is_design for variable in result.model.variables)
+    is_solid = indicators.free_variables == sides and math.isfinite(logarithm)
     if is_solid and not sys.float_info.min <= volume < math.inf:
         return decimal_text(Context(4).exp(Decimal(logarithm)), 4)
     return f"{volume:.4g}"
@@ -336,5 +323,5 @@ def _volume(result: "Findings") -> str:
     lower, upper = result.indicators.volume_lower, result.indicators.volume_upper
     if math.isnan(lower) or result.status == "infeasible":
         return ""
-    subject = "such designs" if result.options.tolerance else f"the {wanted(result)}s"
+    subject = f"{wanted(result)}s" if wanted(result) == SUCH else f"the {wanted(result)}s"
     return f"{subject} fill between {rounded_down(lower, 6)} and {rounded_up(upper, 6)}"

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from parbp.formats.escaping import printable
+from parbp.model import Model
 from parbp.report.wording import counted
 from parbp.results.unproven import MOST_GROUPED, Cause, Diagnosis, Group, groups_of
 
@@ -16,7 +17,8 @@ def unproven_groups(result: "Findings", dependence_is_named: bool) -> str:
     """How many groups there are, and for each cause among the largest, the largest that has it."""
     eps = result.eps.copy()
     boxes = result.boxes[result.proofs == "none"]
-    groups, diagnosis = groups_of(boxes, eps), Diagnosis(result.model, eps)
+    groups = groups_of(boxes, eps)
+    diagnosis = Diagnosis(result.model, eps, has_scenarios=bool(result.options.tolerance))
     by_cause: dict[Cause, list[Group]] = {}
     for group in groups[:_GROUPS_EXAMINED]:
         by_cause.setdefault(diagnosis.cause(group.hull), []).append(group)
@@ -24,14 +26,15 @@ def unproven_groups(result: "Findings", dependence_is_named: bool) -> str:
     heading = f"{subject} make {counted(len(groups), 'group')}, if those that touch are joined"
     lines = [heading] if len(boxes) > 1 else []
     for cause, (first, *others) in by_cause.items():
-        lines.append(_place(first, result.names) + (", and others" if others else ""))
+        lines.append(_place(first, result.model) + (", and others" if others else ""))
         if not (dependence_is_named and cause in (Cause.MULTIPLE_ROOT, Cause.OVERDETERMINED)):
             lines.append(f"  likely {cause.value}")
     return "\n".join(lines)
 
 
-def _place(group: Group, names: list[str]) -> str:
+def _place(group: Group, model: Model) -> str:
     centres = (lo / 2 + hi / 2 for lo, hi in group.hull.tolist())
-    values = [f"{printable(name)} = {t:.4g}" for name, t in zip(names, centres, strict=True)]
+    pairs = zip(model.variables, centres, strict=True)
+    values = [f"{printable(each.name)} = {t:.4g}" for each, t in pairs if each.is_design]
     shown = values[:_VARIABLES_SHOWN] + ["..."] * (len(values) > _VARIABLES_SHOWN)
     return f"{counted(group.size, 'box')} near {', '.join(shown)}"

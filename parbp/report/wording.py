@@ -50,6 +50,13 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(map(short, names[:_NAMES_LISTED])) + f" and {hidden:,} more" * (hidden > 0)
 
 
+def listing(heading: str, lines: Sequence[str]) -> str:
+    """A heading, and the first of the lines under it."""
+    shown = [heading, *(f"  {printable(line)}" for line in lines[:_NAMES_LISTED])]
+    hidden = len(lines) - _NAMES_LISTED
+    return "\n".join(shown + [f"  and {hidden:,} more"] * (hidden > 0))
+
+
 def aim(objective: "Objective", length: int = _LABEL_LENGTH, between: str = " ") -> str:
     """An objective as the name of an axis."""
     return f"{short(objective.name, length)}{between}({objective.sense})"

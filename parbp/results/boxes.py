@@ -7,14 +7,14 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from parbp.float_state import standard_floats_throughout
 from parbp.model import Constraint, TableConstraint
 from parbp.provers.prover import Proof
 from parbp.results.columns import Columns
 from parbp.results.diagnosis import first_contraction
-from parbp.results.slacks import slacks
+from parbp.results.worst import Scenarios, WorstCases
 from parbp.search.measures.indicators import Indicators, gap_share, history
 from parbp.search.measures.pending import SPANNING_SLABS, Pending, box_batches, count_boxes
 from parbp.search.search import Search
@@ -94,8 +94,37 @@ class Findings:
 
     @cached_property
     def slacks(self) -> dict[str, NDArray[np.float64]]:
-        """By label, how far each point is from a constraint's limit, in the constraint's units."""
-        return slacks(self.model, self.points)
+        """By label, how far each design is from a constraint's limit, in the constraint's units.
+
+        Under uncertain quantities or tolerances, it is that of the worst case.
+        """
+        return {label: each.values for label, each in self._worst_cases.slacks.items()}
+
+    @cached_property
+    def worst(self) -> dict[str, Scenarios]:
+        """By label, the uncertain and the deviated values that give each design its slack.
+
+        It also has those at which each objective is worst: under its name, or if that is a label
+        too, under a text such as "minimize mass".
+        """
+        where = {label: each.where for label, each in self._worst_cases.slacks.items()}
+        for objective in self.model.objectives:
+            key = repr(objective) if objective.name in where else objective.name
+            where[key] = self._worst_cases.objectives[objective.name].where
+        return where
+
+    @property
+    def varying_objectives(self) -> list[str]:
+        """The names of the objectives that depend on the uncertain quantities."""
+        return self._worst_cases.varying_objectives
+
+    def worst_cases(self, rows: ArrayLike) -> WorstCases:
+        """Of only these designs, which is quicker than of all."""
+        return WorstCases(self.model, self.options.tolerance, self.points[np.asarray(rows)])
+
+    @cached_property
+    def _worst_cases(self) -> WorstCases:
+        return WorstCases(self.model, self.options.tolerance, self.points)
 
     def __getitem__(self, name: object) -> NDArray[Any]:
         """A variable, an output or a catalogue's text at each point."""
@@ -159,6 +188,7 @@ class Findings:
         return map(self._with_domains, box_batches(self._pending))
 
     def _indicators(self, scaled: bool) -> Indicators:
+        design = np.array([variable.is_design for variable in self.model.variables], bool)
         return self._indicators_class(
-            self._found, self._pending, scaled, volumes=self.options.keep_inner
+            self._found, self._pending, scaled, volumes=self.options.keep_inner, design=design
         )

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,23 +18,48 @@ from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, probe
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, Operation, apply, walk
+from parbp.model.amounts import Amount
 from parbp.model.constants import as_constant
 from parbp.model.constraint import TableConstraint
 from parbp.model.rationals import enclose
+from parbp.provers.for_all.conditions import Role
 from parbp.provers.prover import is_inner
+from parbp.reductions.for_all.reduction import under_conditions
+from parbp.reductions.for_all.roles import places_in
+from parbp.reductions.problem import Problem
+
+if TYPE_CHECKING:
+    from parbp.provers.for_all.robust import Robust
 
 DIGITS = 7
 _MOST_DIGITS = 17  # which tell any two floats apart
+_EFFORT = 25  # of the proof that a decimal holds in every scenario, in quick proofs
 
 
 class DesignRounder:
-    """Rounds a model's solutions. Under equations it only rounds, as decimals rarely solve them."""
+    """Rounds a model's solutions. Under equations it only rounds, as decimals rarely solve them.
 
-    def __init__(self, model: Model) -> None:
+    What must hold in every scenario is proven again for the decimals, with or without equations.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        tolerance: Mapping[str, Amount] | None = None,
+        limit: Constraint | None = None,
+    ) -> None:
+        """`limit` is a further constraint, on an objective: no tolerance applies to it."""
+        undeviated = () if limit is None else (len(model.constraints),)
+        model = model if limit is None else model.with_constraints([*model.constraints, limit])
         self._model, self._tape = model, lower(model)[0]
+        self._robust, self._varying = _for_all(model, tolerance, undeviated)
         # Domains are compared in rationals, so that 0.1 lies in one that ends at 0.1.
         tape = self._tape.replace(inner=self._tape.outer)
         self._work = new_workspace(tape, np.full(len(model.variables), math.inf))
+
+    def varies(self, expression: Expression) -> bool:
+        """Whether it depends on an uncertain quantity, or on what adjusts to each scenario."""
+        return not self._varying.isdisjoint(places_in([expression]))
 
     def nearest(self, point: Floats, count: int) -> list[Decimal]:
         """The first `count` values of any point. Only those of real variables are rounded."""
@@ -46,9 +72,12 @@ class DesignRounder:
         """The first `count` values of a solution. The others are taken to stay as they are."""
         values = self.nearest(point, count)
         reals = [i for i in range(len(values)) if self._tape.kind[i] == Kind.REAL]
+        reals = [i for i in reals if not self._model.variables[i].is_uncertain]
         nearest = {i: values[i] for i in reals}
-        if self._tape.has_equations or self._is_solution(point, nearest, reals):
+        if self._is_solution(point, nearest, reals):
             return values
+        if not self._bears(point, {}):  # the run's proof took more effort, so no decimal will do
+            return [Decimal(repr(t)) for t in point[:count].tolist()]
         chosen: dict[int, Decimal] = {}
         for i in reals:
             full = Decimal(repr(float(point[i])))
@@ -67,6 +96,25 @@ class DesignRounder:
 
         It is known to be so before the variables in `moved` were changed.
         """
+        if not np.isfinite(point).all():  # no settings were found to go with the design
+            return self._bears(point, decimals)
+        is_nominal = self._tape.has_equations or self._holds_nominally(point, decimals, moved)
+        return is_nominal and self._bears(point, decimals)
+
+    def _bears(self, point: Floats, decimals: Mapping[int, Decimal]) -> bool:
+        if self._robust is None:
+            return True
+        from parbp.provers.for_all.robust import QUICK_STEPS, bears, take_design
+
+        box = np.nan_to_num(np.column_stack([point, point]))
+        for i in decimals.keys() - self._varying:
+            box[i] = enclose(Fraction(decimals[i]))
+        take_design(self._robust, box)
+        return bears(self._robust, _EFFORT * QUICK_STEPS, False)
+
+    def _holds_nominally(
+        self, point: Floats, decimals: Mapping[int, Decimal], moved: Sequence[int]
+    ) -> bool:
         tape, variables = self._tape, self._model.variables
         exact = {i: Fraction(decimal) for i, decimal in decimals.items()}
         if not all(_lies_between(exact[i], *variables[i].domain) for i in moved):
@@ -89,6 +137,23 @@ class DesignRounder:
             for constraint in self._model.constraints
             if not changed.isdisjoint(walk(constraint.expressions))
         )
+
+
+def _for_all(
+    model: Model, tolerance: Mapping[str, Amount] | None, undeviated: tuple[int, ...]
+) -> tuple["Robust | None", set[int]]:
+    """The prover of what holds in every scenario, and the variables that have no one value."""
+    if not (tolerance or model.has_conditions):
+        return None, set()
+    model = model.with_objectives([])
+    problem = Problem(model, model, undeviated=undeviated)
+    for_all = under_conditions(problem, tolerance, projects=False).for_all
+    if for_all is None:
+        return None, set()
+    from parbp.search.assemble.for_all import robust_for  # only such a run needs it compiled
+
+    varying = for_all.row.places(Role.UNCERTAIN, Role.FOLLOWER, Role.ADJUSTED)
+    return robust_for(for_all.statement, 0), varying
 
 
 def _meant(value: float, kind: int) -> Fraction:

@@ -13,13 +13,13 @@ from parbp.kernel.ranges import Ranges
 from parbp.kernel.tape import Form, Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Model, walk
+from parbp.model.constants import has_interval
 from parbp.reductions.consequences import FAR
 from parbp.reductions.presolve import presolve_if_simpler
 from parbp.search.measures.components import components
 
 MOST_GROUPED = 2000  # only so many boxes are grouped, which is enough for a hint
 _REMOTE = 1e6  # beyond this, rounding errors in a square exceed the default eps
-_ROUNDING = 1e-12  # a constant whose enclosure is narrower is one number, such as pi
 
 
 class Cause(Enum):
@@ -28,6 +28,7 @@ class Cause(Enum):
     UNCERTAIN = "an uncertain constant in an equation: a proof must hold for all its values"
     OVERDETERMINED = "more equations than real variables"
     MULTIPLE_ROOT = "a multiple root, or a point where an equation is not smooth"
+    CONDITIONS = "the border of the designs that hold in every scenario, or a proof that gave up"
     BORDER = "the border of a domain or of an inequality, which the boxes may only touch"
 
 
@@ -52,7 +53,9 @@ def groups_of(boxes: Boxes, eps: Floats) -> list[Group]:
 
 
 class Diagnosis:
-    def __init__(self, model: Model, eps: Floats) -> None:
+    def __init__(self, model: Model, eps: Floats, has_scenarios: bool = False) -> None:
+        """With `has_scenarios`, a box may lack its proof although the nominal model has one."""
+        self._has_scenarios, self._is_design = has_scenarios, [v.is_design for v in model.variables]
         model = presolve_if_simpler(model)
         self._rows = [each for each in model.constraints if isinstance(each, Constraint)]
         self._tape, self._eps = lower(model)[0], eps
@@ -61,12 +64,15 @@ class Diagnosis:
     def cause(self, box: Box) -> Cause:
         tape, sizes = self._tape, np.abs(box).max(axis=1)
         is_unbounded = np.abs(tape.outer).max(axis=1) > FAR
+        is_unbounded &= self._is_design
         if (is_unbounded & (sizes > _REMOTE * np.maximum(self._eps, 1.0))).any():
             return Cause.UNBOUNDED
+        if not all(self._is_design):  # the box has none of their scenarios to judge by
+            return Cause.CONDITIONS
         ranges = Ranges(box)
         if any(next(ranges.poles(row), None) is not None for row in self._rows):
             return Cause.POLE
-        if any(row.relation == "==" and _is_uncertain(row) for row in self._rows):
+        if any(row.relation == "==" and has_interval(row.expressions) for row in self._rows):
             return Cause.UNCERTAIN
         nodes = walk(side for row in self._rows for side in row.expressions)
         terms = (ranges[node] for node in nodes if not isinstance(node, Constant))
@@ -79,9 +85,5 @@ class Diagnosis:
         is_smooth = not select_equations(self._system, around, True) or is_regular_on(
             self._system, around
         )
-        return Cause.BORDER if is_smooth else Cause.MULTIPLE_ROOT
-
-
-def _is_uncertain(row: Constraint) -> bool:
-    enclosures = (node.enclosure for node in walk(row.expressions) if isinstance(node, Constant))
-    return any(hi - lo > _ROUNDING * max(-lo, hi) + 1e-300 for lo, hi in enclosures)
+        border = Cause.CONDITIONS if self._has_scenarios else Cause.BORDER
+        return border if is_smooth else Cause.MULTIPLE_ROOT

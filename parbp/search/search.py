@@ -25,6 +25,7 @@ from parbp.search.measures.gap import gap_within
 from parbp.search.measures.pending import Pending, detach, new_reader
 from parbp.search.options import Options, check_objectives
 from parbp.search.regions import Regions
+from parbp.search.roles import check_design
 from parbp.search.saving import snapshot
 from parbp.search.saving.checks import (
     check_snapshot,
@@ -302,6 +303,7 @@ class Search:
     def focus(self, region: Mapping[str, Any]) -> None:
         """Search only this region from now on, or everywhere again if it names no variable."""
         space, marks = self._paving.space, self._engine.guide.marks
+        check_design(self.model, region, "focus")
         box = region_box(space, [variable.name for variable in self.model.variables], region)
         self._end_dive()
         old, self._paving.inactive = clear(self._paving.frontier), 0

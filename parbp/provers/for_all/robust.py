@@ -54,6 +54,7 @@ class Robust(ForAll):
     point: Floats
     # Why the last proof failed.
     scenario: Floats
+    witness: Floats  # the point of that scenario, with its followers and settings
     limit: int = EVERY_LIMIT  # the one that is broken, unless it is the settings or the equations
     excess: float = 0.0  # 0 if the proof gave up
 
@@ -143,6 +144,7 @@ def _note_failure(robust: Robust, point: Floats, limit: int, excess: float) -> N
     conditions = robust.conditions
     robust.limit, robust.excess = limit, excess
     for i in range(len(point)):
+        robust.witness[i] = point[i]
         t, x, inner = point[i], midpoint(robust.design[i]), conditions.inner[i]
         if conditions.role[i] == Role.DEVIATING:
             t = (t / x if x != 0.0 else 1.0) if conditions.is_share[i] else t - x
@@ -280,7 +282,7 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_steps: int) -> Rob
     widened = tape.replace(inner=np.where(is_checked[:, None], tape.outer, tape.inner))
     prover = new_box_prover(widened, statement.blocks, conditions.periods, most_steps)
     design, box, room = np.zeros((3, size, 2))
-    point, scenario, worst, middle, probe = np.zeros((5, size))
+    point, scenario, witness, worst, middle, probe = np.zeros((6, size))
     adjusts = statement.margin >= 0
     rules = Rules(
         prover=prover,
@@ -309,4 +311,5 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_steps: int) -> Rob
         box=box,
         point=point,
         scenario=scenario,
+        witness=witness,
     )

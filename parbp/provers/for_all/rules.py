@@ -57,9 +57,10 @@ class Rules(Struct):
     centres: Indices  # by variable, or -1 for one that no rule depends on
     gains: IndexTable  # by adjusted variable and by variable, or -1
     domains: Box
+    aim: float = 0.0  # the margin to prove, which only the search for a design's worst case moves
     steps_left: int = 0
     worst: Floats  # after a failure, the scenario's point
-    shortfall: float = 0.0  # its margin, negated: 0 if the proof gave up
+    shortfall: float = 0.0  # of its margin from `aim`: 0 if the proof gave up
     pieces: Boxes
     room: Box
     middle: Floats
@@ -159,7 +160,7 @@ def _falls_short(rules: Rules, point: Floats, level: float) -> bool:
     if margin >= level - _TIE:
         return False
     copy(point, rules.worst)
-    rules.shortfall = -margin
+    rules.shortfall = rules.aim - margin
     return True
 
 
@@ -188,7 +189,7 @@ def holds_by_rules(rules: Rules, box: Box, seeks_worst: bool) -> bool:
     size = 1
     copy(box, rules.pieces[0])
     while size > 0 and rules.steps_left > 0:
-        piece, level = rules.pieces[size - 1], -_OVERSHOOT * rules.shortfall
+        piece, level = rules.pieces[size - 1], rules.aim - _OVERSHOOT * rules.shortfall
         is_short = _falls_short_at_the_middle(rules, piece, level)
         if not is_short:
             set_constant_rule(rules, piece, rules.middle, level)

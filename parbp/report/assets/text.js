@@ -8,6 +8,7 @@ const GROUPS = {
   part: "Parts",
   variable: "Variables",
   slack: "Slacks",
+  worst: "Worst cases",
   family: "Other",
   proof: "Other",
 };

@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.float_state import standard_floats_throughout
-from parbp.jit import Box, Boxes, Floats, FloatTable, Ints
+from parbp.jit import Box, Boxes, Flags, Floats, FloatTable, Ints
 from parbp.provers.prover import Proof
 from parbp.search.measures.gap import gap
 from parbp.search.measures.pending import Pending, box_batches
 from parbp.search.measures.spacing import mean_distance, mean_distances
 from parbp.search.measures.volume import total_volume
 from parbp.search.space.features import reported_metric
-from parbp.search.space.metric import Metric
 from parbp.search.space.space import domain_weights, on_log_scales
 from parbp.search.storage.found import Found
 from parbp.search.storage.index import Index, new_index, update
@@ -38,7 +37,15 @@ _HISTORY = np.dtype(
 class Indicators:
     """The quality of a result. What is undefined is NaN. docs/reference.md defines each field."""
 
-    def __init__(self, found: Found, pending: Pending, scaled: bool, volumes: bool) -> None:
+    def __init__(
+        self,
+        found: Found,
+        pending: Pending,
+        scaled: bool,
+        volumes: bool,
+        design: Flags | None = None,
+    ) -> None:
+        """Only the variables of the `design` count in the hull, and by default that is all."""
         self._found, self._pending, self._volumes = found, pending, volumes
         space = pending.space
         self._metric = reported_metric(space, scaled)
@@ -46,7 +53,10 @@ class Indicators:
         self._volume_weights = shares if scaled else np.ones(len(shares))
         self.count: int = found.count
         self.proven: int = found.proven
-        self.free_variables = int(_is_free(self._metric.root).sum())
+        if design is None or space.selection.is_chosen:
+            design = np.ones(len(self._metric.root), bool)
+        self._counted = design
+        self.free_variables = int((_is_free(self._metric.root) & self._counted).sum())
 
     @property
     def hull_volume(self) -> float:
@@ -103,8 +113,19 @@ class Indicators:
     def _hull(self) -> tuple[float, float]:
         if self.count == 0:
             return 0.0, -math.inf
-        volumes, logarithms = _hull_volumes(self._features, np.array([self.count]), self._metric)
+        volumes, logarithms = self._hull_volumes(np.array([self.count]))
         return float(volumes[0]), float(logarithms[0])
+
+    def _hull_volumes(self, counts: Ints) -> tuple[Floats, Floats]:
+        """Q_H and its logarithm, of the first boxes up to each of these rising counts."""
+        boxes, starts = self._features[: counts[-1]], np.append(0, counts[:-1])
+        lows = np.minimum.accumulate(np.minimum.reduceat(boxes[:, :, 0], starts))
+        highs = np.maximum.accumulate(np.maximum.reduceat(boxes[:, :, 1], starts))
+        with np.errstate(all="ignore"):
+            sides = np.maximum(highs - lows, 0.0) * self._metric.weights
+            sides = np.where(self._counted, sides, 1.0)
+            volumes = np.where((sides == 0).any(axis=1), 0.0, sides.prod(axis=1))
+            return volumes, np.log(sides[:, _is_free(self._metric.root)]).sum(axis=1)
 
     @cached_property
     def _spacing(self) -> tuple[float, float]:
@@ -139,21 +160,10 @@ def history(final: Indicators, elapsed: float, nodes: int) -> NDArray[np.void]:
     rows = np.zeros(len(marks), _HISTORY)
     if len(rows):
         rows["elapsed"], rows["count"], rows["nodes"] = marks.T
-        hulls = _hull_volumes(final._features, rows["count"], index.metric)
+        hulls = final._hull_volumes(rows["count"])
         rows["hull_volume"], rows["log_hull_volume"] = hulls
         rows["mean_distance"] = [*mean_distances(index, rows["count"][:-1]), final.mean_distance]
     return rows
-
-
-def _hull_volumes(features: Boxes, counts: Ints, metric: Metric) -> tuple[Floats, Floats]:
-    """Q_H and its logarithm, of the first boxes up to each of these rising counts."""
-    boxes, starts = features[: counts[-1]], np.append(0, counts[:-1])
-    lows = np.minimum.accumulate(np.minimum.reduceat(boxes[:, :, 0], starts))
-    highs = np.maximum.accumulate(np.maximum.reduceat(boxes[:, :, 1], starts))
-    with np.errstate(all="ignore"):
-        sides = np.maximum(highs - lows, 0.0) * metric.weights
-        volumes = np.where((sides == 0).any(axis=1), 0.0, sides.prod(axis=1))
-        return volumes, np.log(sides[:, _is_free(metric.root)]).sum(axis=1)
 
 
 def _is_free(box: Box) -> NDArray[np.bool_]:
