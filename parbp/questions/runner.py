@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
+from parbp.collector import collector_paused
 from parbp.formats import run_file
 from parbp.formats.files import AnyPath
 from parbp.jit import load_entries
@@ -82,8 +83,13 @@ class Runner:
 
     def set_up(self, budget: Budget) -> Search:
         """It raises `LimitReached` if the budget does not suffice."""
-        with budget.stoppable():
-            return self.search
+        # What a stopped set-up has made is freed before the collector may go through all of it.
+        with collector_paused(), budget.stoppable():
+            try:
+                return self.search
+            except LimitReached as limit:
+                status = limit.status
+        raise LimitReached(status)
 
     def run(self, budget: Budget, tasks: Sequence[PeriodicTask] = ()) -> Result:
         """Go on until the search ends or the budget is spent. All of that counts in `elapsed`."""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from parbp.collector import collector_paused
 from parbp.model import Model
 from parbp.model.naming import numbered
 from parbp.reductions.problem import Problem
@@ -24,6 +25,7 @@ class Unstarted:
     bounds = -math.inf, math.inf
     records: tuple[()] = ()
 
+    @collector_paused()  # the limit is already reached, and a large model makes many objects
     def __init__(self, model: Model, options: Options, elapsed: float) -> None:
         self.model, self.options, self.elapsed = model, options, elapsed
         bare = model.with_constraints([])
