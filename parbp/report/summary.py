@@ -225,7 +225,7 @@ def _dependence(result: "Findings") -> str:
     from parbp.results.dependence import dependent_equations  # loads the compiler
 
     unproven = np.flatnonzero(result.proofs == "none")
-    if 2 * len(unproven) <= len(result.proofs) or result.model.has_conditions:
+    if 4 * len(unproven) <= len(result.proofs) or result.model.has_conditions:
         return ""
     some = unproven[:: 1 + len(unproven) // _BOXES_EXAMINED]
     equations = dependent_equations(result.model, result.boxes[some], result.points[some])

@@ -35,7 +35,7 @@ def test_it_prints_a_summary_or_json_and_writes_a_table(command, model_file):
         ("tolerances ring --point x=0,y=0", "the point is no solution"),
         ("tolerances ring -o box.png", ".json"),
         ("solve ring --tolerance 0.1", "--tolerance takes values by name"),
-        ("solve ring --tolerance x=5%", "the tolerance of x must be a finite number"),
+        ("solve ring --tolerance x=-1", "the tolerance of x must be a finite number"),
     ],
 )
 def test_bad_input_is_named(command, words, message):
