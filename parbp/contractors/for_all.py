@@ -37,7 +37,7 @@ from parbp.provers.for_all.conditions import (
 )
 from parbp.provers.for_all.robust import (
     EVERY_LIMIT,
-    QUICK_STEPS,
+    QUICK,
     Robust,
     bears,
     breaks,
@@ -73,14 +73,14 @@ class Scenarios(Contractor):
             if not _contract_by(self, box, self.given[place]):
                 return False
         _take_centre(self, box)
-        if not bears(robust, QUICK_STEPS, True):
-            first = robust.limit
+        if not bears(robust, QUICK, True):
+            first = robust.limit if robust.excess > 0.0 else EVERY_LIMIT
             if not _contract_by_failure(self, box):
                 return False
             for limit in range(
                 first, len(robust.prover.limits.bars) if first != EVERY_LIMIT else 0
             ):
-                if breaks(robust, limit, QUICK_STEPS) and not _contract_by_failure(self, box):
+                if breaks(robust, limit, QUICK) and not _contract_by_failure(self, box):
                     return False
         return _propagate(self.searched, box)
 

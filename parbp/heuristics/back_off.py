@@ -19,19 +19,22 @@ from parbp.kernel.workspace import new_workspace
 from parbp.provers.for_all.conditions import Role
 from parbp.provers.for_all.robust import (
     EVERY_LIMIT,
+    QUICK,
     Robust,
     adjust_nominally,
     bears,
     breaks,
+    breaks_by_at_most,
+    full_effort,
     take_design,
 )
 from parbp.provers.for_all.statement import Sample
 
 _BACK_OFFS = 10
 _OVERSHOOT = 1.02  # of a back-off, as the worst case changes on the way
-_SEEKING_STEPS = 1000  # for the worst case of one limit
-# Where a proof gives up, a limit is backed off by this share of its size, and then by ever more.
-_FIRST_MARGIN, _GROWTH = 1e-7, 6.0
+_SEEKING = 500_000  # the effort of a search for the worst case of one limit
+# Shares of a limit's size, by which it is backed off where a proof gives up.
+_LEAST_MARGIN, _MOST_MARGIN, _GROWTH = 1e-8, 1.0, 4.0
 _MOST_NOTED = 64
 
 
@@ -43,6 +46,7 @@ class BackOff(Repair):
     # By limit of the prover.
     back_off_of: Indices  # or -1
     group_of: Indices
+    excesses: Floats  # -1 for one that holds
     # By variable of the projection.
     origins: Indices
     sizes: Floats  # of the constraint, for a back-off
@@ -60,7 +64,8 @@ class BackOff(Repair):
             if is_due and not project(self.projector, self.room, self.point):
                 return False
             _take_point(self)
-            if bears(self.robust, self.robust.most_steps, attempt > 0 or self.is_sampled):
+            effort = full_effort(self.robust) if is_due else QUICK  # which it has just failed
+            if bears(self.robust, effort, attempt > 0 or self.is_sampled):
                 for i in range(min(len(point), self.first_back_off)):
                     point[i] = self.point[i]
                 return True
@@ -80,7 +85,7 @@ def _take_point(repair: BackOff) -> None:
 def _enter(repair: BackOff, box: Box, point: Floats) -> bool:
     """Set the room and the start of the projection. False if the box leaves no room."""
     robust, tape, room = repair.robust, repair.projector.tape, repair.room
-    conditions, repair.margin = robust.conditions, _FIRST_MARGIN
+    conditions, repair.margin = robust.conditions, _LEAST_MARGIN
     for i in range(len(room)):
         origin = repair.origins[i]
         is_given = origin == i or (origin >= 0 and repair.is_sampled)
@@ -133,38 +138,54 @@ def _tighten(repair: BackOff, back_off: int, amount: float) -> None:
 
 
 @compiled
-def _tighten_limit(repair: BackOff) -> bool:
-    """The one that has just failed."""
-    back_off, excess = repair.back_off_of[repair.robust.limit], repair.robust.excess
-    if back_off < 0 or excess == math.inf:
-        return False
-    amount = _OVERSHOOT * excess + repair.margin * repair.sizes[back_off]
-    _tighten(repair, back_off, max(_slack(repair, back_off), 0.0) + amount)
-    return True
+def _provable_margin(repair: BackOff, limit: int, excess: float, effort: int) -> float:
+    """About the least that, beyond the excess, lets a proof of the limit do with this effort."""
+    size = repair.sizes[repair.back_off_of[limit]]
+    margin = _MOST_MARGIN * size
+    while margin > max(_LEAST_MARGIN * size, (_OVERSHOOT - 1.0) * excess):
+        if not breaks_by_at_most(repair.robust, limit, excess + margin / _GROWTH, effort):
+            break
+        margin /= _GROWTH
+    return margin
+
+
+@compiled
+def _back_off_all(repair: BackOff) -> bool:
+    """Where no settings serve, it is not known which limit is to blame."""
+    repair.margin *= _GROWTH**2
+    for i in range(repair.first_back_off, len(repair.point)):
+        _tighten(repair, i, (repair.margin + _OVERSHOOT * repair.robust.excess) * repair.sizes[i])
+    return repair.robust.excess < math.inf
 
 
 @entry
 def _back_off(repair: BackOff, takes_notes: bool) -> bool:
     """After `bears` has failed. False if it is not by an amount that could be backed off."""
     robust = repair.robust
-    failed, excess, can_go_on = robust.limit, robust.excess, True
-    repair.margin *= _GROWTH if excess == 0.0 or robust.adjusts else 1.0
-    if failed == EVERY_LIMIT:
+    failed, first_excess, broken = robust.limit, robust.excess, 0
+    if failed == EVERY_LIMIT and (robust.adjusts or first_excess > 0.0):
         if takes_notes:
             _note(repair)
-        for i in range(repair.first_back_off, len(repair.point) if robust.adjusts else 0):
-            _tighten(repair, i, (repair.margin + _OVERSHOOT * excess) * repair.sizes[i])
-        return robust.adjusts and excess < math.inf
+        return robust.adjusts and _back_off_all(repair)
     copy(robust.scenario, robust.point)
-    for limit in range(failed, len(repair.back_off_of)):
-        is_broken = breaks(robust, limit, _SEEKING_STEPS)
-        if limit == failed and not (is_broken and robust.excess >= excess):
+    for limit in range(len(repair.excesses)):
+        is_broken = breaks(robust, limit, _SEEKING)
+        if limit == failed and not (is_broken and robust.excess >= first_excess):
             copy(robust.point, robust.scenario)  # the longer search of the proof found worse
-            robust.limit, robust.excess, is_broken = failed, excess, True
+            robust.limit, robust.excess, is_broken = failed, first_excess, True
         if is_broken and takes_notes:
             _note(repair)
-        can_go_on &= not is_broken or _tighten_limit(repair)
-    return can_go_on
+        repair.excesses[limit], broken = robust.excess if is_broken else -1.0, broken + is_broken
+    for limit in range(len(repair.excesses)):
+        back_off, excess = repair.back_off_of[limit], repair.excesses[limit]
+        if excess == math.inf or (excess >= 0.0 and back_off < 0):
+            return False
+    for limit in range(len(repair.excesses)):
+        back_off, excess = repair.back_off_of[limit], repair.excesses[limit]
+        if excess >= 0.0:
+            margin = _provable_margin(repair, limit, excess, full_effort(robust) // (2 * broken))
+            _tighten(repair, back_off, max(_slack(repair, back_off), 0.0) + excess + margin)
+    return broken > 0
 
 
 def new_back_off(robust: Robust, sample: Sample, units: Floats, *, is_sampled: bool) -> BackOff:
@@ -183,6 +204,7 @@ def new_back_off(robust: Robust, sample: Sample, units: Floats, *, is_sampled: b
         first_back_off=int(np.count_nonzero(sample.origins >= 0)),
         back_off_of=back_off_of,
         group_of=group_of,
+        excesses=np.zeros(len(group_of)),
         origins=sample.origins,
         sizes=sample.sizes,
         room=room,

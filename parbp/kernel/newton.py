@@ -27,8 +27,10 @@ from parbp.jit import (
     Floats,
     Indices,
     Interval,
+    compiled,
     copy,
     entry,
+    inlined,
 )
 from parbp.jit.alarm import must_stop_at
 from parbp.kernel.algebra import (
@@ -62,10 +64,13 @@ class System(Elimination):
     work: Workspace
     targets: Box  # by constraint: the value that a row is solved for lies in this
     anchor: Floats  # by variable: p
+    has_wide_parameters: bool = False  # so that the residual is worth a mean value form
+    slopes: Box  # by variable, of one row of C f
     # By row.
     rows: Indices  # its constraint
     matrix: Boxes  # A
     residual: Box  # C f(p)
+    at_centre: Box  # that, at the centre of the parameters
     weights: Floats  # of the test of diagonal dominance
 
 
@@ -83,9 +88,11 @@ def new_system(work: Workspace, rows: int | None = None) -> System:
         freedom=np.zeros(variables),
         preference=np.ones(variables),
         anchor=np.zeros(variables),
+        slopes=np.zeros((variables, 2)),
         lines=np.zeros((rows, variables + rows)),
         matrix=np.zeros((rows, rows, 2)),
         residual=np.zeros((rows, 2)),
+        at_centre=np.zeros((rows, 2)),
         weights=np.zeros(rows),
     )
 
@@ -177,20 +184,56 @@ def precondition_jacobian(system: System) -> None:
                     line[column] = add(line[column], mul(c, work.gradients[item]))
 
 
-@entry
-def precondition_residual(system: System, box: Box) -> None:
-    """C f(p), with the parameters ranging over `box`."""
+@compiled
+def _residual_at_hand(system: System, residual: Box) -> None:
     work = system.work
-    copy(box, work.values)
     for row in range(system.size):
         p = system.anchor[system.columns[row]]
-        work.values[system.columns[row]], system.residual[row] = Interval(p, p), ZERO
+        work.values[system.columns[row]], residual[row] = Interval(p, p), ZERO
     for equation in range(system.size):
         constraint = system.rows[equation]
         f = forward(Op.SUB, evaluate(work, constraint), system.targets[constraint])
         for row in range(system.size):
-            term = mul(inverse_at(system, row, equation), f)
-            system.residual[row] = add(system.residual[row], term)
+            residual[row] = add(residual[row], mul(inverse_at(system, row, equation), f))
+
+
+@inlined
+def _is_wide_parameter(system: System, box: Box, i: int) -> bool:
+    is_real = system.work.tape.kind[i] == Kind.REAL
+    return is_real and system.position[i] < 0 and 0.0 < box[i].hi - box[i].lo < math.inf
+
+
+@entry
+def _centre_residual(system: System, box: Box) -> None:
+    """A parameter moves several equations at once, and C may cancel that, but not in intervals."""
+    work, slopes = system.work, system.slopes
+    for i in range(len(box)):
+        t = midpoint(box[i])
+        work.values[i] = Interval(t, t) if _is_wide_parameter(system, box, i) else box[i]
+    _residual_at_hand(system, system.at_centre)
+    for row in range(system.size):
+        total = system.at_centre[row]
+        for i in range(len(box)):
+            slopes[i] = ZERO
+        for equation in range(system.size):
+            c, constraint = inverse_at(system, row, equation), system.rows[equation]
+            for item in range(work.tape.scopes[constraint], work.tape.scopes[constraint + 1]):
+                i = work.tape.scope[item]
+                slopes[i] = add(slopes[i], mul(c, work.gradients[item]))
+        for i in range(len(box)):
+            if _is_wide_parameter(system, box, i):
+                t = midpoint(box[i])
+                total = add(total, mul(slopes[i], sub(box[i], Interval(t, t))))
+        system.residual[row] = intersect(system.residual[row], total)
+
+
+@entry
+def precondition_residual(system: System, box: Box) -> None:
+    """C f(p), with the parameters ranging over `box`. The workspace has gradients over that."""
+    copy(box, system.work.values)
+    _residual_at_hand(system, system.residual)
+    if system.has_wide_parameters:
+        _centre_residual(system, box)
 
 
 @entry

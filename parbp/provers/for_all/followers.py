@@ -27,7 +27,15 @@ from parbp.jit import (
     entry,
 )
 from parbp.kernel.algebra import NO_PIVOT, inverse_at, solve_enclosed
-from parbp.kernel.newton import HALVED, linearise, new_system, sweep
+from parbp.kernel.newton import (
+    HALVED,
+    choose_columns,
+    enclose_jacobian,
+    linearise,
+    new_system,
+    precondition_jacobian,
+    sweep,
+)
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import Workspace
 from parbp.provers.for_all.blocks import Block
@@ -37,6 +45,7 @@ SOLVED = -1  # in place of the block that failed
 _MOST_STEPS = 50  # of Newton's method in floats, the ones taken back included
 _CONVERGED = 1e-12  # of a value: near enough for the interval test to take over
 _MOST_SWEEPS = 10  # of the interval method, which doubles its digits in each once it works
+_WORTH_A_SPLIT = 0.02  # of the diagonal of a preconditioned Jacobian, which is near 1
 
 
 class Followers(Struct):
@@ -50,6 +59,8 @@ class Followers(Struct):
     # By variable.
     place: Indices  # in `variables`, or -1
     is_free: Flags  # real, and no follower
+    regions: Box  # after `enclose`, each block has no other root within these
+    is_coupled: bool  # some block has several equations
     # By place and variable: encloses the follower's difference quotients along a free variable.
     slopes: Boxes
     # The linear system for a block's slopes, by the block's row.
@@ -57,6 +68,7 @@ class Followers(Struct):
     lines: Boxes
     scales: Floats
     pivots: Indices
+    multipliers: Floats  # by place, of the equations in a Lagrangian
 
 
 def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
@@ -78,6 +90,9 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
         inputs=inputs,
         place=place,
         is_free=(kind == Kind.REAL) & (place < 0),
+        regions=np.zeros((len(kind), 2)),
+        is_coupled=largest > 1,
+        multipliers=np.zeros(len(variables)),
         slopes=np.zeros((len(variables), len(kind), 2)),
         right_side=np.zeros((len(kind), 2)),
         lines=np.zeros((largest, largest + len(kind), 2)),
@@ -90,6 +105,7 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
 def _select(followers: Followers, block: int) -> None:
     system, first = followers.root.system, followers.starts[block]
     system.size = followers.starts[block + 1] - first
+    system.has_wide_parameters = False
     for variable in range(len(system.freedom)):
         system.freedom[variable] = 0.0
     for row in range(system.size):
@@ -148,11 +164,47 @@ def enclose(followers: Followers, box: Box) -> int:
     copy(box, root.solution)
     for block in range(len(followers.inputs)):
         _select(followers, block)
+        root.system.has_wide_parameters = root.system.size > 1
         if not enclose_root(root):
             return block
+        for place in range(followers.starts[block], followers.starts[block + 1]):
+            followers.regions[followers.variables[place]] = root.trial[followers.variables[place]]
         tighten_root(root)
     copy(root.solution, box)
     return SOLVED
+
+
+@compiled
+def _spread_of_jacobian(root: Root) -> float:
+    """The widths on the diagonal of the preconditioned Jacobian, which have no unit."""
+    system, total = root.system, 0.0
+    if not enclose_jacobian(system, root.solution):
+        return math.inf
+    precondition_jacobian(system)
+    for row in range(system.size):
+        total += system.matrix[row, row].hi - system.matrix[row, row].lo
+    return total
+
+
+@entry
+def input_to_blame(followers: Followers, block: int, box: Box) -> int:
+    """After `enclose` has failed on a system: the input that most widens its Jacobian, or -1."""
+    root, blamed = followers.root, -1
+    for place in range(followers.starts[block], followers.starts[block + 1]):
+        root.solution[followers.variables[place]] = box[followers.variables[place]]
+    _select(followers, block)
+    if root.system.size == 1 or not linearise(root.system, root.solution):
+        return -1
+    least = _spread_of_jacobian(root) - _WORTH_A_SPLIT
+    for i in range(len(box)):
+        x, t = box[i], midpoint(box[i])
+        if followers.is_free[i] and followers.inputs[block, i] != 0 and x.lo < t < x.hi:
+            root.solution[i] = Interval(t, t)
+            spread = _spread_of_jacobian(root)
+            root.solution[i] = x
+            if spread < least:
+                blamed, least = i, spread
+    return blamed
 
 
 @entry
@@ -207,7 +259,7 @@ def narrow(followers: Followers, box: Box, with_slopes: bool) -> None:
     for block in range(len(followers.inputs)):
         _select(followers, block)
         tighten_root(root)
-        is_linearised = False
+        is_linearised, root.system.has_wide_parameters = False, with_slopes and root.system.size > 1
         for _ in range(_MOST_SWEEPS):
             is_linearised = linearise(root.system, root.solution)
             if not (is_linearised and sweep(root.system, root.solution) == HALVED):
@@ -216,3 +268,38 @@ def narrow(followers: Followers, box: Box, with_slopes: bool) -> None:
             for place in range(followers.starts[block], followers.starts[block + 1]):
                 fill(followers.slopes[place], ENTIRE)
     copy(root.solution, box)
+
+
+@entry
+def add_gradient(work: Workspace, constraint: int, factor: float, total: Box) -> None:
+    """Add a multiple of the constraint's `gradients`, by variable."""
+    for item in range(work.tape.scopes[constraint], work.tape.scopes[constraint + 1]):
+        variable = work.tape.scope[item]
+        total[variable] = add(total[variable], mul(Interval(factor, factor), work.gradients[item]))
+
+
+@entry
+def add_equations(followers: Followers, box: Box, gradient: Box, chooses: bool) -> bool:
+    """Make a function's gradient over `box` that of its Lagrangian. False if that may jump.
+
+    The Lagrangian adds multiples of the equations, and so equals the function at every root. With
+    `chooses`, the multiples are those that leave it all but flat in the followers. Without, they
+    are those of the last call.
+    """
+    system = followers.root.system
+    for block in range(len(followers.inputs) - 1, -1, -1):
+        _select(followers, block)
+        if not enclose_jacobian(system, box) or (chooses and not choose_columns(system)):
+            return False
+        first = followers.starts[block]
+        for equation in range(system.size if chooses else 0):
+            multiplier = 0.0
+            for row in range(system.size):
+                slope = midpoint(gradient[system.columns[row]])
+                multiplier -= slope * inverse_at(system, row, equation).lo
+            followers.multipliers[first + equation] = (
+                multiplier if abs(multiplier) < math.inf else 0.0
+            )
+        for place in range(first, first + system.size):
+            add_gradient(system.work, followers.rows[place], followers.multipliers[place], gradient)
+    return True

@@ -9,7 +9,7 @@ import numpy as np
 
 from parbp.interval.rounding import next_up
 from parbp.interval.sets import ENTIRE, ZERO, intersect, midpoint, subset
-from parbp.jit import Box, Floats, Interval, compiled, entry, method
+from parbp.jit import Box, Floats, Interval, compiled, entry, inlined, method
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, nearest_value, snap
 from parbp.kernel.tape import Kind
@@ -27,10 +27,17 @@ from parbp.provers.for_all.rules import (
     set_constant_rule,
 )
 from parbp.provers.for_all.statement import Statement
-from parbp.provers.for_all.throughout import BoxProver, holds_throughout, is_broken, new_box_prover
+from parbp.provers.for_all.throughout import (
+    BoxProver,
+    exceeds_by_at_most,
+    holds_throughout,
+    is_broken,
+    new_box_prover,
+)
 from parbp.provers.prover import Proof
 
-QUICK_STEPS = 200  # of a proof that can as well be tried again on a smaller box
+QUICK = 100_000  # the effort of a proof that can as well be tried again on a smaller box
+_LEAST_STEPS = 12
 _STEPS_OF_A_CASE = 8
 _MOST_PIECES = 100  # that wait at once
 _AT_THE_END = 1e-9  # of a range: a scenario so near to an end is meant to be there
@@ -46,7 +53,8 @@ class Robust(ForAll):
     rules: Rules
     adjusts: bool  # some variable is adjustable
     has_nominal: bool  # the search's own rows include the nominal scenario
-    most_steps: int  # of the proof of one design
+    most_effort: int  # of the proof of one design
+    step_effort: int  # of one step of a proof
     spare_steps: int  # for the load cases, and for a first look at each limit
     # By variable of the row.
     design: Box
@@ -65,7 +73,7 @@ class Robust(ForAll):
             if conditions.is_between_floats[i] or (conditions.is_tied[i] and not self.has_nominal):
                 return False
         take_design(self, box)
-        return bears(self, QUICK_STEPS, False)
+        return bears(self, QUICK, False)
 
     @method
     def confirm(self, proof: int, box: Box, point: Floats, solution: Box) -> int:
@@ -78,7 +86,17 @@ class Robust(ForAll):
         if proof == Proof.NONE or not _complete(self, box, point, solution):
             return Proof.NONE.value
         take_design(self, solution)
-        return proof if bears(self, self.most_steps, False) else Proof.NONE.value
+        return proof if bears(self, full_effort(self), False) else Proof.NONE.value
+
+
+@inlined
+def full_effort(robust: Robust) -> int:
+    return max(robust.most_effort, robust.patience)
+
+
+@inlined
+def _steps_for(robust: Robust, effort: int) -> int:
+    return max(effort // robust.step_effort, _LEAST_STEPS)
 
 
 @entry
@@ -110,6 +128,12 @@ def _is_load_case(robust: Robust, i: int) -> bool:
     return robust.conditions.role[i] == Role.UNCERTAIN and is_discrete(robust.prover.work.tape, i)
 
 
+@compiled
+def _nominal_value(robust: Robust, i: int) -> float:
+    is_uncertain = robust.conditions.role[i] == Role.UNCERTAIN
+    return midpoint(robust.conditions.nominal[i] if is_uncertain else robust.design[i])
+
+
 @entry
 def enter_first_case(robust: Robust, ranges: Box) -> bool:
     """Fill `box` with the scenarios whose entries are in `ranges`. False if it is unbounded."""
@@ -120,6 +144,7 @@ def enter_first_case(robust: Robust, ranges: Box) -> bool:
             x = _deviated(robust, i, ranges[i])
         elif role == Role.UNCERTAIN:
             x = Interval(ranges[i].lo, ranges[i].lo) if _is_load_case(robust, i) else ranges[i]
+        robust.prover.origin[i] = _nominal_value(robust, i)
         robust.box[i], is_bounded = x, is_bounded and x.hi - x.lo < math.inf
     return is_bounded
 
@@ -155,10 +180,9 @@ def _note_failure(robust: Robust, point: Floats, limit: int, excess: float) -> N
             robust.scenario[i] = nearest_value(robust.prover.work.tape, i, inner, t)
 
 
-@compiled
+@inlined
 def _spend(robust: Robust, steps: int) -> None:
-    tape = robust.prover.work.tape
-    robust.effort += steps * 6 * (len(tape.op) // max(len(tape.form), 1) + len(robust.box))
+    robust.effort += (1 + steps) * robust.step_effort
 
 
 @compiled
@@ -192,7 +216,7 @@ def _can_be_adjusted_in_each_case(robust: Robust, steps: int, seeks_worst: bool)
 
 
 @entry
-def bears(robust: Robust, steps: int, seeks_worst: bool) -> bool:
+def bears(robust: Robust, effort: int, seeks_worst: bool) -> bool:
     """Whether the design at hand holds in every scenario. If not, `scenario` says where.
 
     With adjustable variables and `seeks_worst`, that is about the worst one, and not the first.
@@ -200,18 +224,19 @@ def bears(robust: Robust, steps: int, seeks_worst: bool) -> bool:
     if not enter_first_case(robust, robust.conditions.outer):
         _note_failure(robust, robust.point, EVERY_LIMIT, 0.0)
         return False
+    steps = _steps_for(robust, effort) + robust.spare_steps
     if robust.adjusts:
-        return _can_be_adjusted_in_each_case(robust, steps + robust.spare_steps, seeks_worst)
-    return _holds_in_each_case(robust, steps + robust.spare_steps)
+        return _can_be_adjusted_in_each_case(robust, steps, seeks_worst)
+    return _holds_in_each_case(robust, steps)
 
 
 @entry
-def breaks(robust: Robust, limit: int, steps: int) -> bool:
+def breaks(robust: Robust, limit: int, effort: int) -> bool:
     """Whether the design at hand seems to break this limit. If so, `scenario` is about the worst.
 
     It serves where nothing is adjustable, so that each limit can be looked at by itself.
     """
-    prover, is_found = robust.prover, False
+    prover, is_found, steps = robust.prover, False, _steps_for(robust, effort)
     is_open = enter_first_case(robust, robust.conditions.outer)
     while is_open:
         prover.most_steps = steps
@@ -222,6 +247,20 @@ def breaks(robust: Robust, limit: int, steps: int) -> bool:
         _spend(robust, steps - prover.steps_left)
         is_open = enter_next_case(robust)
     return is_found
+
+
+@entry
+def breaks_by_at_most(robust: Robust, limit: int, excess: float, effort: int) -> bool:
+    """Whether so much effort proves that. It too serves where nothing is adjustable."""
+    prover, steps = robust.prover, _steps_for(robust, effort)
+    is_proven = enter_first_case(robust, robust.conditions.outer)
+    while is_proven:
+        prover.most_steps = steps
+        is_proven = exceeds_by_at_most(prover, robust.box, limit, excess)
+        _spend(robust, steps - prover.steps_left)
+        if not enter_next_case(robust):
+            break
+    return is_proven
 
 
 @entry
@@ -261,7 +300,7 @@ def _complete(robust: Robust, box: Box, point: Floats, solution: Box) -> bool:
     if robust.adjusts:
         adjust_nominally(robust, box)
         set_constant_rule(robust.rules, robust.box, robust.point, 0.0)
-    prover.most_steps = QUICK_STEPS + robust.spare_steps
+    prover.most_steps = _steps_for(robust, QUICK) + robust.spare_steps
     if not holds_throughout(prover, robust.box):
         return False
     for i in range(len(robust.design)):
@@ -275,15 +314,16 @@ def _complete(robust: Robust, box: Box, point: Floats, solution: Box) -> bool:
     return True
 
 
-def new_robust(statement: Statement, adjuster: Adjuster, most_steps: int) -> Robust:
+def new_robust(statement: Statement, adjuster: Adjuster, most_effort: int) -> Robust:
     tape, conditions, size = statement.ruled, statement.conditions, len(statement.ruled.kind)
     # Other proofs see to the domains of all but the followers, and of the adjusted variables.
     is_checked = (conditions.role <= Role.UNCERTAIN) & (conditions.periods[:, 1] == 0)
     widened = tape.replace(inner=np.where(is_checked[:, None], tape.outer, tape.inner))
-    prover = new_box_prover(widened, statement.blocks, conditions.periods, most_steps)
+    prover = new_box_prover(widened, statement.blocks, conditions.periods, 0)
     design, box, room = np.zeros((3, size, 2))
     point, scenario, witness, worst, middle, probe = np.zeros((6, size))
     adjusts = statement.margin >= 0
+    prover.may_jump, prover.has_origin = adjusts, True
     rules = Rules(
         prover=prover,
         conditions=conditions,
@@ -305,7 +345,8 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_steps: int) -> Rob
         rules=rules,
         adjusts=adjusts,
         has_nominal=statement.has_nominal,
-        most_steps=most_steps,
+        most_effort=most_effort,
+        step_effort=_step_effort(statement),
         spare_steps=statement.cases * steps_of_a_case,
         design=design,
         box=box,
@@ -313,3 +354,13 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_steps: int) -> Rob
         scenario=scenario,
         witness=witness,
     )
+
+
+def _step_effort(statement: Statement) -> int:
+    """A step evaluates one limit a few times, and solves every block for each of those."""
+    tape, size = statement.ruled, len(statement.ruled.kind)
+    lengths = np.diff(tape.steps)
+    effort = 8 * (int(lengths.sum()) // max(len(lengths), 1) + size)
+    for rows, *_ in statement.blocks:
+        effort += 25 * int(lengths[rows].sum()) + 6 * len(rows) ** 2 * (len(rows) + size)
+    return effort

@@ -7,6 +7,7 @@ class ForAll(Part):
     """By default there is no such row. A box may have more variables than the row is about."""
 
     effort: int = 0  # so far, in interval operations
+    patience: int = 0  # a proof may take this much, if that is more than it takes anyway
 
     @method
     def holds_on(self, box: Box) -> bool:

@@ -2,7 +2,7 @@
 
 The box is split into parts on which Newton's test encloses the followers. On each part, each limit
 is then bounded by evaluation, by going to the face where it is worst if it is monotone, by the mean
-value form, and by splitting further.
+value form, and by splitting further. The followers stay on one branch throughout.
 
 A box may cross the seam of a periodic variable. Each side of the seam is then proven in turn.
 """
@@ -23,12 +23,24 @@ from parbp.kernel.evaluation import differentiate, evaluate, regularity_of, same
 from parbp.kernel.tape import Form, Kind, Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.provers.for_all.blocks import Block
+from parbp.provers.for_all.branches import (
+    Anchors,
+    anchor_at,
+    anchor_halves,
+    block_off_anchor,
+    new_anchors,
+    root_anchors,
+    start_from_anchor,
+)
 from parbp.provers.for_all.followers import (
     SOLVED,
     Followers,
+    add_equations,
+    add_gradient,
     add_slopes,
     enclose,
     fill,
+    input_to_blame,
     locate,
     narrow,
     new_followers,
@@ -42,6 +54,7 @@ from parbp.provers.for_all.seams import (
 )
 
 _MOST_DEPTH = 120  # of the splits
+_CLIMBS = 4
 _OVERSHOOT = 1.002  # the worst case is known to this factor of its excess
 
 
@@ -77,10 +90,15 @@ class BoxProver(Struct):
     followers: Followers
     limits: Limits
     seams: Seams
+    anchors: Anchors
+    may_jump: bool = False  # the followers need not stay on one branch
+    has_origin: bool = False  # the branch goes through their start there, and else at the centre
+    origin: Floats
     failure: Failure
     most_steps: int  # in one proof
     steps_left: int = 0
     seeks_worst: bool = False  # the first point that breaks a limit raises `bar`, and ends nothing
+    is_eased: bool = False  # `bar` is above the limit's own
     bar: float = 0.0  # of the limit at hand
     whole: Box
     hull: Box  # after a proof, it holds a solution for every point
@@ -88,13 +106,15 @@ class BoxProver(Struct):
     pieces: Boxes
     probe: Box
     slopes: Box  # of the limit at hand
+    gradient: Box  # of its Lagrangian
+    face: Box
 
 
 def new_box_prover(tape: Tape, blocks: Sequence[Block], periods: Box, most_steps: int) -> BoxProver:
     work, size = new_workspace(tape, np.full(len(tape.kind), 1e-3)), len(tape.kind)
     followers = new_followers(work, blocks)
     limits = _limits(tape, followers)
-    whole, hull, probe, slopes = np.zeros((4, size, 2))
+    whole, hull, probe, slopes, gradient, face = np.zeros((6, size, 2))
     parts, pieces = np.zeros((2, _MOST_DEPTH, size, 2))
     return BoxProver(
         work=work,
@@ -109,6 +129,10 @@ def new_box_prover(tape: Tape, blocks: Sequence[Block], periods: Box, most_steps
         pieces=pieces,
         probe=probe,
         slopes=slopes,
+        gradient=gradient,
+        face=face,
+        anchors=new_anchors(followers, _MOST_DEPTH),
+        origin=np.zeros(size),
     )
 
 
@@ -195,6 +219,15 @@ def _fail(prover: BoxProver, box: Box, excess: float) -> None:
         prover.failure.excess = excess
 
 
+@compiled
+def _raise_bar(prover: BoxProver, limit: int, point: Box, value: Interval) -> None:
+    """In a search for the worst case, only a point that is clearly worse is still of interest."""
+    own = prover.limits.bars[limit]
+    if value.hi > prover.bar:
+        _fail(prover, point, value.hi - own)
+        prover.bar = max(own + _OVERSHOOT * (value.hi - own), value.hi)
+
+
 @entry
 def _try_point(prover: BoxProver, limit: int, box: Box, at_corner: bool) -> Interval:
     """The value at the centre, or at the corner that it rises to. Empty if that ends the proof."""
@@ -207,13 +240,11 @@ def _try_point(prover: BoxProver, limit: int, box: Box, at_corner: bool) -> Inte
     value, level = _value(prover, limit, probe)
     if _clears(prover, value, level):
         return value
-    bar = prover.limits.bars[limit]
-    excess = value.hi - bar if value.hi < math.inf else math.inf
-    _fail(prover, probe, excess)
-    if not prover.seeks_worst or excess == math.inf:
-        return EMPTY
-    prover.bar = max(bar + _OVERSHOOT * excess, value.hi)
-    return value
+    if prover.seeks_worst and value.hi < math.inf:
+        _raise_bar(prover, limit, probe, value)
+        return value
+    _fail(prover, probe, value.hi - prover.limits.bars[limit] if value.hi < math.inf else math.inf)
+    return EMPTY
 
 
 @compiled
@@ -222,6 +253,39 @@ def _mean_value(prover: BoxProver, box: Box, at_probe: Interval) -> Interval:
     for i in range(len(box)):
         if _is_open(prover, box, i):
             total = add(total, mul(prover.slopes[i], sub(box[i], prover.probe[i])))
+    return total
+
+
+@compiled
+def _lagrangian_gradient(prover: BoxProver, limit: int, box: Box, chooses: bool) -> bool:
+    row, sign = prover.limits.rows[limit], prover.limits.signs[limit]
+    fill(prover.gradient, ZERO)
+    if _value(prover, limit, box)[1] != CONTINUOUS:
+        return False
+    if row < 0:
+        prover.gradient[prover.limits.variables[limit]] = Interval(sign, sign)
+    else:
+        differentiate(prover.work, row)
+        add_gradient(prover.work, row, sign, prover.gradient)
+    return add_equations(prover.followers, box, prover.gradient, chooses)
+
+
+@entry
+def _by_lagrangian(prover: BoxProver, limit: int, box: Box, at_probe: Interval) -> Interval:
+    """The mean value form of the Lagrangian: first along the free variables, then the followers.
+
+    The followers of a system move together, which their separate slopes do not show.
+    """
+    followers, total = prover.followers, at_probe
+    for i in range(len(box)):
+        prover.face[i] = prover.probe[i] if followers.place[i] >= 0 else box[i]
+    for along_followers in (True, False):
+        region = box if along_followers else prover.face
+        if not _lagrangian_gradient(prover, limit, region, along_followers):
+            return ENTIRE
+        for i in range(len(box)):
+            if followers.place[i] >= 0 if along_followers else _is_open(prover, box, i):
+                total = add(total, mul(prover.gradient[i], sub(box[i], prover.probe[i])))
     return total
 
 
@@ -243,6 +307,9 @@ def _examine(prover: BoxProver, limit: int, box: Box) -> int:
         if not value.hi <= prover.bar:  # as it is not, if it is empty
             return _Outcome.FAILS.value
     if _clears(prover, _mean_value(prover, box, value), level):
+        return _Outcome.HOLDS.value
+    is_coupled = prover.followers.is_coupled
+    if is_coupled and _clears(prover, _by_lagrangian(prover, limit, box, value), level):
         return _Outcome.HOLDS.value
     return _Outcome.UNDECIDED.value
 
@@ -314,30 +381,87 @@ def _start(prover: BoxProver, box: Box, steps: int) -> bool:
 
 
 @compiled
-def _split_for_block(prover: BoxProver, block: int, size: int) -> bool:
+def _split_for_block(prover: BoxProver, block: int, size: int, is_anchored: bool) -> bool:
+    blamed = input_to_blame(prover.followers, block, prover.parts[size - 1])
     for i in range(len(prover.slopes)):
-        prover.slopes[i] = ENTIRE if prover.followers.inputs[block, i] else ZERO
-    return _split_top(prover, prover.parts, size)
+        is_suspect = i == blamed or (blamed < 0 and prover.followers.inputs[block, i] != 0)
+        prover.slopes[i] = ENTIRE if is_suspect else ZERO
+    i = variable_to_split(prover, prover.parts[size - 1])
+    if not _split_top(prover, prover.parts, size):
+        return False
+    if is_anchored:
+        anchor_halves(prover.anchors, prover.parts, size - 1, i)
+    return True
+
+
+@compiled
+def _anchor(prover: BoxProver) -> bool:
+    """Anchor the first part at the origin."""
+    if not prover.has_origin:
+        centre(prover.parts[0], prover.origin)
+    prover.failure.block = anchor_at(prover.anchors, prover.parts[0], prover.origin)
+    if prover.failure.block != SOLVED:
+        _fail(prover, prover.anchors.boxes[0], math.inf)
+    return prover.failure.block == SOLVED
+
+
+@entry
+def _climb(prover: BoxProver, limit: int, box: Box) -> None:
+    """From the centre to the corner that the limit rises to, and on. It needs no wide enclosure."""
+    followers, point = prover.followers, prover.face
+    for i in range(len(box)):
+        t = midpoint(box[i])
+        point[i] = Interval(t, t) if followers.is_free[i] else box[i]
+    for _ in range(_CLIMBS):
+        if locate(followers, point) != SOLVED or enclose(followers, point) != SOLVED:
+            return
+        narrow(followers, point, True)
+        value, level = _value(prover, limit, point)
+        if not (value.hi < math.inf and level == CONTINUOUS):
+            return
+        _raise_bar(prover, limit, point, value)
+        _find_slopes(prover, limit, level)
+        for i in range(len(box)):
+            t = box[i].hi if midpoint(prover.slopes[i]) >= 0.0 else box[i].lo
+            point[i] = Interval(t, t) if followers.is_free[i] else point[i]
 
 
 @entry
 def _piece_meets_limits(prover: BoxProver, first: int, end: int) -> bool:
-    failure, size = prover.failure, 1
+    failure, anchors, size = prover.failure, prover.anchors, 1
     place_piece(prover.seams, prover.whole, prover.parts[0])
+    if prover.seeks_worst and prover.followers.is_coupled:
+        _climb(prover, first, prover.parts[0])
+    needs_anchors = len(anchors.boxes) > 0 and not prover.may_jump
+    is_anchored = needs_anchors and prover.has_origin  # or else not before the first split
+    if is_anchored and not _anchor(prover):
+        return False
     while size > 0:
         part, prover.steps_left = prover.parts[size - 1], prover.steps_left - 1
+        if is_anchored:
+            start_from_anchor(anchors, size - 1, part)
         failure.block = locate(prover.followers, part)
         if failure.block != SOLVED:
             _fail(prover, part, math.inf)
             return False
         failure.block = enclose(prover.followers, part)
+        if failure.block == SOLVED and is_anchored:
+            failure.block = block_off_anchor(anchors, size - 1)
         if failure.block != SOLVED:
-            if not _split_for_block(prover, failure.block, size):
+            if needs_anchors and not is_anchored:
+                is_anchored = _anchor(prover)  # and the part is tried again, from there
+                if not is_anchored:
+                    return False
+            elif _split_for_block(prover, failure.block, size, is_anchored):
+                size += 1
+            else:
                 return False
-            size += 1
             continue
+        if is_anchored:
+            root_anchors(anchors, part, size - 1)
         for limit in range(first, end):
-            prover.bar = prover.bar if prover.seeks_worst else prover.limits.bars[limit]
+            is_given = prover.seeks_worst or prover.is_eased
+            prover.bar = prover.bar if is_given else prover.limits.bars[limit]
             if not _meets_limit(prover, limit, part):
                 failure.limit = limit
                 return False
@@ -374,5 +498,15 @@ def is_broken(prover: BoxProver, box: Box, limit: int) -> bool:
     prover.seeks_worst, prover.bar = True, prover.limits.bars[limit]
     finished = _meets_limits(prover, box, limit, limit + 1)
     if prover.failure.block != SOLVED:
-        return False
+        return 0.0 < prover.failure.excess < math.inf
     return prover.failure.excess > 0.0 or (not finished and prover.failure.limit == limit)
+
+
+@entry
+def exceeds_by_at_most(prover: BoxProver, box: Box, limit: int, excess: float) -> bool:
+    """Whether it is proven that this one limit is nowhere broken by more than about so much."""
+    prover.seeks_worst, prover.is_eased = False, True
+    prover.bar = prover.limits.bars[limit] + excess
+    is_proven = _meets_limits(prover, box, limit, limit + 1)
+    prover.is_eased = False
+    return is_proven

@@ -23,8 +23,8 @@ from parbp.provers.for_all.statement import Sample, Statement
 from parbp.reductions.problem import Problem
 from parbp.search.space.space import Space
 
-# The steps of one proof. In a paving of real variables, another design is cheaper than a hard one.
-_STEPS_IN_A_PAVING, _STEPS_FOR_A_SINGLE_DESIGN = 1_000, 100_000
+# The effort of one proof. In a paving of real variables, another design is cheaper than a hard one.
+_IN_A_PAVING, _FOR_A_SINGLE_DESIGN = 1_000_000, 30_000_000
 _STARTS = 8  # of a local search for settings
 _MOST_GIVEN = 16  # scenarios that every node of a paving is contracted by
 
@@ -44,11 +44,11 @@ def set_up(problem: Problem) -> ForAllSetup:
     return ForAllSetup(row.statement, problem.sample, problem.scenarios, row.first_worst, settings)
 
 
-def robust_for(statement: Statement, most_steps: int, starts: int = _STARTS) -> Robust:
+def robust_for(statement: Statement, most_effort: int, starts: int = _STARTS) -> Robust:
     adjuster = Adjuster()
     if statement.margin >= 0:  # or else local search need not be compiled
         adjuster = import_module("parbp.heuristics.adjusting").new_adjuster(statement, starts)
-    return new_robust(statement, adjuster, most_steps)
+    return new_robust(statement, adjuster, most_effort)
 
 
 class ForAllParts:
@@ -63,8 +63,8 @@ class ForAllParts:
         is_wide = np.ptp(self._space.root[design], axis=1) > 0
         has_reals = (is_wide & (self._space.tape.kind[design] == Kind.REAL)).any()
         is_quick = has_reals and not self._has_objectives
-        steps = _STEPS_IN_A_PAVING if is_quick else _STEPS_FOR_A_SINGLE_DESIGN
-        return robust_for(self._setup.statement, steps)
+        effort = _IN_A_PAVING if is_quick else _FOR_A_SINGLE_DESIGN
+        return robust_for(self._setup.statement, effort)
 
     @cached_property
     def repair(self) -> Repair:

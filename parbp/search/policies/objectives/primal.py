@@ -23,6 +23,8 @@ from parbp.search.space.space import Space
 from parbp.search.state import Dive
 from parbp.search.storage.nodes import push_leaf
 
+_PATIENCE = 20  # a proof may take one part in so many of the effort so far, so that gaps close
+
 
 class Primal(Struct):
     """A local search with its arguments, and where its designs go."""
@@ -82,7 +84,7 @@ def offer(primal: Primal) -> bool:
     """Archive the design just proven, or its repair, if it is wanted. True if it is kept."""
     if not primal.archive.may_gain(primal.local.solution):  # which spares it a costly proof
         return False
-    effort = primal.for_all.effort
+    effort, primal.for_all.patience = primal.for_all.effort, primal.local.effort // _PATIENCE
     is_ready = is_wanted(primal) or _is_repaired(primal)
     primal.local.effort += primal.for_all.effort - effort
     return is_ready and archive_design(primal)
