@@ -5,6 +5,7 @@ variable that is added to it, its back-off, which the box of the projection fixe
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -56,12 +57,17 @@ class BackOff(Repair):
     margin: float = 0.0
 
     @method
+    def approach(self) -> bool:
+        """Move `point` within `room`, to meet the scenarios. True if it seems to."""
+        return project(self.projector, self.room, self.point)
+
+    @method
     def move(self, box: Box, point: Floats) -> bool:
         if not _enter(self, box, point):
             return False
         for attempt in range(_BACK_OFFS):
             is_due = attempt > 0 or not self.is_sampled
-            if is_due and not project(self.projector, self.room, self.point):
+            if is_due and not self.approach():
                 return False
             _take_point(self)
             effort = full_effort(self.robust) if is_due else QUICK  # which it has just failed
@@ -188,7 +194,9 @@ def _back_off(repair: BackOff, takes_notes: bool) -> bool:
     return broken > 0
 
 
-def new_back_off(robust: Robust, sample: Sample, units: Floats, *, is_sampled: bool) -> BackOff:
+def back_off_fields(
+    robust: Robust, sample: Sample, units: Floats, *, is_sampled: bool
+) -> dict[str, Any]:
     """`units` are those of the search's variables."""
     tape, size, limits = sample.tape, len(sample.origins), robust.prover.limits
     keys = zip(limits.rows.tolist(), limits.variables.tolist(), limits.signs.tolist(), strict=True)
@@ -196,18 +204,18 @@ def new_back_off(robust: Robust, sample: Sample, units: Floats, *, is_sampled: b
     back_off_of, group_of = np.array(places, np.int32).reshape(-1, 2).T.copy()
     own_units = np.append(units, 1.0)[np.minimum(sample.origins, len(units))]
     room, design = np.zeros((2, size, 2))
-    return BackOff(
-        noted=np.zeros((_MOST_NOTED * is_sampled, 1 + len(robust.scenario))),
-        robust=robust,
-        projector=new_projector(new_workspace(tape, np.zeros(size))).replace(units=own_units),
-        is_sampled=is_sampled,
-        first_back_off=int(np.count_nonzero(sample.origins >= 0)),
-        back_off_of=back_off_of,
-        group_of=group_of,
-        excesses=np.zeros(len(group_of)),
-        origins=sample.origins,
-        sizes=sample.sizes,
-        room=room,
-        design=design,
-        point=np.zeros(size),
-    )
+    return {
+        "noted": np.zeros((_MOST_NOTED * is_sampled, 1 + len(robust.scenario))),
+        "robust": robust,
+        "projector": new_projector(new_workspace(tape, np.zeros(size))).replace(units=own_units),
+        "is_sampled": is_sampled,
+        "first_back_off": int(np.count_nonzero(sample.origins >= 0)),
+        "back_off_of": back_off_of,
+        "group_of": group_of,
+        "excesses": np.zeros(len(group_of)),
+        "origins": sample.origins,
+        "sizes": sample.sizes,
+        "room": room,
+        "design": design,
+        "point": np.zeros(size),
+    }

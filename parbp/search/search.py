@@ -98,7 +98,9 @@ class Search:
 
     def _assemble(self, scenarios: FloatTable | None, saved: snapshot.Arrays | None = None) -> None:
         kind, options = assembly_for(self.options), self.options
-        self.problem = kind.reduce(sampled(self._stated, scenarios))
+        self.problem = kind.reduce(
+            sampled(self._stated, scenarios, has_objectives=not kind.projects)
+        )
         gauges = None if saved is None else checked_gauges(saved, self.problem.tape)
         require_accurate_library()
         self.setup = kind.set_up(self.problem, options, gauges)

@@ -27,8 +27,8 @@ class Statement(NamedTuple):
 class Sample(NamedTuple):
     """The problem in a few scenarios, with a back-off in each inequality of the for-all row.
 
-    Its variables are those of the search, then copies of the followers and the settings for each
-    scenario, and last the back-offs.
+    Its variables are those of the problem, then copies of the followers and the settings for each
+    scenario, then any objectives, and last the back-offs.
     """
 
     tape: Tape

@@ -28,6 +28,7 @@ from parbp.model.expression import exactly
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.conditions import Role
 from parbp.provers.for_all.statement import Sample
+from parbp.reductions.epigraph import epigraph
 from parbp.reductions.for_all.roles import values_of
 from parbp.reductions.for_all.row import copy_of, free_name
 from parbp.reductions.for_all.tapes import as_at_most_zero
@@ -83,12 +84,13 @@ def merged(for_all: ForAllRow, known: FloatTable, new: Iterable[Floats]) -> Floa
     return np.array(ordered).reshape(-1, known.shape[1])
 
 
-def sampled(problem: Problem, scenarios: FloatTable | None = None) -> Problem:
+def sampled(problem: Problem, scenarios: FloatTable | None, *, has_objectives: bool) -> Problem:
     """With these scenarios at hand, or else with the first ones. Its model stays as it is."""
     if problem.for_all is None:
         return problem
     scenarios = first_scenarios(problem.for_all) if scenarios is None else scenarios
-    return replace(problem, scenarios=scenarios, sample=_sample_of(problem, scenarios))
+    sample = _sample_of(problem, scenarios, has_objectives)
+    return replace(problem, scenarios=scenarios, sample=sample)
 
 
 def with_scenarios(problem: Problem) -> Problem:
@@ -107,13 +109,16 @@ def with_scenarios(problem: Problem) -> Problem:
     return replace(problem, model=model, origins=tuple(origins))
 
 
-def _sample_of(problem: Problem, scenarios: FloatTable) -> Sample:
+def _sample_of(problem: Problem, scenarios: FloatTable, has_objectives: bool) -> Sample:
     """The copies come in the order of `with_scenarios`."""
     for_all, model = problem.for_all, copy.copy(problem.model)
     assert for_all is not None
     row, origins = for_all.row, list(range(len(model.variables)))
     pairs = [pair for line in scenarios for pair in _restated(for_all, model, origins, line)]
     pairs += _restated(for_all, model, origins, None)
+    if has_objectives:
+        model = epigraph(replace(problem, model=model)).model
+        origins += range(len(origins), len(model.variables))
     places, sizes, back_offs = range(len(row.model.constraints)), [0.0] * len(origins), {}
     for place in (each for each in places if _sign(row.model.constraints[each])):
         back_offs[place] = model.real(free_name(model, f"back-off {place}"))

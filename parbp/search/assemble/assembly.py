@@ -157,7 +157,14 @@ class Assembly(ABC):
 
     @cached_property
     def repair(self) -> Repair:
-        return self.for_all_parts.repair if self.for_all_parts else Repair(noted=np.zeros((0, 0)))
+        return (
+            self.new_repair(self.for_all_parts)
+            if self.for_all_parts
+            else Repair(noted=np.zeros((0, 0)))
+        )
+
+    def new_repair(self, parts: "ForAllParts") -> Repair:
+        return parts.new_repair()
 
     @cached_property
     def further_contractors(self) -> list[Contractor]:

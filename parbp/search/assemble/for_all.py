@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from parbp.contractors.contractor import Contractor
 from parbp.contractors.custom import narrowed_by
 from parbp.contractors.for_all import new_scenarios
 from parbp.errors import OptionError
-from parbp.heuristics.back_off import new_back_off
+from parbp.heuristics.back_off import BackOff, back_off_fields
 from parbp.heuristics.repair import Repair
-from parbp.jit import Boxes, FloatTable
+from parbp.jit import Box, Boxes, FloatTable
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.provers.for_all.conditions import Role
@@ -22,6 +22,9 @@ from parbp.provers.for_all.rules import Adjuster
 from parbp.provers.for_all.statement import Sample, Statement
 from parbp.reductions.problem import Problem
 from parbp.search.space.space import Space
+
+if TYPE_CHECKING:
+    from parbp.heuristics.local import LocalSearch
 
 # The effort of one proof. In a paving of real variables, another design is cheaper than a hard one.
 _IN_A_PAVING, _FOR_A_SINGLE_DESIGN = 1_000_000, 30_000_000
@@ -66,10 +69,15 @@ class ForAllParts:
         effort = _IN_A_PAVING if is_quick else _FOR_A_SINGLE_DESIGN
         return robust_for(self._setup.statement, effort)
 
-    @cached_property
-    def repair(self) -> Repair:
+    def new_repair(self) -> Repair:
         sample, units = self._setup.sample, self._space.units
-        return new_back_off(self.prover, sample, units, is_sampled=self._has_objectives)
+        return BackOff(**back_off_fields(self.prover, sample, units, is_sampled=False))
+
+    def new_descending_repair(self, local: "LocalSearch", aim: Box) -> Repair:
+        module, sample = import_module("parbp.heuristics.descending_back_off"), self._setup.sample
+        return module.new_descending_back_off(
+            self.prover, sample, local, self._space.magnitudes, aim
+        )
 
     def new_contractor(self) -> Contractor:
         """A search with objectives has the scenarios among its own rows."""

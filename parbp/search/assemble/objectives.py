@@ -1,15 +1,17 @@
 """The parts that the searches with objectives share."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from parbp.contractors.bounding import Bounding, new_bounding
 from parbp.contractors.consistency import new_consistency
 from parbp.contractors.contractor import Contractor, Propagation
-from parbp.heuristics.local import new_local_search
+from parbp.heuristics.local import LocalSearch, new_local_search
 from parbp.heuristics.local.feasibility import new_sampler
+from parbp.heuristics.repair import Repair
+from parbp.jit import Box
 from parbp.kernel.newton import new_system
 from parbp.kernel.units import row_magnitudes, working_units
 from parbp.reductions.epigraph import epigraph
@@ -24,6 +26,9 @@ from parbp.search.leaves.designs import DesignCertifier
 from parbp.search.policies.objectives.plunge import HalfMarks
 from parbp.search.policies.objectives.primal import Primal
 from parbp.search.state import NEVER, capped
+
+if TYPE_CHECKING:
+    from parbp.search.assemble.for_all import ForAllParts
 
 
 class WithObjectives(Assembly):
@@ -65,13 +70,24 @@ class WithObjectives(Assembly):
         return new_brancher(name, self.space, self.work) if name else self.by_violation
 
     @cached_property
-    def primal(self) -> Primal:
-        space, variables = self.space, np.arange(len(self.space.eps))
-        is_objective = variables >= space.first_objective
-        local = new_local_search(space.tape, variables[is_objective].tolist(), self.dive.random)
+    def local(self) -> LocalSearch:
+        space = self.space
+        objectives = list(range(space.first_objective, len(space.eps)))
+        local = new_local_search(space.tape, objectives, self.dive.random)
         local.program.units = space.units
         local.program.row_units = working_units(row_magnitudes(space.tape, space.magnitudes))
-        box, scratch = np.zeros((2, len(variables), 2))
+        return local
+
+    @cached_property
+    def local_box(self) -> Box:
+        return np.zeros_like(self.space.root)
+
+    def new_repair(self, parts: "ForAllParts") -> Repair:
+        return parts.new_descending_repair(self.local, self.local_box)
+
+    @cached_property
+    def primal(self) -> Primal:
+        space, local, variables = self.space, self.local, np.arange(len(self.space.eps))
         return Primal(
             space=space,
             archive=self.archive,
@@ -81,9 +97,9 @@ class WithObjectives(Assembly):
             for_all=self.for_all,
             repair=self.repair,
             filter=self.filter,
-            box=box,
-            scratch=scratch,
-            costs=is_objective.astype(float),
+            box=self.local_box,
+            scratch=np.zeros_like(space.root),
+            costs=(variables >= space.first_objective).astype(float),
             point=np.zeros(len(variables)),
         )
 
