@@ -4,29 +4,29 @@ import math
 
 import numpy as np
 
-from parbp.contractors.consistency import Consistency, contract, new_consistency
+from parbp.contractors.consistency import new_consistency
 from parbp.contractors.contractor import Contractor
+from parbp.contractors.refutation import Refuter, refuter_fields, refutes
 from parbp.interval.arithmetic import add
-from parbp.interval.rounding import next_up
 from parbp.interval.sets import ENTIRE, intersect, is_empty, midpoint
 from parbp.jit import (
     Box,
-    Boxes,
     Floats,
     FloatTable,
     Interval,
     compiled,
     copy,
     entry,
+    inlined,
     method,
 )
 from parbp.kernel.boxes import clamp, restrict
 from parbp.kernel.discrete import is_discrete, snap
 from parbp.kernel.newton import new_system
 from parbp.kernel.node import Node
-from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, probe
 from parbp.kernel.tape import Tape
-from parbp.kernel.workspace import Workspace, backtrack, new_workspace
+from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.provers.for_all.conditions import (
     Conditions,
     Role,
@@ -46,6 +46,7 @@ from parbp.provers.for_all.robust import (
 from parbp.provers.for_all.seams import crosses, turn_for
 
 _REFUTATION_NODES, _REFUTATION_DEPTH = 200, 60  # of a search over the settings of one scenario
+_FINER = 0.1  # than the design, in shares of their ranges
 
 
 class Scenarios(Contractor):
@@ -54,7 +55,7 @@ class Scenarios(Contractor):
     robust: Robust
     conditions: Conditions
     searched: Workspace  # of the search's own rows
-    consistency: Consistency  # of the row's constraints
+    refuter: Refuter  # by the row's constraints
     given: FloatTable
     first_worst: int  # the variables of the search from this one on bound an objective's worst case
     centre: Box  # of the node
@@ -62,7 +63,6 @@ class Scenarios(Contractor):
     root: Box
     moves: Box
     image: Box  # the node's box in the scenario at hand
-    stack: Boxes
 
     @method
     def contract(self, node: Node) -> bool:
@@ -73,23 +73,14 @@ class Scenarios(Contractor):
             if not _contract_by(self, box, self.given[place]):
                 return False
         _take_centre(self, box)
-        if not bears(robust, QUICK, True):
-            first = robust.limit if robust.excess > 0.0 else EVERY_LIMIT
-            if not _contract_by_failure(self, box):
-                return False
-            for limit in range(
-                first, len(robust.prover.limits.bars) if first != EVERY_LIMIT else 0
-            ):
-                if breaks(robust, limit, QUICK) and not _contract_by_failure(self, box):
-                    return False
+        if not (bears(robust, QUICK, True) or _contract_by_failures(self, box)):
+            return False
         return _propagate(self.searched, box)
 
 
-@entry
+@inlined
 def _propagate(work: Workspace, box: Box) -> bool:
-    feasible = propagate(work, box, EVERY_VARIABLE, PAPER_RATIO)
-    backtrack(work, 0)
-    return feasible
+    return probe(work, box, EVERY_VARIABLE, PAPER_RATIO)
 
 
 @compiled
@@ -148,7 +139,9 @@ def _contract_by_moves(scenarios: Scenarios, box: Box, is_nominal: bool) -> bool
             image[i] = moved(conditions, i, image[i], moves[i])
         elif conditions.role[i] == Role.UNCERTAIN:
             image[i] = moves[i]
-    if not (restrict(image, scenarios.root) and _propagate(scenarios.consistency.work, image)):
+    if not (
+        restrict(image, scenarios.root) and _propagate(scenarios.refuter.consistency.work, image)
+    ):
         return False
     for i in range(len(image)):
         is_taken = is_of_the_design(conditions, i) or (is_nominal and conditions.is_tied[i])
@@ -181,44 +174,31 @@ def _contract_by(scenarios: Scenarios, box: Box, scenario: Floats) -> bool:
     return _contract_by_moves(scenarios, box, False)
 
 
-@compiled
-def _widest_recourse(scenarios: Scenarios, box: Box) -> int:
-    widest, most = -1, 0.0
-    for i in range(len(box)):
-        x, whole = box[i], scenarios.image[i]
-        if is_recourse(scenarios.conditions, i) and x.lo < x.hi:
-            is_bounded = whole.hi - whole.lo < math.inf
-            size = whole.hi - whole.lo if is_bounded else abs(midpoint(x)) + 1e-300
-            share = min((x.hi - x.lo) / size, 1.0)
-            share += is_discrete(scenarios.consistency.work.tape, i)
-            if share > most and x.lo <= midpoint(x) < x.hi:
-                widest, most = i, share
-    return widest
-
-
 @entry
 def _refutes(scenarios: Scenarios) -> bool:
-    """Whether a short search over the settings and the followers finds `image` to be empty."""
-    stack, consistency, size = scenarios.stack, scenarios.consistency, 1
-    copy(scenarios.image, stack[0])
-    for _ in range(_REFUTATION_NODES):
-        box = stack[size - 1]
-        feasible = contract(consistency, box, EVERY_VARIABLE)
-        backtrack(consistency.work, 0)
-        if not feasible:
-            size -= 1
-            if size == 0:
-                return True
-            continue
-        i = _widest_recourse(scenarios, box)
-        if i < 0 or size == len(stack):
-            break
-        x, plane, tape = box[i], midpoint(box[i]), consistency.work.tape
-        copy(box, stack[size])
-        stack[size, i] = snap(tape, i, Interval(x.lo, plane))
-        above = next_up(plane) if is_discrete(tape, i) else plane
-        box[i], size = snap(tape, i, Interval(above, x.hi)), size + 1
-    return False
+    """Whether a short search over the settings and the followers finds `image` to be empty.
+
+    It is no use to split them much finer than the design is.
+    """
+    conditions, refuter, image, coarseness = (
+        scenarios.conditions,
+        scenarios.refuter,
+        scenarios.image,
+        0.0,
+    )
+    for i in range(len(image)):
+        whole = scenarios.root[i].hi - scenarios.root[i].lo
+        if is_of_the_design(conditions, i) and 0.0 < whole < math.inf:
+            coarseness = max(coarseness, (image[i].hi - image[i].lo) / whole)
+    for i in range(len(image)):
+        width, is_real = (
+            image[i].hi - image[i].lo,
+            not is_discrete(refuter.consistency.work.tape, i),
+        )
+        refuter.scales[i] = min(max(width, 1e-300), 1e300) * (1.0 if is_real else _FINER)
+        finest = _FINER * coarseness * refuter.scales[i] if is_real else 0.0
+        refuter.finest[i] = finest if is_recourse(conditions, i) else math.inf
+    return refutes(refuter, image)
 
 
 @compiled
@@ -255,24 +235,39 @@ def _contract_by_failure(scenarios: Scenarios, box: Box) -> bool:
     return not (is_worthwhile and _refutes(scenarios))
 
 
+@compiled
+def _contract_by_failures(scenarios: Scenarios, box: Box) -> bool:
+    """By the one that was found, and if a limit is broken there, by the worst case of each."""
+    robust = scenarios.robust
+    first, end = robust.limit, len(robust.prover.limits.bars)
+    first = first if first != EVERY_LIMIT and robust.excess > 0.0 else end
+    if not _contract_by_failure(scenarios, box):
+        return False
+    for limit in range(first, end):
+        if breaks(robust, limit, QUICK) and not _contract_by_failure(scenarios, box):
+            return False
+    return True
+
+
 def new_scenarios(
     robust: Robust, tape: Tape, searched: Workspace, given: FloatTable, first_worst: int
 ) -> Scenarios:
     """`tape` has the row's constraints, and `searched` is a new workspace of the search's rows."""
     size = len(tape.kind)
     work, root = new_workspace(tape, np.zeros(size)), tape.outer.copy()
-    _propagate(work, root)
+    probe(work, root, EVERY_VARIABLE, PAPER_RATIO)
+    consistency = new_consistency(new_system(work), shaving=False, newton=tape.has_equations)
+    fields = refuter_fields(consistency, _REFUTATION_DEPTH, _REFUTATION_NODES)
     moves, image = np.zeros((2, size, 2))
     return Scenarios(
         robust=robust,
         conditions=robust.conditions,
         searched=searched,
-        consistency=new_consistency(new_system(work), shaving=False, newton=tape.has_equations),
+        refuter=Refuter(**fields, scales=np.ones(size), finest=np.zeros(size)),
         given=given,
         first_worst=first_worst,
         centre=np.zeros_like(searched.tape.outer),
         root=root,
         moves=moves,
         image=image,
-        stack=np.zeros((_REFUTATION_DEPTH, size, 2)),
     )

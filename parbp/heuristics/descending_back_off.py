@@ -3,7 +3,7 @@
 import numpy as np
 
 from parbp.heuristics.back_off import BackOff, back_off_fields
-from parbp.heuristics.local import LocalSearch, descend, new_local_search
+from parbp.heuristics.local import LocalSearch, approach_design, new_local_search
 from parbp.heuristics.projection import project
 from parbp.jit import Box, Floats, copy, method
 from parbp.jit.random import Random
@@ -30,7 +30,7 @@ class DescendingBackOff(BackOff):
             if local.program.objective_of[i] >= 0:
                 self.room[i] = self.aim[i]
         copy(self.point, self.trial)
-        is_found = descend(local, self.room, self.costs, self.trial)
+        is_found = approach_design(local, self.room, self.costs, self.trial)
         self.robust.effort += local.effort
         if is_found:
             copy(self.trial, self.point)

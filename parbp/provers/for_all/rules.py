@@ -22,6 +22,7 @@ from parbp.jit import (
     entry,
     method,
 )
+from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, snap
 from parbp.provers.for_all.conditions import Conditions, Role, is_recourse
@@ -188,7 +189,7 @@ def holds_by_rules(rules: Rules, box: Box, seeks_worst: bool) -> bool:
     """
     size = 1
     copy(box, rules.pieces[0])
-    while size > 0 and rules.steps_left > 0:
+    while size > 0 and rules.steps_left > 0 and not must_stop():
         piece, level = rules.pieces[size - 1], rules.aim - _OVERSHOOT * rules.shortfall
         is_short = _falls_short_at_the_middle(rules, piece, level)
         if not is_short:

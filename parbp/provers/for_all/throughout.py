@@ -17,6 +17,7 @@ from parbp.interval.arithmetic import add, mul, neg, sub
 from parbp.interval.derivatives import CONTINUOUS, DEFINED, PARTIAL
 from parbp.interval.sets import EMPTY, ENTIRE, ONE, ZERO, magnitude, midpoint
 from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, copy, entry, inlined
+from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.boxes import centre, extend
 from parbp.kernel.discrete import table_holds
 from parbp.kernel.evaluation import differentiate, evaluate, regularity_of, same
@@ -335,7 +336,7 @@ def _split_top(prover: BoxProver, stack: Boxes, size: int) -> bool:
     """Replace the top by its halves, with the likelier to fail on top. False if it gives up."""
     box = stack[size - 1]
     i = variable_to_split(prover, box)
-    if i < 0 or size == len(stack) or prover.steps_left <= 0:
+    if i < 0 or size == len(stack) or prover.steps_left <= 0 or must_stop():
         _fail(prover, box, 0.0)
         return False
     x, plane = box[i], midpoint(box[i])
@@ -460,6 +461,8 @@ def _piece_meets_limits(prover: BoxProver, first: int, end: int) -> bool:
         if is_anchored:
             root_anchors(anchors, part, size - 1)
         for limit in range(first, end):
+            if must_stop_at(limit):
+                return False
             is_given = prover.seeks_worst or prover.is_eased
             prover.bar = prover.bar if is_given else prover.limits.bars[limit]
             if not _meets_limit(prover, limit, part):
@@ -472,7 +475,7 @@ def _piece_meets_limits(prover: BoxProver, first: int, end: int) -> bool:
 
 @entry
 def _meets_limits(prover: BoxProver, box: Box, first: int, end: int) -> bool:
-    if not _start(prover, box, prover.most_steps):
+    if not _start(prover, box, prover.most_steps) or must_stop():
         return False
     while _piece_meets_limits(prover, first, end):
         if not next_piece(prover.seams, prover.whole):

@@ -36,8 +36,6 @@ from parbp.search.undo import new_undo
 if TYPE_CHECKING:
     from parbp.search.assemble.for_all import ForAllParts, ForAllSetup
 
-_FOR_ALL_COST = 16  # a node takes so many times as long with a for-all row
-
 
 class Setup(NamedTuple):
     """All that the parts are made from. A worker is sent it once, unless scenarios are added."""
@@ -135,9 +133,7 @@ class Assembly(ABC):
 
     def stride(self, cheap: int) -> int:
         """The nodes between two looks at the clock, given that for nodes that only propagate."""
-        if self.options.contractor:  # a call may take any time
-            return 1
-        return cheap if self.setup.for_all is None else 1 + cheap // _FOR_ALL_COST
+        return 1 if self.options.contractor or self.setup.for_all else cheap  # those may take long
 
     @cached_property
     def filter(self) -> Contractor:

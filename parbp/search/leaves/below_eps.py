@@ -7,14 +7,19 @@ import math
 
 import numpy as np
 
-from parbp.contractors.consistency import Consistency, contract
+from parbp.contractors.consistency import Consistency
+from parbp.contractors.refutation import (
+    Refuter,
+    refuter_fields,
+    split_top,
+    survives,
+    variable_to_halve,
+)
 from parbp.interval.sets import magnitude, midpoint
-from parbp.jit import Box, Boxes, Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit import Box, Floats, Interval, compiled, copy, entry
 from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import centre, is_within
 from parbp.kernel.newton import is_regular_on, newton, select_equations
-from parbp.kernel.propagation import EVERY_VARIABLE
-from parbp.kernel.workspace import backtrack
 from parbp.provers.prover import Prover, prove
 from parbp.search.branchers.cuts import NO_CUT, Cut
 
@@ -28,30 +33,28 @@ _LAST_BITS = 2.0**-44  # a share of the magnitude, within which roots cannot be 
 _TOWARDS_ZERO = 2.0**-16
 
 
-class BelowEps(Struct):
-    consistency: Consistency
+class BelowEps(Refuter):
     prover: Prover
-    stack: Boxes
     point: Floats
     proof: int = 0  # of the root that was isolated last
 
 
 def new_below_eps(consistency: Consistency, prover: Prover) -> BelowEps:
-    shape = prover.work.tape.outer.shape
-    stack, point = np.zeros((_REFUTATION_DEPTH, *shape)), np.zeros(shape[0])
-    return BelowEps(consistency=consistency, prover=prover, stack=stack, point=point)
+    eps = prover.work.eps
+    return BelowEps(
+        **refuter_fields(consistency, _REFUTATION_DEPTH, _REFUTATION_NODES),
+        scales=eps,
+        finest=_FINEST * np.minimum(eps, 1.0),
+        prover=prover,
+        point=np.zeros(len(eps)),
+    )
 
 
 @entry
 def finer_cut(below: BelowEps, box: Box) -> Cut:
     """Where to split an eps-box further, unless it is all but a point."""
-    best, most = NO_CUT, -1.0
-    for i in range(len(box)):
-        x, eps = box[i], below.prover.work.eps[i]
-        share, is_point = (x.hi - x.lo) / eps, x.hi - x.lo <= _FINEST * min(eps, 1.0)
-        if most < share < math.inf and x.lo < midpoint(x) < x.hi and not is_point:
-            best, most = Cut(i, midpoint(x)), share
-    return best
+    i = variable_to_halve(below, box)
+    return Cut(i, midpoint(box[i])) if i >= 0 else NO_CUT
 
 
 @compiled
@@ -75,41 +78,6 @@ def _separating_cut(below: BelowEps, box: Box) -> Cut:
         if most < share and x.lo < plane < x.hi and x.hi - x.lo > _LAST_BITS * magnitude(x):
             best, most = Cut(i, plane), share
     return best
-
-
-@compiled
-def _survives(below: BelowEps, box: Box) -> bool:
-    work = below.consistency.work
-    trail_size = work.trail_size
-    feasible = contract(below.consistency, box, EVERY_VARIABLE)
-    backtrack(work, trail_size)
-    return feasible
-
-
-@compiled
-def _split_top(below: BelowEps, size: int, cut: Cut) -> None:
-    box, (i, plane) = below.stack[size - 1], cut
-    copy(box, below.stack[size])
-    below.stack[size, i], box[i] = Interval(box[i].lo, plane), Interval(plane, box[i].hi)
-
-
-@entry
-def refutes(below: BelowEps, leaf: Box) -> bool:
-    """Whether `leaf` turns out to be empty, as it is beside a root."""
-    copy(leaf, below.stack[0])
-    size = 1
-    for _ in range(_REFUTATION_NODES):
-        if not _survives(below, below.stack[size - 1]):
-            size -= 1
-            if size == 0:
-                return True
-            continue
-        cut = finer_cut(below, below.stack[size - 1])
-        if cut.variable < 0 or size == _REFUTATION_DEPTH or must_stop():
-            break
-        _split_top(below, size, cut)
-        size += 1
-    return False
 
 
 @compiled
@@ -137,10 +105,10 @@ def _isolates(below: BelowEps, box: Box) -> bool:
 @compiled
 def _split_and_prune(below: BelowEps, size: int, cut: Cut) -> int:
     """Replace the top of the stack by those of its halves that survive. Returns the new size."""
-    _split_top(below, size, cut)
+    split_top(below, size, cut.variable, cut.plane)
     kept = size - 1
     for half in (size - 1, size):
-        if _survives(below, below.stack[half]):
+        if survives(below, below.stack[half]):
             copy(below.stack[half], below.stack[kept])
             kept += 1
     return kept
@@ -155,7 +123,7 @@ def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
     if not select_equations(below.prover.system, leaf, True):
         return False, NO_CUT
     copy(leaf, below.stack[0])
-    size, splits, first, has_root = int(_survives(below, below.stack[0])), 0, NO_CUT, False
+    size, splits, first, has_root = int(survives(below, below.stack[0])), 0, NO_CUT, False
     while size > 0:
         if must_stop():
             return False, NO_CUT

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from parbp.contractors.consistency import Consistency, new_consistency
+from parbp.contractors.refutation import refutes
 from parbp.heuristics.projection import Projector, new_projector, project, step_inside
 from parbp.jit import Box, Boxes, Floats, compiled, copy, entry, inlined, method
 from parbp.kernel.boxes import centre, clamp, is_within, meets, restrict
@@ -15,7 +16,7 @@ from parbp.kernel.workspace import Workspace
 from parbp.provers.prover import Proof, Prover, is_inner, prove, prove_singular
 from parbp.search.branchers.brancher import bisection
 from parbp.search.branchers.cuts import NO_CUT, Cut, outer_face
-from parbp.search.leaves.below_eps import BelowEps, finer_cut, new_below_eps, refutes, separate
+from parbp.search.leaves.below_eps import BelowEps, finer_cut, new_below_eps, separate
 from parbp.search.leaves.certifier import Certifier, Verdict
 from parbp.search.options import Options
 from parbp.search.policies.guide import Guide
