@@ -104,13 +104,13 @@ class DesignRounder:
     def _bears(self, point: Floats, decimals: Mapping[int, Decimal]) -> bool:
         if self._robust is None:
             return True
-        from parbp.provers.for_all.robust import QUICK_STEPS, bears, take_design
+        from parbp.provers.for_all.robust import QUICK, bears, take_design
 
         box = np.nan_to_num(np.column_stack([point, point]))
         for i in decimals.keys() - self._varying:
             box[i] = enclose(Fraction(decimals[i]))
         take_design(self._robust, box)
-        return bears(self._robust, _EFFORT * QUICK_STEPS, False)
+        return bears(self._robust, _EFFORT * QUICK, False)
 
     def _holds_nominally(
         self, point: Floats, decimals: Mapping[int, Decimal], moved: Sequence[int]

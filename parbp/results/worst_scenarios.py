@@ -15,13 +15,13 @@ from parbp.jit import Floats
 from parbp.kernel.evaluation import evaluate
 from parbp.kernel.tape import Form
 from parbp.provers.for_all.conditions import Role
-from parbp.provers.for_all.robust import QUICK_STEPS, bears, breaks, take_design
+from parbp.provers.for_all.robust import QUICK, bears, breaks, take_design
 from parbp.provers.for_all.rules import adjust_at
 from parbp.reductions.for_all.roles import values_of
 from parbp.reductions.problem import ForAllRow
 from parbp.search.assemble.for_all import robust_for
 
-_EFFORT = 10 * QUICK_STEPS  # of one search
+_EFFORT = 10 * QUICK  # of one search
 # Each search looks for a scenario that is worse than the worst so far by this share of a
 # constraint's size. A coarse one comes first, as a fine one may spend itself on one local peak.
 _GAPS_OF_A_LIMIT = (1e-3, 1e-9, 1e-11)
