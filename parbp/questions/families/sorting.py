@@ -141,7 +141,9 @@ class FamilySorter:
             self._separation.refine(np.concatenate([result.boxes, result.pending()]))
         is_paving = result.options.goal == "all"  # a search with objectives has an eps of its own
         eps = result.eps if is_paving else np.array(result.options.eps_for(result.model))
-        coverer, spent = self._runner(_COVERING | {"eps": list(eps * _FINER)}), 0
+        designed = (v for v in result.model.variables if not (v.is_uncertain or v.adjustable))
+        finer = {variable.name: eps[variable.index] * _FINER for variable in designed}
+        coverer, spent = self._runner(_COVERING | {"eps": finer}), 0
         while coverer.status not in ("complete", "infeasible", "exhausted", "memory_limit"):
             nodes = math.floor(min(nodes, self._affordable()))
             if nodes <= _LEAST_GROWTH * spent:
