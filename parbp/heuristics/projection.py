@@ -21,7 +21,6 @@ from parbp.jit import (
     inlined,
 )
 from parbp.jit.alarm import must_stop, must_stop_at
-from parbp.kernel.algebra import extend_factor, solve_factored
 from parbp.kernel.boxes import clamp
 from parbp.kernel.points import Pointwise, gradient, new_pointwise, value_of
 from parbp.kernel.tape import Form, Tape
@@ -78,7 +77,7 @@ class Projector(Struct):
     rows: Indices
     targets: Floats
     multipliers: Floats
-    cholesky: FloatTable  # the factor of the rows' Gram matrix
+    cholesky: FloatTable  # the lower factor of the Gram matrix, with its diagonal inverted
 
 
 def new_projector(work: Workspace) -> Projector:
@@ -216,21 +215,38 @@ def _spread_row(projector: Projector, row: int, factor: float, onto: Floats) -> 
             onto[i] += factor * projector.at.slopes[item] * projector.scale[i] ** 2
 
 
+@inlined
+def _product(projector: Projector, row: int) -> float:
+    """The scalar product of a row with the one in `dense`."""
+    constraint = projector.rows[row]
+    return _change(projector, constraint, projector.dense) * projector.inverse_norm[constraint]
+
+
 @entry
 def _factorise(projector: Projector, first_row: int) -> None:
-    """Factorise the Gram matrix of the rows, scaled to unit length, from `first_row` on."""
-    tape, column = projector.tape, projector.multipliers
+    """Factorise the Gram matrix of the rows, scaled to unit length, from `first_row` on.
+
+    This is Cholesky's method, interleaved with the sparse products. Calling that of algebra.py
+    instead makes `spread` 5 to 10% slower.
+    """
+    tape, lower = projector.tape, projector.cholesky
     for row in range(first_row, projector.size):
         if must_stop_at(row):
             projector.size = row
             return
         _spread_row(projector, row, 1.0, projector.dense)
-        for other in range(row + 1):
-            c = projector.rows[other]
-            column[other] = _change(projector, c, projector.dense) * projector.inverse_norm[c]
-        if not column[row] > _NEGLIGIBLE:
-            column[row] = math.inf  # which makes its multiplier 0
-        extend_factor(projector.cholesky, row, column, _DAMPING)
+        line, first = lower[row], 0  # the line is zero before `first`
+        for other in range(row):
+            total, above = _product(projector, other), lower[other]
+            for k in range(first, other):
+                total -= line[k] * above[k]
+            line[other] = total * above[other]
+            first += first == other and total == 0.0
+        square = rest = _product(projector, row)
+        for k in range(first, row):
+            rest -= line[k] * line[k]
+        rest = max(rest, 0.0) + _DAMPING * square
+        line[row] = 1.0 / math.sqrt(rest) if square > _NEGLIGIBLE else 0.0
         constraint = projector.rows[row]
         for item in range(tape.scopes[constraint], tape.scopes[constraint + 1]):
             projector.dense[tape.scope[item]] = 0.0
@@ -239,16 +255,22 @@ def _factorise(projector: Projector, first_row: int) -> None:
 @entry
 def _solve(projector: Projector) -> None:
     """Compute the step of the variables that are not blocked, given the step of the others."""
+    lower, y = projector.cholesky, projector.multipliers
     for i in range(len(projector.step)):
         if not projector.blocked[i]:
             projector.step[i] = 0.0
     for row in range(projector.size):
         c = projector.rows[row]
         wanted = projector.targets[row] - projector.value[c] - _change(projector, c, projector.step)
-        projector.multipliers[row] = wanted * projector.inverse_norm[c]
-    solve_factored(projector.cholesky, projector.size, projector.multipliers)
-    for row in range(projector.size):
-        _spread_row(projector, row, projector.multipliers[row], projector.step)
+        total = wanted * projector.inverse_norm[c]
+        for k in range(row):
+            total -= lower[row, k] * y[k]
+        y[row] = total * lower[row, row]
+    for row in range(projector.size - 1, -1, -1):
+        y[row] *= lower[row, row]
+        for k in range(row):
+            y[k] -= lower[row, k] * y[row]
+        _spread_row(projector, row, y[row], projector.step)
 
 
 @compiled

@@ -19,21 +19,15 @@ def factor_of(matrix):
     return upper
 
 
-@pytest.mark.parametrize("dropped", range(6))
-def test_a_factor_that_lost_a_row_solves_the_smaller_system(dropped):
+@pytest.mark.parametrize(("size", "dropped"), [(6, 0), (6, 3), (6, 5), (50, 20)])
+def test_a_factor_that_lost_a_row_solves_the_smaller_system(size, dropped):
     random = np.random.default_rng(dropped)
-    rows, solution = random.normal(size=(6, 9)), random.normal(size=5)
+    rows, solution = random.normal(size=(size, 2 * size)), random.normal(size=size - 1)
     upper, kept = factor_of(rows @ rows.T), np.delete(rows, dropped, axis=0)
-    shrink_factor(upper, 6, dropped)
+    shrink_factor(upper, size, dropped)
     x = kept @ kept.T @ solution
-    solve_factored(upper, 5, x)
+    solve_factored(upper, size - 1, x)
     assert x == pytest.approx(solution)
-
-
-def test_an_infinite_diagonal_entry_takes_its_unknown_out():
-    upper, x = factor_of(np.array([[4.0, 0, 2], [0, np.inf, 0], [2, 0, 2]])), np.array([8.0, 5, 6])
-    solve_factored(upper, 3, x)
-    assert x.tolist() == [1, 0, 2]
 
 
 def solved(matrix, sides, scales):
