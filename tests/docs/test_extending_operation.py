@@ -7,8 +7,6 @@ import pytest
 from tests.docs.extending import ROOT, add, blocks, copy_package, path_in, run
 
 DEFINITION, MEMBER, USE = blocks("An operation")
-UNSTATED = DEFINITION.replace("    continuous=True,\n", "")
-DEFINITION = UNSTATED.replace("    forward=", "    continuous=True,\n    forward=")
 
 DERIVED = """
 from parbp.formats.model_record import from_record, to_record
@@ -60,5 +58,5 @@ def test_a_definition_that_is_not_registered_is_named(extended):
 
 
 def test_an_operation_that_does_not_state_its_continuity_is_refused(extended):
-    path_in(extended, DEFINITION).write_text(UNSTATED)
+    path_in(extended, DEFINITION).write_text(DEFINITION.replace("continuous=True,", ""))
     assert "logistic must state its continuity" in run(extended, FINGERPRINT).stderr
