@@ -80,7 +80,9 @@ def test_the_singular_solutions_of_ship_are_proven():
 
 
 def test_a_scan_gives_the_distances_of_the_tree():
-    keys = parbp.Solver(parbp.load("alkyl"), workers=0).run(max_solutions=99)._search._policy.keys
+    search = Search(parbp.load("alkyl"), Options())
+    search.advance(math.inf, 99, math.inf)
+    keys = search._policy.keys
     scan, root, rng = keys.scan, keys.index.metric.root, np.random.default_rng(0)
     take_in_found(scan)
     for _ in range(200):
