@@ -13,7 +13,7 @@ from parbp.kernel.units import row_magnitudes, typical_magnitudes, working_units
 from parbp.provers.for_all.rules import Adjuster
 from parbp.provers.for_all.statement import Statement
 
-_WIDEST = 100.0  # a margin that is wide enough, for where none is the widest
+_WIDEST = 100.0  # caps the margin, which may otherwise be unbounded
 _TIE = 1e-9
 
 

@@ -129,7 +129,7 @@ def _note(repair: BackOff) -> None:
 
 @compiled
 def _slack(repair: BackOff, back_off: int) -> float:
-    """The least in any scenario, of the constraint that has this back-off."""
+    """The least slack, over the scenarios, of the constraint that has this back-off."""
     at, tape, least = repair.projector.at, repair.projector.tape, math.inf
     copy(repair.point, at.values)
     for item in range(tape.watching[back_off], tape.watching[back_off + 1]):

@@ -83,8 +83,8 @@ def solve_factored(upper: FloatTable, size: int, x: Floats) -> None:
 def extend_factor(upper: FloatTable, size: int, column: Floats, damping: float) -> None:
     """Append `column` to U'U, and overwrite it. Its last item is the new diagonal entry.
 
-    That entry is raised by the positive share `damping`, which keeps the matrix regular if the new
-    column depends on the others. If it is infinite, the new unknown is 0 in every solution.
+    That entry is raised by the share `damping`, which keeps the matrix regular if the new column
+    depends on the others.
     """
     _solve_transposed(upper, size, column)
     for i in range(size):

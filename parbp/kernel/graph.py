@@ -31,7 +31,8 @@ _PARTIAL = {op for op, each in DEFINITIONS.items() if each.may_be_undefined}
 _SHIFTABLE = {Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI}  # they jump at 0, or at whole numbers
 _TWO = Constant(Fraction(2))
 _ROUNDED_ONE = Rounded.of(Fraction(1))
-_LEAST_SHIFT = Fraction(1, 2**50)  # rounding would swallow a smaller one, and blur an exact operand
+# A smaller shift is lost to rounding, and would only widen an exact operand.
+_LEAST_SHIFT = Fraction(1, 2**50)
 
 
 class Step(NamedTuple):
@@ -73,7 +74,8 @@ class Graph:
         self._by_expression: dict[Expression, int] = {}
         self._walked: set[Expression] = set()
         for variable in variables:
-            if variable.index not in self._inexact_variables:  # whose nodes are mere floats
+            # The node of an inexact variable is only its float.
+            if variable.index not in self._inexact_variables:
                 self.lattices[variable.index] = self._lattice_of_variable(variable)
 
     def add(self, root: Expression) -> int:
@@ -103,13 +105,14 @@ class Graph:
         if (shortcut := self._without_zero(op, operands)) is not None:
             return shortcut
         if op == Op.POW and is_whole(self.lattices.get(operands[1])):
-            # On a positive constant the two agree, and POW has a slope in its exponent.
+            # On a positive constant base POW equals POWN, and it has a derivative in the exponent.
             op = op if self.constants.get(operands[0], (0, 0))[0] > 0 else Op.POWN
         by_itself = op == Op.MUL and operands[0] == operands[1]
         if by_itself or (op == Op.POWN and operands[1] == self.add(_TWO)):
             op, operands = Op.SQR, operands[:1]
         elif op in (Op.ADD, Op.MUL):
-            # A constant goes first, where a product tests signs: its sign is predictable.
+            # A constant goes first, because a product branches on the sign of its first operand,
+            # and a constant's sign is easy for the processor to predict.
             operands = tuple(sorted(operands, key=lambda node: (node not in self.constants, node)))
         step = Step(op, operands)
         if step not in self._by_key:
@@ -127,7 +130,7 @@ class Graph:
         return self._by_key[step]
 
     def enclosure(self, root: int) -> Bounds:
-        """Of a node's values over the variables' domains."""
+        """An enclosure of a node's values over the variables' domains."""
         known = self._enclosures
         for node in range(len(known), root + 1):
             if node < self.variable_count:
@@ -239,7 +242,7 @@ class Graph:
             self.rounded[node] = constant
 
     def _without_zero(self, op: int, operands: tuple[int, ...]) -> int | None:
-        """What a sum or a product with 0 comes to. Products of matrices are full of these."""
+        """Simplify a sum or a product with 0, of which products of matrices have many."""
         if op > Op.MUL:
             return None
         for zero, other in (operands[::-1], operands)[: 1 if op == Op.SUB else 2]:

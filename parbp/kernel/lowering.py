@@ -69,7 +69,7 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
         else:
             row = _merge(rows, graph, constraint, kinds)
         row.sources.append(place)
-    # A box cannot be empty, so a table of no rows says that a domain is.
+    # A box cannot be empty, so an empty domain is expressed as a table without rows.
     ordered = [
         *rows.values(),
         *(_Row(Form.TABLE, scope=[v.index]) for v in variables if v.is_empty),
@@ -87,7 +87,7 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
 
 
 def needs_whole_exponents(model: Model) -> bool:
-    """Whether it matters that x^y takes x <= 0 where y, though no whole constant, must be whole."""
+    """Whether some x^y has an exponent that can only be whole, and a base that needs that."""
     nodes = walk(side for constraint in model.constraints for side in constraint.expressions)
     powers = [node for node in nodes if isinstance(node, Operation) and node.op is Op.POW]
     if not powers:
@@ -140,7 +140,8 @@ def _merge(
     lo, hi = graph.constants[bound]
     strict = relation in ("<", ">")
     lattice, exact = graph.lattices.get(root), graph.exact.get(bound)
-    # A lattice takes the integers for granted, so it cannot vouch for what makes them so.
+    # A lattice assumes that the variables are whole, so it cannot be used on the constraint that
+    # makes them whole.
     if lattice is not None and exact is not None and stated_whole(constraint) is None:
         allowed, certain = _ranges_on_lattice(lattice, relation, exact)
         form = Form.EQUATION if relation == "==" else Form.INEQUALITY
@@ -175,7 +176,7 @@ def _free_row(graph: Graph, root: int) -> _Row:
 
 
 def _ranges_on_lattice(lattice: Lattice, relation: str, bound: Fraction) -> tuple[Bounds, Bounds]:
-    """The allowed and the certain values. The latter reach up to the nearest ones that fail."""
+    """The allowed and the certain range. The latter ends just short of the next failing value."""
     below, above = lattice.neighbours(bound)
     takes_bound = "=" in relation and lattice.may_hold(bound)
     if relation == "==" and not takes_bound:
@@ -206,21 +207,22 @@ def _isolate(graph: Graph, constraint: Constraint) -> tuple[int, str, int]:
 
 
 def _fixed_values(variables: Sequence[Variable], kinds: Sequence[Kind]) -> dict[int, Fraction]:
-    """Not of a choice with one value: its node is the float, and not the number that it means."""
+    """The values of the fixed reals. A choice is left out, since its node is only a float."""
     values = {v.index: v.only_value for v in variables if kinds[v.index] == Kind.FIXED}
     return {i: value for i, value in values.items() if value is not None}
 
 
 def _mark_implied(graph: Graph, rows: Sequence[_Row], fixed: dict[int, Fraction]) -> None:
     equations = [row for row in rows if row.form == Form.EQUATION]
-    # One with a variable of its own neither follows from the others nor helps to imply one.
+    # An equation with a variable that no other has can neither be implied nor help to imply one.
     uses = Counter(variable for row in equations for variable in row.scope)
     equations = [row for row in equations if all(uses[v] > 1 or v in fixed for v in row.scope)]
     # Rows with rounded data go last, so that no exact row rests on one whose data a proof moves.
     equations.sort(key=lambda row: _is_rounded(graph, row))
     sums = [combination(graph, row.nodes, row.bound, fixed) for row in equations]
     for place in implied(sums):
-        if _regularity(graph, equations[place]) != PARTIAL:  # or it may still narrow the domain
+        # A partial one still restricts the domain.
+        if _regularity(graph, equations[place]) != PARTIAL:
             equations[place].form = Form.IMPLIED
 
 

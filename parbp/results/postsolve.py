@@ -14,7 +14,7 @@ from parbp.search.storage.nodes import new_nodes
 from parbp.search.storage.sealed import FoundView
 from parbp.search.unstarted import Unstarted
 
-_MARGIN = 1e-10  # of a value, around a root: another arithmetic needs that much to confirm it
+_MARGIN = 1e-10  # `verify` needs this share of a value around a root to confirm it
 
 
 def in_user_variables(
@@ -34,7 +34,7 @@ def in_user_variables(
 
 
 def _users_space(search: Search | Unstarted) -> Space:
-    """Only to measure designs in: its tape still has the objectives."""
+    """A space that serves only to measure designs, since its tape still has the objectives."""
     space, count = search.space, len(search.model.variables)
     return new_space(space.tape, space.root[:count].copy(), space.eps[:count], "raw")
 

@@ -14,7 +14,7 @@ _ROOM = 1e-9  # of the value of a follower, which is only the middle of its encl
 def with_settings(
     statement: Statement, hidden: dict[int, int], points: FloatTable, is_proven: Flags
 ) -> FloatTable:
-    """They are NaN for an unproven design at which none are found that solve the equations."""
+    """Fill in the settings. They are NaN where an unproven design has none that can be found."""
     provers = robust_for(statement, 0), robust_for(statement, 0, _STARTS)
     completed, places, own = points.copy(), list(hidden), list(hidden.values())
     for point, proven in zip(completed, is_proven.tolist(), strict=True):

@@ -44,7 +44,7 @@ class Source(Part):
         """Do what needs Python."""
 
     def discount(self, seconds: float) -> None:
-        """So long went into loading code, which is no part of the search."""
+        """Take these seconds off the clock, since they went into loading code."""
 
 
 @inlined
@@ -56,7 +56,7 @@ def _contract(engine: Engine) -> bool:
 
 @entry
 def branch_and_prune(engine: Engine, source: Source) -> None:
-    """All its state is in the two records, so a pause changes nothing."""
+    """Run the search. All its state is in the arguments, so it can pause and go on at any node."""
     dive, node, guide = engine.dive, engine.dive.node, engine.guide
     source.deadline = source.deadline or perf_counter() + source.seconds
     while source.proceed(dive) and not dive.halted:

@@ -18,12 +18,12 @@ from parbp.search.storage.frontier import extract, slots_by_age
 from parbp.search.storage.nodes import DEPTH, Nodes, batch_of, contents, new_tags
 from parbp.search.worker import Reply
 
-_FEW_NODES = 16  # so few are joined into a new root, on which more effort is spent
+_FEW_NODES = 16  # this few pending nodes are joined into a new root, which gets more effort
 _ROUNDS = 16  # so scenarios are added eight times while the nodes double
 
 
 def next_check(nodes: int, checks: int) -> int:
-    """What is decided between nodes is decided at fixed counts of them, and so by no clock."""
+    """The node count of the next check. Checks come at fixed counts, so that runs repeat."""
     step = max(1, (1 << nodes.bit_length()) // checks)
     return (nodes // step + 1) * step
 

@@ -18,7 +18,7 @@ def _fits(policy: Policy, archive: Archive, nodes: int, boxes: int) -> bool:
 
 @entry
 def _take_in(policy: Policy, archive: Archive, nodes: Nodes, until_count: int) -> None:
-    """A leaf that would be one too many stays pending."""
+    """Archive the leaves that are due, up to `until_count`, and put the rest in the frontier."""
     for row in range(nodes.size):
         tag = nodes.tags[row]
         if state_of(tag) == State.DUE and policy.paving.found.count < until_count:
@@ -41,7 +41,7 @@ def _find_a_leaf(policy: Policy, archive: Archive) -> bool:
 
 @entry
 def _find_leaves(policy: Policy, archive: Archive, until_count: int) -> bool:
-    """Find every box whose time has come. False if an array is full."""
+    """Archive each leaf that the policy selects. False if an array is full."""
     while policy.paving.found.count < until_count:
         if not _fits(policy, archive, 0, 1):
             return False
@@ -53,7 +53,7 @@ def _find_leaves(policy: Policy, archive: Archive, until_count: int) -> bool:
 def take_in(
     policy: Policy, archive: Archive, nodes: Nodes, effort: float, until_count: int
 ) -> None:
-    """What a worker has handed back."""
+    """Take in the nodes that a worker has handed back."""
     policy.reserve(nodes.size, nodes.size)
     archive.reserve(nodes.size)
     _take_in(policy, archive, nodes, until_count)
@@ -74,7 +74,7 @@ class Scheduler(Source):
     ticks: int = 0  # nodes and boxes since the last look at the clock
     diving: bool = False
     counts_picks_from: int = NEVER  # found boxes
-    rotates: bool = False  # to other regions when no pick is left; or else it stops
+    rotates: bool = False  # with no pick left, it loads other regions and does not stop
     is_rotation_due: bool = False
 
     def rotate_in(self, regions: Regions) -> None:

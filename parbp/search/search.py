@@ -56,7 +56,7 @@ from parbp.search.storage.nodes import (
 from parbp.search.storage.sealed import FoundView, Rows, arrays_of, as_leaves, cut_after
 from parbp.search.worker import Context, Lease, Reply
 
-_MOST_FOUND_BYTES = 2**21  # in a lease: to send more would cost what its dives do
+_MOST_FOUND_BYTES = 2**21  # sending more with a lease would cost as much as its dives
 
 
 class Search:
@@ -181,7 +181,7 @@ class Search:
 
     @property
     def growth(self) -> int:
-        """An array that grows is there twice for a moment, and the largest holds boxes."""
+        """The bytes needed for a moment when the largest array grows, since it is copied."""
         store, found = self._paving.frontier.store, self._paving.found
         rows = max(
             found.count - found.sealed, store.base_count, store.link_count // len(store.last)
@@ -228,7 +228,7 @@ class Search:
     def lease(self, size: int, seconds: float, max_nodes: float, max_boxes: float) -> Lease | None:
         """The best nodes, for a worker. It is empty if only finished leaves are waiting."""
         self._end_dive()
-        # What workers will need is compiled here: one that did so would be taken for frozen.
+        # Compile here what the workers will need, since a worker that compiles would seem to hang.
         self._paving.found.epoch += self._engine.contractor.prepare()
         relaxing = self._engine.dive.budget.is_due()
         policy, context, regions = self._policy, None, []
@@ -339,7 +339,7 @@ class Search:
         return arrays
 
     def _note(self, scenarios: FloatTable | None) -> None:
-        """Those in which designs have failed, as many as there is room for."""
+        """Record scenarios in which designs have failed, as many as there is room for."""
         if (repair := self._repair) and scenarios is not None and len(scenarios):
             lines = scenarios[: len(repair.noted) - repair.count]
             repair.noted[repair.count : repair.count + len(lines)] = lines

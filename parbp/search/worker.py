@@ -27,8 +27,9 @@ from parbp.search.storage.nodes import (
 )
 from parbp.search.storage.sealed import Rows, Sealed
 
-# Dives for each node of a leased region: its own, and one from each half. Fewer nodes then travel
-# for a box. With more, the regions that were leased get too far ahead of the others.
+# A worker makes this many dives for each node of a leased region: one from the node, and one from
+# each half. That sends fewer nodes for each box. With more, the leased regions would get too far
+# ahead of the others.
 _DIVES = 3
 _AT_ONCE = 1e-300  # a deadline that has passed
 
@@ -53,7 +54,7 @@ class Lease(NamedTuple):
     random_counter: int
     context: Context | None = None
     regions: Sequence[Region] = ()
-    relaxing: bool = False  # the coordinator has brought the linear relaxation in
+    relaxing: bool = False  # the coordinator has loaded the linear relaxation
     found: Rows | None = None  # all the boxes so far, while dives look at them
     # How often the coordinator has added scenarios, and if it ever has, its parts since then.
     generation: int = 0
@@ -178,7 +179,7 @@ class Worker:
         return self._assembly.new_policy()
 
     def _search(self, lease: Lease, context: Context) -> Reply:
-        """As the coordinator would, for a few dives from each node."""
+        """Search the lease as the coordinator would, for a few dives from each node."""
         policy, paving, dive = self._policy, self._archive.paving, self._engine.dive
         found, nodes = paving.found, batch_of(*lease.nodes)
         found.count, found.sealed, found.proven = context.found, context.found, context.proven

@@ -145,7 +145,7 @@ class Lifting:
         return None
 
     def _linear(self, root: int) -> Linear:
-        """A slot in terms of columns. Weights flow down, so that each sum is visited once."""
+        """Write a slot in terms of columns, in reverse order so that each sum is visited once."""
         poll()
         linear: Linear = {}
         weights, waiting = {root: ONE}, [-root]

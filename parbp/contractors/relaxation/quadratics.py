@@ -97,7 +97,8 @@ def _rewrite(lifting: Lifting, linear: Linear, block: list[int], signs: list[int
     values, vectors = values[kept], vectors[:, kept]
     if not any((sign * values > 0.0).all() for sign in signs):
         return
-    # A definite form can spare enough to make the remainder convex, and harmless without bounds.
+    # For a definite form, a small multiple of the identity moves from the squares to the remainder.
+    # That makes the remainder convex, so that it needs no bounds on the variables.
     spared = 0.0
     if kept.all():
         spared = math.copysign(2.0 * _errors(bounds, values, vectors).max(), values[0])
@@ -112,7 +113,7 @@ def _rewrite(lifting: Lifting, linear: Linear, block: list[int], signs: list[int
     errors = _errors(bounds, values, vectors, spared).tolist()
     for operand, error in zip(operands, errors, strict=True):
         lo, hi = forward(Op.ADD, Interval(spared, spared), Interval(-error, error))
-        remainder = Interval(min(lo, 0.0), max(hi, 0.0))  # with zero in it, it gets no cuts
+        remainder = Interval(min(lo, 0.0), max(hi, 0.0))  # a coefficient that may be 0 gets no cuts
         accumulate(linear, lifting.term(Op.SQR, operand, operand), remainder)
 
 

@@ -19,13 +19,13 @@ from parbp.interval.sets import ONE, ZERO
 from parbp.jit import Interval
 
 _PROPORTIONAL = 1e-9
-_NEW_PER_OLD = 0.5  # products in a multiplied equation
+_NEW_PER_OLD = 0.5  # a multiplied equation may add this many new products for each known one
 _MOST_NEW_ROWS = 1000
 _MOST_NEW_PRODUCTS = 300
 
 
 def collect_logarithms(lifting: Lifting) -> None:
-    """Give each logarithm in a row one factor. If that is its argument, the term is convex."""
+    """Collect each logarithm's factors in a row. If they sum to its argument, that is convex."""
     for row in lifting.rows:
         factors: dict[int, Linear] = defaultdict(dict)
         for column, coefficient in row.linear.items():
@@ -50,7 +50,7 @@ def _collect(lifting: Lifting, linear: Linear, logarithm: int, factor: Linear) -
     accumulate(linear, lifting.product(argument, logarithm), ratio)
     for other, coefficient in factor.items():
         lo, hi = forward(Op.SUB, coefficient, times(ratio, parts[other]))
-        remainder = Interval(min(lo, 0.0), max(hi, 0.0))  # with zero in it, it gets no cuts
+        remainder = Interval(min(lo, 0.0), max(hi, 0.0))  # a coefficient that may be 0 gets no cuts
         accumulate(linear, lifting.product(other, logarithm), remainder)
 
 

@@ -43,7 +43,7 @@ def _strong_components(needs: Mapping[int, Sequence[int]]) -> Iterator[list[int]
     """The groups that need one another, each after all that it needs, by Gabow's method."""
     done: set[int] = set()
     place: dict[int, int] = {}  # in `visited`
-    visited: list[int] = []  # and in no component yet
+    visited: list[int] = []  # the visited variables that are in no component yet
     starts: list[int] = []  # the places at which a component may begin
     path = [(-1, iter(sorted(needs)))]
     while path:
@@ -90,7 +90,7 @@ def _matching(scopes: Sequence[Collection[int]], preferred: Sequence[int]) -> di
                 waiting.append(variable_of[equation])
         if free is None:
             closed.update(reached_from)
-        while free is not None:  # along the augmenting path, back to the newcomer
+        while free is not None:  # flip the augmenting path, back to the new variable
             variable = variable_of[free] = reached_from[free]
             equation_of[variable], free = free, equation_of.get(variable)
     return equation_of

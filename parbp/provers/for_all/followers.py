@@ -42,7 +42,7 @@ from parbp.provers.for_all.blocks import Block
 from parbp.provers.roots import Root, enclose_root, root_fields, tighten_root
 
 SOLVED = -1  # in place of the block that failed
-_MOST_STEPS = 50  # of Newton's method in floats, the ones taken back included
+_MOST_STEPS = 50  # of Newton's method in floats, counting the steps that are halved
 _CONVERGED = 1e-12  # of a value: near enough for the interval test to take over
 _MOST_SWEEPS = 10  # of the interval method, which doubles its digits in each once it works
 _WORTH_A_SPLIT = 0.02  # of the diagonal of a preconditioned Jacobian, which is near 1

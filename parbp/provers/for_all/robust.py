@@ -101,7 +101,7 @@ def _steps_for(robust: Robust, effort: int) -> int:
 
 @entry
 def take_design(robust: Robust, box: Box) -> None:
-    """From a box of the search. Its followers and settings only say where to start looking."""
+    """Take the design from a box of the search. Its followers and settings serve only as starts."""
     conditions, tape = robust.conditions, robust.prover.work.tape
     for i in range(len(robust.design)):
         x = box[conditions.source[i]] if conditions.source[i] >= 0 else ZERO
@@ -151,7 +151,7 @@ def enter_first_case(robust: Robust, ranges: Box) -> bool:
 
 @entry
 def enter_next_case(robust: Robust) -> bool:
-    """Count on, with a digit for each quantity that has load cases. False after the last."""
+    """Go to the next combination of load cases. False after the last."""
     for i in range(len(robust.box)):
         if _is_load_case(robust, i):
             cases = robust.conditions.outer[i]
@@ -176,7 +176,7 @@ def _note_failure(robust: Robust, point: Floats, limit: int, excess: float) -> N
         nearest = inner.lo if t - inner.lo < inner.hi - t else inner.hi
         is_at_the_end = abs(t - nearest) <= _AT_THE_END * (inner.hi - inner.lo)
         robust.scenario[i] = nearest if is_at_the_end else clamp(t, inner)
-        if _is_load_case(robust, i):  # a value between two cases must not be pruned by
+        if _is_load_case(robust, i):  # a value between two cases is no scenario
             robust.scenario[i] = nearest_value(robust.prover.work.tape, i, inner, t)
 
 

@@ -16,5 +16,8 @@ class ForAll(Part):
 
     @method
     def confirm(self, proof: int, box: Box, point: Floats, solution: Box) -> int:
-        """What is left of a proof about `box`. Unless it is INNER, the design is in `solution`."""
+        """The proof that still holds for `box` once this row must be met too.
+
+        Unless it is INNER, the design is in `solution`.
+        """
         return proof

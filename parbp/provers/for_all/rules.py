@@ -183,7 +183,7 @@ def _falls_short_where_it_failed(rules: Rules, piece: Box, level: float) -> bool
 
 @entry
 def holds_by_rules(rules: Rules, box: Box, seeks_worst: bool) -> bool:
-    """With `seeks_worst`, a point that falls short lowers the margin to reach, and ends nothing.
+    """Prove the box. With `seeks_worst`, a point that falls short lowers the aim, and it goes on.
 
     It goes on from the `shortfall` that it finds, which is 0 for a new proof.
     """

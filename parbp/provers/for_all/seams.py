@@ -59,7 +59,7 @@ def place_piece(seams: Seams, box: Box, piece: Box) -> None:
 
 @compiled
 def next_piece(seams: Seams, box: Box) -> bool:
-    """Count on in binary, with a digit for each seam that is crossed. False after the last."""
+    """Go to the next combination of sides of the crossed seams. False after the last."""
     for i in range(len(box)):
         if crosses(seams, i, box[i]):
             seams.is_wrapped[i] = not seams.is_wrapped[i]

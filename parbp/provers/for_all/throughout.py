@@ -98,7 +98,7 @@ class BoxProver(Struct):
     failure: Failure
     most_steps: int  # in one proof
     steps_left: int = 0
-    seeks_worst: bool = False  # the first point that breaks a limit raises `bar`, and ends nothing
+    seeks_worst: bool = False  # a point that breaks a limit raises `bar`, and the search goes on
     is_eased: bool = False  # `bar` is above the limit's own
     bar: float = 0.0  # of the limit at hand
     whole: Box
@@ -178,7 +178,7 @@ def _clears(prover: BoxProver, value: Interval, level: int) -> bool:
 
 @compiled
 def _find_slopes(prover: BoxProver, limit: int, level: int) -> None:
-    """Of the limit that was just evaluated. Where it may jump, they are unbounded."""
+    """Enclose the slopes of the limit just evaluated. Where it may jump, they are unbounded."""
     work, followers, row = prover.work, prover.followers, prover.limits.rows[limit]
     sign = ONE if prover.limits.signs[limit] > 0.0 else neg(ONE)
     fill(prover.slopes, ZERO)
@@ -305,7 +305,7 @@ def _examine(prover: BoxProver, limit: int, box: Box) -> int:
         return _Outcome.NARROWED.value
     for at_corner in (True, False):
         value = _try_point(prover, limit, box, at_corner)
-        if not value.hi <= prover.bar:  # as it is not, if it is empty
+        if not value.hi <= prover.bar:  # also if it is empty
             return _Outcome.FAILS.value
     if _clears(prover, _mean_value(prover, box, value), level):
         return _Outcome.HOLDS.value

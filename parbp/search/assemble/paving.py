@@ -21,7 +21,7 @@ from parbp.search.state import NEVER, capped
 _CONTRACTORS: dict[str, Callable[[Space, Options], object]] = {
     "relaxing.new_forced": lambda space, options: options.relaxation,
 }
-_TILING_GAIN = 8  # a node of an exhaustive dive mostly needs no contraction, and is so much cheaper
+_TILING_GAIN = 8  # a node of an exhaustive dive is rarely contracted, so it is this much cheaper
 
 
 class Classic(Assembly):

@@ -26,9 +26,9 @@ from parbp.search.branchers.cuts import NO_CUT, Cut
 _FINEST = 2.0**-60  # of eps, or of 1 if that is less: halving goes no further
 _REFUTATION_DEPTH, _REFUTATION_NODES = 12, 64
 _SEPARATION_SPLITS = 80
-_MOST_PARTS = 6  # that wait at once: more mean that the equations are flat there, or mere noise
+_MOST_PARTS = 6  # more waiting parts mean that the equations are flat there, or lost in rounding
 _NEWTON_STEPS = 8
-_FIRST_ZOOM, _ZOOMS = 2.0**-8, 7  # each is the square of the last
+_FIRST_ZOOM, _ZOOMS = 2.0**-8, 7  # each zoom is the square of the one before
 _LAST_BITS = 2.0**-44  # a share of the magnitude, within which roots cannot be told apart
 _TOWARDS_ZERO = 2.0**-16
 

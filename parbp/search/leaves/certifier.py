@@ -12,7 +12,7 @@ from parbp.search.space.space import Space, next_wide
 
 
 class Verdict(IntEnum):
-    EMPTY = 0  # of solutions that no other box accounts for
+    EMPTY = 0  # it has no solution that another box does not cover
     FINISHED = 1
     SPLIT = 2
 

@@ -75,7 +75,7 @@ def new_paving_certifier(
 
 @compiled
 def _place_root(certifier: PavingCertifier, node: Node) -> int:
-    """The prover has isolated a root of the equations, in or near the node's box."""
+    """Give the verdict on a leaf, in or near which the prover has isolated a root."""
     prover, box = certifier.prover, node.box
     if not is_within(box, prover.region):
         inside = node.proof == Proof.UNIQUE and is_within(prover.solution, box)
@@ -93,7 +93,7 @@ def _place_root(certifier: PavingCertifier, node: Node) -> int:
 
 @entry
 def _prove_leaf(certifier: PavingCertifier, node: Node) -> int:
-    """A unique root's box shrinks to the root."""
+    """Try to prove the leaf, and give the verdict. A unique root's box shrinks to the root."""
     prover, projector, box, point = certifier.prover, certifier.projector, node.box, node.point
     prover.isolated = False
     if not certifier.space.tape.has_equations:
@@ -118,7 +118,7 @@ def _prove_leaf(certifier: PavingCertifier, node: Node) -> int:
 
 @inlined
 def confirmed(certifier: PavingCertifier, proof: int, box: Box, point: Floats) -> int:
-    """What is left of the proof just made, once the for-all row is to be met too."""
+    """The proof just made, or a weaker one if the for-all row cannot be proven for it."""
     return certifier.for_all.confirm(proof, box, point, certifier.prover.solution)
 
 
@@ -182,7 +182,7 @@ def _certify_narrow(certifier: PavingCertifier, node: Node) -> tuple[int, Cut]:
 
 @entry
 def _without_its_point(certifier: PavingCertifier, node: Node) -> tuple[int, Cut]:
-    """The user's contractor has kept the leaf and removed its design, so it may remove a half."""
+    """Split a leaf whose design the user's contractor removed, so that it may remove a half."""
     is_root, cut = node.proof == Proof.UNIQUE, finer_cut(certifier.below, node.box)
     node.proof = Proof.NONE.value
     if is_root and not certifier.filter.contract(node):
