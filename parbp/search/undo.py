@@ -13,8 +13,6 @@ from parbp.kernel.node import State
 from parbp.search.state import Dive
 from parbp.search.storage.nodes import Nodes, new_nodes, pop, push, state_of
 
-_MOST_STRIDE = 2  # where the clock is read less often, no node is slow enough to be abandoned
-
 
 class Backup(Part):
     """A list of places in memory, each with a copy. By default it is empty."""
@@ -55,7 +53,7 @@ class Undo(Struct):
     out_size: int = 0
 
 
-def new_undo(dive: Dive, learned: Saved, *, keeps_designs: bool) -> Undo:
+def new_undo(dive: Dive, learned: Saved, *, is_on: bool, keeps_designs: bool) -> Undo:
     """`learned` is what the parts pass from one node to the next."""
     counts = [(dive, "nodes"), (dive, "effort"), (dive, "dead_ends"), (dive.random, "counter")]
     backup = Backup()
@@ -65,7 +63,7 @@ def new_undo(dive: Dive, learned: Saved, *, keeps_designs: bool) -> Undo:
         live = array.reshape(-1).view(np.int8)
         backup = _Link(live=live, kept=live.copy(), rest=backup)
     return Undo(
-        is_on=dive.stride <= _MOST_STRIDE,
+        is_on=is_on,
         keeps_designs=keeps_designs,
         dive=dive,
         backup=backup,

@@ -36,6 +36,8 @@ from parbp.search.undo import new_undo
 if TYPE_CHECKING:
     from parbp.search.assemble.for_all import ForAllParts, ForAllSetup
 
+_SMALL = 150  # steps and variables: even local search and the relaxation are quick on so few
+
 
 class Setup(NamedTuple):
     """All that the parts are made from. A worker is sent it once, unless scenarios are added."""
@@ -127,9 +129,17 @@ class Assembly(ABC):
             certifier=self.certifier,
             brancher=self.new_brancher(),
             guide=guide,
-            undo=new_undo(self.dive, learned, keeps_designs=self.archive.has_cut),
+            undo=new_undo(
+                self.dive, learned, is_on=self.has_slow_nodes, keeps_designs=self.archive.has_cut
+            ),
             tiling=self.tiles,
         )
+
+    @property
+    def has_slow_nodes(self) -> bool:
+        """Whether a node may have to be abandoned. Allowing for that would slow a small model."""
+        is_small = len(self.space.tape.op) + len(self.space.eps) < _SMALL
+        return self.dive.stride <= 2 and not (is_small and self.setup.for_all is None)
 
     def stride(self, cheap: int) -> int:
         """The nodes between two looks at the clock, given that for nodes that only propagate."""
