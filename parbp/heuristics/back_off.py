@@ -32,7 +32,8 @@ from parbp.provers.for_all.robust import (
 from parbp.provers.for_all.statement import Sample
 
 _BACK_OFFS = 10
-_OVERSHOOT = 1.02  # of a back-off, as the worst case changes on the way
+_OVERSHOOT = 1.06  # of a back-off, as the worst case changes on the way
+_SLIGHT = 0.02  # of an excess: a finer margin is not worth a longer proof
 _SEEKING = 500_000  # the effort of a search for the worst case of one limit
 # Shares of a limit's size, by which it is backed off where a proof gives up.
 _LEAST_MARGIN, _MOST_MARGIN, _GROWTH = 1e-8, 1.0, 4.0
@@ -54,7 +55,6 @@ class BackOff(Repair):
     room: Box
     design: Box
     point: Floats
-    margin: float = 0.0
 
     @method
     def approach(self) -> bool:
@@ -65,6 +65,7 @@ class BackOff(Repair):
     def move(self, box: Box, point: Floats) -> bool:
         if not _enter(self, box, point):
             return False
+        count = self.count
         for attempt in range(_BACK_OFFS):
             is_due = attempt > 0 or not self.is_sampled
             if is_due and not self.approach():
@@ -75,7 +76,7 @@ class BackOff(Repair):
                 for i in range(min(len(point), self.first_back_off)):
                     point[i] = self.point[i]
                 return True
-            if not _back_off(self, attempt == 0):
+            if not _back_off(self, self.count == count):
                 return False
         return False
 
@@ -91,7 +92,7 @@ def _take_point(repair: BackOff) -> None:
 def _enter(repair: BackOff, box: Box, point: Floats) -> bool:
     """Set the room and the start of the projection. False if the box leaves no room."""
     robust, tape, room = repair.robust, repair.projector.tape, repair.room
-    conditions, repair.margin = robust.conditions, _LEAST_MARGIN
+    conditions = robust.conditions
     for i in range(len(room)):
         origin = repair.origins[i]
         is_given = origin == i or (origin >= 0 and repair.is_sampled)
@@ -148,7 +149,7 @@ def _provable_margin(repair: BackOff, limit: int, excess: float, effort: int) ->
     """About the least that, beyond the excess, lets a proof of the limit do with this effort."""
     size = repair.sizes[repair.back_off_of[limit]]
     margin = _MOST_MARGIN * size
-    while margin > max(_LEAST_MARGIN * size, (_OVERSHOOT - 1.0) * excess):
+    while margin > max(_LEAST_MARGIN * size, _SLIGHT * excess):
         if not breaks_by_at_most(repair.robust, limit, excess + margin / _GROWTH, effort):
             break
         margin /= _GROWTH
@@ -156,23 +157,45 @@ def _provable_margin(repair: BackOff, limit: int, excess: float, effort: int) ->
 
 
 @compiled
-def _back_off_all(repair: BackOff) -> bool:
+def _missing_margin(robust: Robust) -> float:
+    """After a proof with settings has given up: about the margin that it needs, or else lacks.
+
+    A proof that asks for less does not lose itself at a scenario that is only just met.
+    """
+    margin = _MOST_MARGIN
+    while margin > _LEAST_MARGIN:
+        robust.rules.aim = -margin / _GROWTH
+        is_proven = bears(robust, full_effort(robust) // 2, True)
+        robust.rules.aim = 0.0
+        if not is_proven:
+            return margin if robust.excess == 0.0 else margin / _GROWTH
+        margin /= _GROWTH
+    robust.excess = 0.0
+    return margin
+
+
+@compiled
+def _back_off_all(repair: BackOff, takes_notes: bool) -> bool:
     """Where no settings serve, it is not known which limit is to blame."""
-    repair.margin *= _GROWTH**2
+    robust = repair.robust
+    margin = _missing_margin(robust) if robust.adjusts and robust.excess == 0.0 else 0.0
+    if takes_notes:
+        _note(repair)
     for i in range(repair.first_back_off, len(repair.point)):
-        _tighten(repair, i, (repair.margin + _OVERSHOOT * repair.robust.excess) * repair.sizes[i])
-    return repair.robust.excess < math.inf
+        _tighten(repair, i, (margin + _OVERSHOOT * robust.excess) * repair.sizes[i])
+    return robust.adjusts and robust.excess < math.inf
 
 
 @entry
 def _back_off(repair: BackOff, takes_notes: bool) -> bool:
-    """After `bears` has failed. False if it is not by an amount that could be backed off."""
+    """After `bears` has failed. False if it is not by an amount that could be backed off.
+
+    Notes are taken of the first scenarios that fail. Those after a back-off would be much the same.
+    """
     robust = repair.robust
     failed, first_excess, broken = robust.limit, robust.excess, 0
     if failed == EVERY_LIMIT and (robust.adjusts or first_excess > 0.0):
-        if takes_notes:
-            _note(repair)
-        return robust.adjusts and _back_off_all(repair)
+        return _back_off_all(repair, takes_notes)
     copy(robust.scenario, robust.point)
     for limit in range(len(repair.excesses)):
         is_broken = breaks(robust, limit, _SEEKING)

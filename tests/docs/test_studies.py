@@ -95,3 +95,22 @@ def test_no_tank_farm_on_a_grid_is_cheaper_and_the_chosen_one_is_within_5_percen
     assert names["least"] == pytest.approx(least, rel=2e-4)
     assert 0 < names["extra"] <= 0.05
     assert names["farm"].height.value == names["nearly"]["height"].min()
+
+
+def test_the_filter_keeps_its_band_and_no_cheaper_one_does_at_a_few_points():
+    names = run("active_filter")
+    best, loss, gains, kilohertz = (names[each] for each in ("best", "loss", "gains", "kilohertz"))
+    assert best.status == "optimal"
+    passing = gains[:, kilohertz <= 0.3]
+    assert passing.max() <= 1 and passing.min() >= -2 and gains[:, kilohertz >= 1].max() <= -32
+    all_resistors = np.array(list(itertools.product(names["KILOHMS"], repeat=3))).T
+    corners = 1 + np.array(list(itertools.product((-1, 1), repeat=6))) * names["PERCENT"] / 100
+    limits = [(1.0, 10**3.2, np.inf), *((f, 10**-0.1, 10**0.2) for f in np.linspace(0.3, 0, 31))]
+    for capacitors in itertools.product(names["PRICES"], repeat=3):
+        if sum(map(names["PRICES"].get, capacitors)) < best.value:
+            resistors = all_resistors
+            for (f, least, most), corner in itertools.product(limits, corners):
+                if resistors.size:
+                    losses = loss(f, *resistors * corner[:3, None], *capacitors * corner[3:])
+                    resistors = resistors[:, (least <= losses) & (losses <= most)]
+            assert not resistors.size

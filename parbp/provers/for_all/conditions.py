@@ -7,9 +7,7 @@ deviating one a move: a number that is added to its value, or for a share a fact
 from enum import IntEnum
 
 from parbp.interval.arithmetic import add, div, mul, sub
-from parbp.jit import Box, Bytes, Flags, Indices, Interval, Struct, compiled, inlined
-
-_BLUR = 2e-13  # a listed value is this near its float, even if it is rounded data
+from parbp.jit import Box, Bytes, Flags, Floats, Indices, Interval, Struct, compiled, inlined
 
 
 class Role(IntEnum):
@@ -27,7 +25,7 @@ class Conditions(Struct):
     role: Bytes
     source: Indices  # the variable of the search that it stands for, or -1
     is_share: Flags
-    is_listed: Flags  # it deviates from a listed value
+    blurs: Floats  # if it deviates from listed values: by what share they differ from their floats
     # A follower that belongs to the design: in the nominal scenario, it has the design's value.
     is_tied: Flags
     nominal: Box  # encloses its entry in the nominal scenario
@@ -51,15 +49,19 @@ def is_recourse(conditions: Conditions, i: int) -> bool:
     return conditions.role[i] == Role.FOLLOWER or conditions.role[i] == Role.ADJUSTED
 
 
+@inlined
+def _blur(conditions: Conditions, i: int) -> Interval:
+    return Interval(1.0 - conditions.blurs[i], 1.0 + conditions.blurs[i])
+
+
 @compiled
 def moved(conditions: Conditions, i: int, x: Interval, move: Interval) -> Interval:
     """The values that a deviating variable takes, from the nominal ones `x`."""
-    if conditions.is_listed[i]:
-        x = mul(x, Interval(1.0 - _BLUR, 1.0 + _BLUR))
+    x = mul(x, _blur(conditions, i)) if conditions.blurs[i] > 0.0 else x
     return mul(x, move) if conditions.is_share[i] else add(x, move)
 
 
 @compiled
 def moved_back(conditions: Conditions, i: int, x: Interval, move: Interval) -> Interval:
     x = div(x, move) if conditions.is_share[i] else sub(x, move)
-    return div(x, Interval(1.0 - _BLUR, 1.0 + _BLUR)) if conditions.is_listed[i] else x
+    return div(x, _blur(conditions, i)) if conditions.blurs[i] > 0.0 else x

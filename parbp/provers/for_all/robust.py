@@ -23,13 +23,13 @@ from parbp.provers.for_all.row import ForAll
 from parbp.provers.for_all.rules import (
     Adjuster,
     Rules,
-    holds_by_rules,
     set_constant_rule,
 )
 from parbp.provers.for_all.statement import Statement
 from parbp.provers.for_all.throughout import (
     BoxProver,
     exceeds_by_at_most,
+    follows_throughout,
     holds_throughout,
     is_broken,
     new_box_prover,
@@ -51,6 +51,7 @@ class Robust(ForAll):
     prover: BoxProver
     conditions: Conditions
     rules: Rules
+    branches: BoxProver  # of the followers that no setting reaches. It leaves the rest to `rules`
     adjusts: bool  # some variable is adjustable
     has_nominal: bool  # the search's own rows include the nominal scenario
     most_effort: int  # of the proof of one design
@@ -202,17 +203,21 @@ def _holds_in_each_case(robust: Robust, steps: int) -> bool:
 
 @compiled
 def _can_be_adjusted_in_each_case(robust: Robust, steps: int, seeks_worst: bool) -> bool:
-    rules, is_proven = robust.rules, True
-    rules.steps_left, rules.shortfall = steps, 0.0
-    while True:
-        is_proven &= holds_by_rules(rules, robust.box, seeks_worst)
-        if not ((is_proven or seeks_worst) and enter_next_case(robust)):
+    rules, branches, is_followed = robust.rules, robust.branches, True
+    rules.steps_left, rules.shortfall, branches.most_steps = steps, 0.0, steps
+    rules.seeks_worst, rules.has_failed = seeks_worst, False
+    while is_followed:
+        is_followed = follows_throughout(branches, robust.box)
+        rules.steps_left -= steps - branches.steps_left
+        if not (is_followed and enter_next_case(robust)):
             break
     _spend(robust, steps - rules.steps_left)
-    if not is_proven:
+    if rules.has_failed:
         point = rules.worst if rules.shortfall > 0.0 else rules.middle
         _note_failure(robust, point, EVERY_LIMIT, rules.shortfall)
-    return is_proven
+    elif not is_followed:
+        _note_failure(robust, branches.failure.point, EVERY_LIMIT, branches.failure.excess)
+    return is_followed and not rules.has_failed
 
 
 @entry
@@ -332,17 +337,27 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_effort: int) -> Ro
         centres=statement.centres,
         gains=statement.gains,
         domains=np.where((tape.kind == Kind.REAL)[:, None], tape.inner, tape.outer),
+        unreached=np.array([i for block in statement.unreached for i in block.variables], np.int32),
+        regions=np.zeros((size, 2)),
         worst=worst,
         pieces=np.zeros((_MOST_PIECES * adjusts, size, 2)),
         room=room,
         middle=middle,
         probe=probe,
     )
+    branches = prover
+    if adjusts:
+        unchecked = tape.replace(
+            inner=np.where(conditions.periods[:, 1:] > 0, tape.inner, tape.outer)
+        )
+        branches = new_box_prover(unchecked, statement.unreached, conditions.periods, 0)
+        branches.rest, branches.origin, branches.has_origin = rules, prover.origin, True
     steps_of_a_case = (4 * len(prover.limits.bars) + _STEPS_OF_A_CASE) * (3 if adjusts else 1)
     return Robust(
         prover=prover,
         conditions=conditions,
         rules=rules,
+        branches=branches,
         adjusts=adjusts,
         has_nominal=statement.has_nominal,
         most_effort=most_effort,

@@ -7,7 +7,7 @@ coefficients as variables, so what is left to prove on a piece is a plain for-al
 
 import math
 
-from parbp.interval.sets import ZERO, midpoint
+from parbp.interval.sets import ZERO, midpoint, subset
 from parbp.jit import (
     Box,
     Boxes,
@@ -16,7 +16,6 @@ from parbp.jit import (
     Indices,
     Interval,
     Part,
-    Struct,
     compiled,
     copy,
     entry,
@@ -26,7 +25,12 @@ from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, snap
 from parbp.provers.for_all.conditions import Conditions, Role, is_recourse
-from parbp.provers.for_all.throughout import BoxProver, holds_throughout, variable_to_split
+from parbp.provers.for_all.throughout import (
+    BoxProver,
+    PartProver,
+    holds_throughout,
+    variable_to_split,
+)
 
 _TIE = 1e-9  # a margin so little below the one that is asked for may be rounding
 _OVERSHOOT = 1.05  # the worst margin is known to this factor
@@ -47,7 +51,7 @@ class Adjuster(Part):
         return -math.inf
 
 
-class Rules(Struct):
+class Rules(PartProver):
     """Variable `z` of the tape is the rule's value at the centre, to which the gains add."""
 
     prover: BoxProver
@@ -58,6 +62,14 @@ class Rules(Struct):
     centres: Indices  # by variable, or -1 for one that no rule depends on
     gains: IndexTable  # by adjusted variable and by variable, or -1
     domains: Box
+    # The followers that no setting reaches. They must keep to the root that is in `regions`.
+    unreached: Indices
+    regions: Box
+    is_confined: bool = False  # to those regions, as they are during a proof
+    seeks_worst: bool = (
+        False  # a point that falls short lowers the margin to reach, and ends nothing
+    )
+    has_failed: bool = False  # on some part so far
     aim: float = 0.0  # the margin to prove, which only the search for a design's worst case moves
     steps_left: int = 0
     worst: Floats  # after a failure, the scenario's point
@@ -67,6 +79,14 @@ class Rules(Struct):
     middle: Floats
     probe: Floats
 
+    @method
+    def holds_on(self, part: Box, regions: Box) -> bool:
+        copy(regions, self.regions)
+        self.is_confined = True
+        self.has_failed |= not _holds_by_rules(self, part)
+        self.is_confined = False
+        return not self.has_failed or (self.seeks_worst and self.shortfall < math.inf)
+
 
 @entry
 def adjust_at(rules: Rules, point: Floats) -> float:
@@ -75,6 +95,8 @@ def adjust_at(rules: Rules, point: Floats) -> float:
     for i in range(len(point)):
         is_free = is_recourse(rules.conditions, i)
         rules.room[i] = rules.domains[i] if is_free else Interval(point[i], point[i])
+    for item in range(len(rules.unreached) if rules.is_confined else 0):
+        rules.room[rules.unreached[item]] = rules.regions[rules.unreached[item]]
     return rules.adjuster.adjust(rules.room, point)
 
 
@@ -123,6 +145,10 @@ def _is_proven(rules: Rules, piece: Box) -> bool:
     prover.most_steps = _STEPS_OF_A_PIECE + 4 * len(prover.limits.bars)
     is_proven = holds_throughout(prover, piece)
     rules.steps_left -= prover.most_steps - prover.steps_left
+    for item in range(len(rules.unreached)):
+        is_proven &= subset(
+            prover.hull[rules.unreached[item]], rules.regions[rules.unreached[item]]
+        )
     return is_proven
 
 
@@ -182,11 +208,8 @@ def _falls_short_where_it_failed(rules: Rules, piece: Box, level: float) -> bool
 
 
 @entry
-def holds_by_rules(rules: Rules, box: Box, seeks_worst: bool) -> bool:
-    """Prove the box. With `seeks_worst`, a point that falls short lowers the aim, and it goes on.
-
-    It goes on from the `shortfall` that it finds, which is 0 for a new proof.
-    """
+def _holds_by_rules(rules: Rules, box: Box) -> bool:
+    """Prove the box. It goes on from the `shortfall` that it finds, which is 0 for a new proof."""
     size = 1
     copy(box, rules.pieces[0])
     while size > 0 and rules.steps_left > 0 and not must_stop():
@@ -201,7 +224,7 @@ def holds_by_rules(rules: Rules, box: Box, seeks_worst: bool) -> bool:
             ):
                 size -= 1
                 continue
-        if is_short and not (seeks_worst and rules.shortfall < math.inf):
+        if is_short and not (rules.seeks_worst and rules.shortfall < math.inf):
             return False
         if not (is_short or _split_top(rules, box, size)):
             return False

@@ -16,6 +16,7 @@ class Statement(NamedTuple):
     ruled: Tape  # with a decision rule in place of each adjusted variable, and with the margin
     with_margin: Tape  # with the margin alone, which its last variable makes the objective
     blocks: list[Block]  # of the equations of `ruled`
+    unreached: list[Block]  # those of them that depend on nothing adjustable
     cases: int  # the number of combinations of load cases
     has_nominal: bool  # the search's own rows include the nominal scenario
     # The places of the auxiliary variables, or -1.

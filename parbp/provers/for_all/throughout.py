@@ -16,7 +16,20 @@ import numpy as np
 from parbp.interval.arithmetic import add, mul, neg, sub
 from parbp.interval.derivatives import CONTINUOUS, DEFINED, PARTIAL
 from parbp.interval.sets import EMPTY, ENTIRE, ONE, ZERO, magnitude, midpoint
-from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, copy, entry, inlined
+from parbp.jit import (
+    Box,
+    Boxes,
+    Floats,
+    Indices,
+    Interval,
+    Part,
+    Struct,
+    compiled,
+    copy,
+    entry,
+    inlined,
+    method,
+)
 from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.boxes import centre, extend
 from parbp.kernel.discrete import table_holds
@@ -84,6 +97,15 @@ class Failure(Struct):
     excess: float = 0.0  # there: 0 if it gave up, and infinite if something is undefined
 
 
+class PartProver(Part):
+    """What else must be proven on each part, once the followers are enclosed there."""
+
+    @method
+    def holds_on(self, part: Box, regions: Box) -> bool:
+        """Each block of the followers has just one root in `regions`, and that is in `part`."""
+        return True
+
+
 class BoxProver(Struct):
     """No call depends on the one before."""
 
@@ -92,6 +114,7 @@ class BoxProver(Struct):
     limits: Limits
     seams: Seams
     anchors: Anchors
+    rest: PartProver
     may_jump: bool = False  # the followers need not stay on one branch
     has_origin: bool = False  # the branch goes through their start there, and else at the centre
     origin: Floats
@@ -134,6 +157,7 @@ def new_box_prover(tape: Tape, blocks: Sequence[Block], periods: Box, most_steps
         face=face,
         anchors=new_anchors(followers, _MOST_DEPTH),
         origin=np.zeros(size),
+        rest=PartProver(),
     )
 
 
@@ -468,6 +492,8 @@ def _piece_meets_limits(prover: BoxProver, first: int, end: int) -> bool:
             if not _meets_limit(prover, limit, part):
                 failure.limit = limit
                 return False
+        if not prover.rest.holds_on(part, prover.followers.regions):
+            return False
         extend(prover.hull, part)
         size -= 1
     return True
@@ -493,6 +519,13 @@ def holds_throughout(prover: BoxProver, box: Box) -> bool:
     """
     prover.seeks_worst = False
     return _meets_limits(prover, box, 0, len(prover.limits.bars))
+
+
+@entry
+def follows_throughout(prover: BoxProver, box: Box) -> bool:
+    """As `holds_throughout`, but it leaves every limit to the prover's `rest`."""
+    prover.seeks_worst = False
+    return _meets_limits(prover, box, 0, 0)
 
 
 @entry

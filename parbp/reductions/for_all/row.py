@@ -26,7 +26,7 @@ class Row(NamedTuple):
     roles: list[Role]  # by variable
     sources: list[int]  # by variable, the place of the one that it stands for
     deviations: dict[int, Deviation]
-    listed: set[int]  # the variables that deviate from listed values
+    listed: dict[int, float]  # the variables that deviate from listed values, and their blurs
     nominal: dict[int, int]  # by follower or setting of the problem, where it has nominal values
     bounds: dict[tuple[int, float], Constraint]  # of the followers, by place and sign
 
@@ -58,7 +58,7 @@ def new_row(roles: Roles, undeviated: Collection[int], counted: Collection[int])
         roles=[_role_of(roles, place) for place in range(len(model.variables))],
         sources=list(range(len(model.variables))),
         deviations={place: roles.deviations[place] for place in roles.deviating},
-        listed=roles.listed,
+        listed={place: _blur_of(given.variables[place]) for place in roles.listed},
         nominal={place: place for place in roles.followers | roles.adjustable},
         bounds={},
     )
@@ -76,6 +76,13 @@ def new_row(roles: Roles, undeviated: Collection[int], counted: Collection[int])
         row.bounds.update(bounds)
         row.model.add(list(bounds.values()))
     return row
+
+
+def _blur_of(variable: Variable) -> float:
+    """No listed value differs from its float by more than this share, whatever its rounding."""
+    spans = [(float(value), *value.span) for value in variable.values]
+    shares = [(hi - lo) / abs(x) if x else 1.0 for x, lo, hi in spans if lo < hi]
+    return min(4 * max(shares, default=0.0), 1.0)
 
 
 def _role_of(roles: Roles, place: int) -> Role:
@@ -138,14 +145,13 @@ def conditions_of(row: Row, size: int) -> Conditions:
     variables, spare = row.model.variables, size - len(row.roles)
     nominal, inner, outer, periods = np.zeros((4, size, 2))
     possible, certain = np.tile([-np.inf, np.inf], (2, size, 1))
-    is_share, is_listed, is_tied, is_between_floats = np.zeros((4, size), bool)
+    is_share, is_tied, is_between_floats = np.zeros((3, size), bool)
     periods[: len(variables)] = periods_of(row.model, row.deviations)
-    is_listed[list(row.listed & row.deviations.keys())] = True
     is_tied[[twin for place, twin in row.nominal.items() if not variables[place].adjustable]] = True
     for i, deviation in row.deviations.items():
         (inner[i], outer[i]), nominal[i] = deviation.moves, float(deviation.is_share)
         is_share[i] = deviation.is_share
-        if not (is_listed[i] or variables[i].periodic):
+        if not (i in row.listed or variables[i].periodic):
             possible[i] = deviation.possible(variables[i])
             certain[i], is_between_floats[i] = deviation.certain(variables[i])
     for i in row.places(Role.UNCERTAIN):
@@ -154,7 +160,7 @@ def conditions_of(row: Row, size: int) -> Conditions:
         role=np.array([*row.roles, *[Role.AUXILIARY] * spare], np.int8),
         source=np.array([*row.sources, *[-1] * spare], np.int32),
         is_share=is_share,
-        is_listed=is_listed,
+        blurs=np.array([row.listed.get(i, 0.0) for i in range(size)]),
         is_tied=is_tied,
         nominal=nominal,
         inner=inner,

@@ -53,12 +53,16 @@ def lowered(row: Row, cases: int, *, adjusts: bool, has_nominal: bool) -> Lowere
         spare = len(model.variables) - len(centres)
         centres = np.pad(centres, (0, spare), constant_values=-1)
         gains = np.pad(gains, ((0, 0), (0, spare)), constant_values=-1)
+    blocks, variables = _blocks(row, ruled), row.model.variables
+    settings = [place for place, source in enumerate(row.sources) if variables[source].adjustable]
+    reached = with_followers(ruled, blocks, settings)
     statement = Statement(
         conditions=conditions_of(row, len(plain.kind)),
         plain=plain,
         ruled=ruled,
         with_margin=with_margin,
-        blocks=_blocks(row, ruled),
+        blocks=blocks,
+        unreached=[block for block in blocks if reached.isdisjoint(block.variables)],
         cases=cases,
         has_nominal=has_nominal,
         margin=margin,

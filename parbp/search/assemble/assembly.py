@@ -173,9 +173,13 @@ class Assembly(ABC):
         return parts.new_repair()
 
     @cached_property
+    def scenarios(self) -> Contractor:
+        return self.for_all_parts.new_contractor() if self.for_all_parts else Contractor()
+
+    @cached_property
     def further_contractors(self) -> list[Contractor]:
         """Those of the rows that the tape does not hold."""
-        contractors = [self.for_all_parts.new_contractor()] if self.for_all_parts else []
+        contractors = [self.scenarios] if self.for_all_parts else []
         return [*contractors, self.filter] if self.options.contractor else contractors
 
     def implied_contractors(self) -> list[Contractor]:

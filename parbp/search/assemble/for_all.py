@@ -62,9 +62,11 @@ class ForAllParts:
     @cached_property
     def prover(self) -> Robust:
         conditions = self._setup.statement.conditions
-        design = conditions.source[conditions.role <= Role.DEVIATING]
-        is_wide = np.ptp(self._space.root[design], axis=1) > 0
-        has_reals = (is_wide & (self._space.tape.kind[design] == Kind.REAL)).any()
+        is_of_the_design = conditions.role <= Role.DEVIATING
+        places, room = conditions.source[is_of_the_design], conditions.possible[is_of_the_design]
+        widths = np.ptp(self._space.root[places].clip(room[:, :1], room[:, 1:]), axis=1)
+        is_real = self._space.tape.kind[places] == Kind.REAL
+        has_reals = (is_real & (widths > self._space.eps[places])).any()
         is_quick = has_reals and not self._has_objectives
         effort = _IN_A_PAVING if is_quick else _FOR_A_SINGLE_DESIGN
         return robust_for(self._setup.statement, effort)

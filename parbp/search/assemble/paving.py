@@ -49,7 +49,13 @@ class Classic(Assembly):
         tape, singular = self.space.tape, None
         if self.options.prove and (tape.has_equations or tape.has_rounded):
             singular = late("provers.active_set.new_active_set")(tape)
-        shared = {"space": self.space, "for_all": self.for_all, "filter": self.filter}
+        shared = {
+            "space": self.space,
+            "for_all": self.for_all,
+            "scenarios": self.scenarios,
+            "has_for_all": self.setup.for_all is not None,
+            "filter": self.filter,
+        }
         return new_paving_certifier(
             new_prover(work, singular), self.options, self.uses_newton, **shared
         )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from parbp.contractors.consistency import Consistency, new_consistency
+from parbp.contractors.contractor import Contractor
 from parbp.contractors.refutation import refutes
 from parbp.heuristics.projection import Projector, new_projector, project, step_inside
 from parbp.jit import Box, Boxes, Floats, compiled, copy, entry, inlined, method
@@ -31,6 +32,8 @@ class PavingCertifier(Certifier):
     projector: Projector
     consistency: Consistency
     below: BelowEps
+    scenarios: Contractor  # that of the for-all row
+    has_for_all: bool
     scratch: Boxes  # one box: a hole, or a leaf
     proven_only: bool
     keep_inner: bool
@@ -54,7 +57,7 @@ def is_square(tape: Tape) -> bool:
 def new_paving_certifier(
     prover: Prover, options: Options, newton: bool, **shared: Any
 ) -> PavingCertifier:
-    """`shared` has the fields of any certifier, but for `proving`."""
+    """`shared` has the fields that the assembly chooses."""
     tape = prover.work.tape
     consistency = new_consistency(prover.system, shaving=bool(options.shaving), newton=newton)
     return PavingCertifier(
@@ -180,6 +183,17 @@ def _certify_narrow(certifier: PavingCertifier, node: Node) -> tuple[int, Cut]:
     return verdict, NO_CUT
 
 
+@compiled
+def _fails_in_a_scenario(certifier: PavingCertifier, node: Node) -> bool:
+    """The scenarios that the leaf was contracted by were chosen before it had become so narrow."""
+    if not (certifier.has_for_all and certifier.proving):
+        return False
+    if not certifier.scenarios.contract(node):
+        return True
+    centre(node.box, node.point)
+    return False
+
+
 @entry
 def _without_its_point(certifier: PavingCertifier, node: Node) -> tuple[int, Cut]:
     """Split a leaf whose design the user's contractor removed, so that it may remove a half."""
@@ -226,6 +240,8 @@ def _certify(certifier: PavingCertifier, guide: Guide, node: Node) -> tuple[int,
         is_unproven = verdict == Verdict.FINISHED and node.proof == Proof.NONE
         if is_unproven and certifier.prover.has_singular:
             _prove_singular_leaf(certifier, node)
+        if is_unproven and node.proof == Proof.NONE and _fails_in_a_scenario(certifier, node):
+            return Verdict.EMPTY.value, NO_CUT
     if verdict == Verdict.FINISHED and not certifier.filter.keeps(node.point):
         verdict, cut = _without_its_point(certifier, node)
     unwanted = certifier.proven_only and node.proof == Proof.NONE

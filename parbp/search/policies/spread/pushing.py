@@ -49,12 +49,12 @@ def new_pusher(grid: Grid, scan: Scan, certifier: PavingCertifier, options: Opti
     """Pushing is off for square systems, for outputs as features, and under further conditions.
 
     An isolated root cannot move, a box cannot confine an output, and a projection ignores
-    tolerances and the user's contractor.
+    a for-all row and the user's contractor.
     """
     space, metric = grid.space, scan.metric
     assert isinstance(metric, Features)
     is_useless = (
-        certifier.square or len(space.selection.rows) or options.contractor or options.tolerance
+        certifier.square or len(space.selection.rows) or options.contractor or certifier.has_for_all
     )
     point, trial, walker = np.zeros((3, len(space.root)))
     bounds, part = np.zeros((2, *space.root.shape))
