@@ -8,7 +8,7 @@ import pytest
 import parbp
 from parbp.formats.model_record import to_record
 from parbp.verify import verify
-from tests.formats.version_3.make import HERE, contents, thirds
+from tests.formats.version_3.make import HERE, contents, lever, thirds
 from tests.search.samples import check_no_overlap
 
 EXPECTED = json.loads((HERE / "expected.json").read_text())
@@ -53,3 +53,10 @@ def test_rounded_data_and_their_proofs_are_kept(name):
 def test_the_frozen_paving_has_the_proof_rounded_among_its_pending_boxes():
     with np.load(HERE / "rounded.npz") as arrays:
         assert 4 in arrays["node_tags"][:, 0] >> 8
+
+
+@pytest.mark.parametrize("name", ["uncertain", "uncertain_optimum"])
+def test_uncertain_and_adjustable_variables_are_kept(name):
+    result = load(name).run(max_nodes=50)
+    assert to_record(result.model) == to_record(lever())
+    assert len(result.points) and ((0.99 * result["x"] + 1) * 0.7 >= 3).all()

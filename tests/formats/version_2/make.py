@@ -19,7 +19,8 @@ def contents(result):
         "nodes": result.nodes,
         "proofs": "".join(proof[0] for proof in result.proofs),
         "boxes": digest(result.boxes),
-        "points": digest(result.points),
+        # The settings of a paving are not stored, but found anew.
+        "points": digest(result.points[:, [not v.adjustable for v in result.model.variables]]),
         "pending": digest(result.pending()),
         "outputs": list(result.model.outputs),
         "bounds": [str(bound) for bound in getattr(result, "bounds", ())],

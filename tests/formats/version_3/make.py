@@ -26,10 +26,25 @@ def thirds():
     return model
 
 
+def lever():
+    """It has a range, load cases with labels, and an adjustable variable."""
+    model = parbp.Model("lever")
+    u = model.uncertain("u", 0.7, 2, nominal=1)
+    load = model.uncertain("load", values={"low": 1, "high": 3})
+    x, y = model.real("x", 0, 8), model.real("y", 0, 1)
+    trim = model.real("trim", -1, 1, adjustable=True)
+    model.add((x + trim) * u >= load, y <= x / 5)
+    model.minimize(x * u - y, "cost")
+    return model
+
+
 def results():
+    under_conditions = {"tolerance": {"x": "1%"}, "workers": 0}
     return version_2.results() | {
         "rounded": parbp.solve(thirds(), workers=0, max_solutions=12),
         "rounded_optimum": parbp.optimize(thirds(), workers=0, max_nodes=3),
+        "uncertain": parbp.solve(lever(), max_solutions=12, **under_conditions),
+        "uncertain_optimum": parbp.optimize(lever(), max_nodes=1, **under_conditions),
     }
 
 
