@@ -77,7 +77,8 @@ class DesignRounder:
         if self._is_solution(point, nearest, reals):
             return values
         if not self._bears(point, {}):  # the run's proof took more effort, so no decimal will do
-            return [Decimal(repr(t)) for t in point[:count].tolist()]
+            in_full = {i: Decimal(repr(float(point[i]))) for i in set(reals) - self._varying}
+            return [in_full.get(i, value) for i, value in enumerate(values)]
         chosen: dict[int, Decimal] = {}
         for i in reals:
             full = Decimal(repr(float(point[i])))
