@@ -47,7 +47,7 @@ def _listed(values):
 
 
 class Conditional:
-    """The design is x0 and x1, the setting z, and y is given by an equation.
+    """The design is x0 and x1, the setting is z, and equations give y and w.
 
     The formulas take ordinary units. Each variable of the model is `units[name]` times as large.
     """
@@ -58,14 +58,14 @@ class Conditional:
         self._is_scaled = rng.random() < 0.25
         self.model, self.units, self._values = parbp.Model(), {}, {}
         self.design, self.uncertain, self.nominal, self.moves, self.tolerance = {}, {}, {}, {}, {}
-        self.setting = self.follower = self._rows = None
+        self.setting, self._rows, self._followers = None, None, {}
         self._excesses, self.costs, self.cost_units = [], [], []
         self._declare_design()
         self._declare_conditions()
         if rng.random() < 0.55 or not (self.uncertain or self.moves):
             self._declare_setting()
-        if rng.random() < 0.3:
-            self._declare_follower()
+        if rng.random() < 0.35:
+            self._declare_followers()
         for _ in range(rng.randint(1, 2)):
             self._add_constraint()
         for _ in range(objectives):
@@ -138,18 +138,28 @@ class Conditional:
             self._values["z"] = model.real("z", adjustable=True)
             model.add((self._values["z"] - 0.5) ** 2 <= 2.25)
 
-    def _declare_follower(self):
-        """Its equation has one root, and no setting that would be solved for in its place."""
-        rng, unit = self._rng, self._unit()
-        formula = self.follower = self._formula([*self.design, *self.uncertain], scale=0.5)
-        low, high = self._quantile(formula, 0) - 1, self._quantile(formula, rng.choice([0.9, 1]))
-        value, adjustable = formula(self._values, parbp), rng.random() < 0.4
-        self._declare(self.model.real, "y", Quantity(low, high), adjustable=adjustable)
-        left, right = self._values["y"], value
-        if rng.random() < 0.4:
-            left, right = left + left**3, right + right**3
-        self.model.add(unit * left == unit * right)
-        self._excesses.append(lambda at: np.maximum(low - at["y"], at["y"] - high))
+    def _declare_followers(self):
+        """Their equations have one root, and no setting that would be solved for in their place."""
+        rng, values, names = self._rng, self._values, [*self.design, *self.uncertain]
+        adjustable, is_coupled = rng.random() < 0.3, rng.random() < 0.4
+        y, root = self._declare_follower("y", names, adjustable)
+        if is_coupled:
+            w, other_root = self._declare_follower("w", names, adjustable)
+            a, b = (2 + values[name] ** 2 for name in rng.choices(names, k=2))
+            sides = [(a * y + w, a * root + other_root), (y - b * w, root - b * other_root)]
+        else:
+            sides = [rng.choice([(y, root), (y + y**3, root + root**3)])]
+        for left, right in sides:
+            unit = self._unit()
+            self.model.add(unit * left == unit * right)
+
+    def _declare_follower(self, name, inputs, adjustable):
+        """Returns it, and the expression that it is to equal."""
+        formula = self._followers[name] = self._formula(inputs, scale=0.5)
+        low, high = (self._quantile(formula, share) for share in (0, self._rng.choice([0.9, 1])))
+        self._declare(self.model.real, name, Quantity(low - 1, high), adjustable=adjustable)
+        self._excesses.append(lambda at: np.maximum(low - 1 - at[name], at[name] - high))
+        return self._values[name], formula(self._values, parbp)
 
     def _formula(self, names, scale=1.0):
         rng = self._rng
@@ -192,7 +202,7 @@ class Conditional:
         self.cost_units.append(float(unit))
 
     def followed(self, at):
-        return at | {"y": self.follower(at, np)} if self.follower else at
+        return at | {name: formula(at, np) for name, formula in self._followers.items()}
 
     def candidates(self, count, near=None):
         """Designs by name, in ordinary units. Half of the real values are `near` those given."""
