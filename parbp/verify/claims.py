@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from parbp.verify.findings import Finding, Verdict
 from parbp.verify.graph import Box
@@ -14,6 +14,9 @@ from parbp.verify.subdivision import find_obstacle, is_empty
 from parbp.verify.system import System
 
 _CONFIRMED = Finding(Verdict.CONFIRMED)
+_NOT_SHOWN_UNIQUE = Finding(
+    Verdict.UNDECIDED, "it holds a solution, which is not shown to be the only one"
+)
 _NEXT_TO = 1e-14  # of a coordinate or of its side: so near to a point, a root is rounded to it
 
 
@@ -72,6 +75,31 @@ def check_as_searched(
         return check(simpler, proof, bounds, point)
     is_open = finding.verdict == Verdict.UNDECIDED
     return _CONFIRMED if is_open and check(simpler, proof, bounds, point) == _CONFIRMED else finding
+
+
+def check_projected(
+    system: System,
+    proof: str,
+    bounds: Sequence[Sequence[float]],
+    point: Sequence[float],
+    adjustable: Collection[int],
+) -> Finding:
+    """What the proof says of the design alone. That there are settings is checked elsewhere."""
+    design = [axis for axis in range(len(point)) if axis not in adjustable]
+    if not all(bounds[i][0] <= point[i] <= bounds[i][1] for i in design):
+        return Finding(Verdict.REFUTED, "its point is not in the box")
+    if (box := system.read(bounds)) is None:
+        return Finding(Verdict.REFUTED, "a discrete variable has a value that it cannot take")
+    wide = [axis for axis in design if not box[axis].is_point and axis not in system.fixed]
+    has_roots = any(axis in each.scope for each in system.equations for axis in wide)
+    finding = _CONFIRMED
+    if proof != "inner" and has_roots:
+        finding = check(system, "exists", bounds, point)
+    if proof != "unique" or finding != _CONFIRMED or not wide:
+        return finding
+    own = [each for each in system.equations if set(adjustable).isdisjoint(each.scope)]
+    is_unique = own and set(wide) <= set(system.reals) and is_injective(own, box, wide)
+    return _CONFIRMED if is_unique else _NOT_SHOWN_UNIQUE
 
 
 def _check_throughout(system: System, box: Box, subject: str) -> Finding:
@@ -139,4 +167,4 @@ def _check_uniqueness(system: System, box: Box) -> Finding:
         if not all(map(Range.meets, first, second)):
             where = " and at ".join(system.describe(each, wide) for each in (first, second))
             return Finding(Verdict.REFUTED, f"it holds two solutions, at {where}")
-    return Finding(Verdict.UNDECIDED, "it holds a solution, which is not shown to be the only one")
+    return _NOT_SHOWN_UNIQUE

@@ -1,31 +1,32 @@
-"""Check that there is a solution at every deviation: for a tolerance box, or around a design."""
+"""The scenarios that a design or a tolerance box must bear: deviations and uncertain values."""
 
+import copy
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache, lru_cache, partial
 from itertools import islice, product
 
-from parbp.interval.opcodes import Op
-from parbp.model.amounts import constant_of
+from parbp.model import Constant, Constraint, Model, TableConstraint, Variable
+from parbp.model.amounts import Amount, constant_of
 from parbp.model.naming import entries_named
-from parbp.verify.conditions import Cell, Comparison, Condition, unproven, violated
+from parbp.verify.axes import values_of
+from parbp.verify.conditions import Cell, Condition, Membership
 from parbp.verify.findings import Finding, Verdict
-from parbp.verify.graph import Box, Evaluation, Node, enclosure
-from parbp.verify.implicit import Implicit
-from parbp.verify.ranges import Range
-from parbp.verify.subdivision import is_empty
+from parbp.verify.for_all import Claim, ForAll
+from parbp.verify.graph import enclosure
+from parbp.verify.implicit import replaced
+from parbp.verify.ranges import ENTIRE, ONE, ZERO, Bound, Range
+from parbp.verify.rules import Hints
 from parbp.verify.system import System
 
-MOST_STEPS = 5000
-_MOST_PIECES = 4096  # of a box that crosses seams
+MOST_STEPS = 20_000
+_STEPS_TO_REFUTE = 100  # of each further case, once one is undecided
+_MOST_PIECES = 4096  # of a box that crosses seams, or that has many listed values
+_ROUNDING = 1e-9  # of a coordinate or of its side: the design that was proven may be so far off
 
 Bounds = Sequence[Sequence[float]]
-_Task = tuple[Box, Condition | None]  # with None, the followers are yet to be enclosed
-
-
-class _Ended(Exception):
-    def __init__(self, verdict: Verdict, reason: str) -> None:
-        self.finding = Finding(verdict, reason)
 
 
 def check_box(
@@ -33,66 +34,172 @@ def check_box(
 ) -> Finding:
     """For every value of the variables in `vary`, a solution has the others within `bounds`."""
     sides = zip(bounds, point, strict=True)
-    if not all(-math.inf < lo <= value <= hi < math.inf for (lo, hi), value in sides):
+    if not all(lo <= value <= hi for (lo, hi), value in sides):
         return Finding(Verdict.REFUTED, "its point is not in the box")
-    if (box := system.read(bounds)) is None:
+    box, nominal = system.read(bounds), system.read(zip(point, point, strict=True))
+    if box is None or nominal is None:
         return Finding(Verdict.REFUTED, "a discrete variable has a value that it cannot take")
+    if not all(x.is_bounded or axis in system.adjustable for axis, x in enumerate(box)):
+        return Finding(Verdict.REFUTED, "it has no bounds")
     varying = {axis for axis, each in enumerate(system.variables) if each.name in vary}
-    unknowns = {axis for axis in _adjustable(system) - varying if not box[axis].is_point}
+    followers = {axis for axis in _in_equations(system) - varying if not box[axis].is_point}
     for axis in system.fixed - varying:
         if system.domains[axis].within(box[axis]):
             box[axis] = system.domains[axis]
-    return _check_pieces(system, box, varying, unknowns, point)
+    hints, room = cache(partial(Hints, system.model)), {i: box[i] - nominal[i] for i in followers}
+    claim = Claim(system, box, nominal, followers, hints, rounding=room)
+    return _check_all(_across_seams(_under_conditions(claim, varying), varying))
 
 
-def check_design(
-    system: System,
-    proof: str,
-    bounds: Bounds,
-    point: Sequence[float],
-    tolerance: Mapping[str, float],
-) -> Finding:
-    """Its point bears the tolerance, or all of an `inner` box. The plain proof is checked first."""
-    box = system.read(bounds if proof == "inner" else zip(point, point, strict=True))
-    assert box is not None
-    radii = _radii_by_axis(system, tolerance)
-    unknowns = _adjustable(system) - radii.keys()
-    for axis in unknowns | system.fixed:
-        box[axis] = system.domains[axis]
-    for axis, radius in radii.items():
-        design = box[axis].exact()
-        if proof != "inner" and axis not in system.circles:
-            design = _with_room(design, system.domains[axis], radius, Range(*bounds[axis]))
-        box[axis] = design + Range(-radius, radius)
-    deviating = [axis for axis, radius in radii.items() if radius]
-    found = _check_pieces(system, box, deviating, unknowns, point)
-    return Finding(found.verdict, found.reason and f"under its deviations, {found.reason}")
+class Designs:
+    """Checks that the designs of a model bear its uncertain values and a tolerance.
+
+    In `_actual`, a listed variable that deviates is a real, and its tables are about the others.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        tolerance: Mapping[str, Amount] | None = None,
+        *,
+        with_objectives: bool = False,
+    ) -> None:
+        self._written = self._actual = System(model, with_objectives=with_objectives)
+        self._amounts = _amounts_by_axis(model, tolerance or {})
+        self._radii = {
+            axis: radius
+            for axis, amount in self._amounts.items()
+            if (radius := Fraction(enclosure(constant_of(amount)).hi))
+        }
+        self._listed = {axis for axis in self._radii if values_of(model.variables[axis], model)}
+        if self._listed:
+            self._actual = System(_unlisted(model, self._listed), with_objectives=with_objectives)
+        self._hints = lru_cache(maxsize=2)(self._new_hints)
+
+    def check(
+        self, proof: str, bounds: Bounds, point: Sequence[float], costs: Sequence[Bound] = ()
+    ) -> Finding:
+        """Of its point, or of all of an `inner` box. With `costs`, no scenario may cost more."""
+        written, system, is_inner = self._written, self._actual, proof == "inner"
+        nominal = written.read(zip(point, point, strict=True))
+        box = written.read(bounds) if is_inner else nominal and list(nominal)
+        if box is None or nominal is None:
+            return Finding(Verdict.REFUTED, "a discrete variable has a value that it cannot take")
+        followers = set() if is_inner else _in_equations(written) - self._amounts.keys()
+        for axis in system.fixed:
+            box[axis] = nominal[axis] = system.domains[axis]
+        for axis in followers:
+            box[axis] = system.cells[axis].possible
+        design = written.continuous - written.uncertain - written.adjustable
+        near = {} if is_inner else {i: _near(point[i], Range(*bounds[i])) for i in design}
+        claim = Claim(
+            system.costing_at_most(costs) if costs else system,
+            box,
+            nominal,
+            followers,
+            partial(self._hints, tuple(costs)),
+            rounding={axis: x for axis, x in near.items() if x != ZERO},
+            sides={i: Range(*bounds[i]) + _near(point[i], None) for i in followers & design},
+        )
+        claims = self._deviated(_under_conditions(claim, ()), bounds, is_inner)
+        found = _check_all(piece for each in claims for piece in _across_seams(each, self._radii))
+        under = "under its deviations, " if self._radii and found.reason else ""
+        return Finding(found.verdict, under + found.reason)
+
+    def _new_hints(self, costs: Sequence[Bound], chosen: frozenset[int]) -> Hints:
+        model = copy.copy(self._actual.model)
+        for objective, cost in zip(model.objectives, costs, strict=False):  # there may be none
+            model.add(objective.sign * objective.expression <= Constant(Fraction(cost)))
+        return Hints(model, chosen)
+
+    def _deviated(self, claim: Claim, bounds: Bounds, is_inner: bool) -> Iterator[Claim]:
+        """One for each combination of the listed values in the box."""
+        options = [self._designs(i, claim.box[i], Range(*bounds[i]), is_inner) for i in self._radii]
+        for sides in product(*options):
+            designs = dict(zip(self._radii, sides, strict=True))
+            moved = [self._moved(axis, x) for axis, x in designs.items()]
+            listed = {axis: designs[axis] for axis in self._listed}
+            tables = list(_tables_at(self._written, listed))
+            yield replace(claim, box=replaced(claim.box, list(designs), moved), tables=tables)
+
+    def _designs(self, axis: int, x: Range, side: Range, is_inner: bool) -> list[Range]:
+        if self._written.model.variables[axis].kind == "choice":
+            return [
+                Range.point(value) for value in self._written.variables[axis].listed if value in x
+            ]
+        if is_inner or axis in self._listed or axis in self._written.circles:
+            return [x.exact()]
+        domain, is_share = self._written.domains[axis], isinstance(self._amounts[axis], str)
+        return [_with_room(x.exact(), domain, self._radii[axis], is_share, side)]
+
+    def _moved(self, axis: int, design: Range) -> Range:
+        moves = Range(-self._radii[axis], self._radii[axis])
+        return design * (ONE + moves) if isinstance(self._amounts[axis], str) else design + moves
 
 
-def _with_room(design: Range, domain: Range, radius: Fraction, side: Range) -> Range:
-    """A point stands for a number next to it, such as 3.3, if only that has room to deviate."""
-    if domain.lo == -math.inf or domain.hi == math.inf:
-        return design
-    least, most = Fraction(domain.lo) + radius, Fraction(domain.hi) - radius
-    is_next = abs(least - Fraction(design.lo)) < math.ulp(design.lo) and least in side
-    return Range.point(least) if is_next and not least <= design.lo <= most else design
+def _under_conditions(claim: Claim, varying: Collection[int]) -> Claim:
+    """The uncertain and the adjustable variables get their whole domains."""
+    system, nominal = claim.system, list(claim.nominal)
+    uncertain, adjustable = (x - set(varying) for x in (system.uncertain, system.adjustable))
+    axes = sorted(uncertain | adjustable)
+    for axis in adjustable:
+        nominal[axis] = system.setting(axis, nominal[axis].centre)
+    box = replaced(claim.box, axes, [system.cells[axis].possible for axis in axes])
+    unknowns = (claim.unknowns - uncertain) | adjustable
+    return replace(claim, box=box, nominal=nominal, unknowns=unknowns, in_domain=uncertain)
 
 
-def _check_pieces(
-    system: System, box: Box, deviating: Collection[int], unknowns: set[int], point: Sequence[float]
-) -> Finding:
+def _across_seams(claim: Claim, deviating: Collection[int]) -> Iterator[Claim]:
     """What a periodic variable has past one of its bounds is checked inside the other."""
-    wrapping = {axis for axis in deviating if axis in system.circles}
-    sides = [_pieces(x, system.circles[i]) if i in wrapping else [x] for i, x in enumerate(box)]
+    circles = {axis: cell for axis, cell in claim.system.circles.items() if axis in deviating}
+    for sides in product(*(_pieces(claim.box[axis], cell) for axis, cell in circles.items())):
+        box = replaced(claim.box, list(circles), sides)
+        yield replace(claim, box=box, in_domain=claim.in_domain | circles.keys())
+
+
+def _load_cases(claim: Claim) -> Iterator[Claim]:
+    system, cases = claim.system, dict[int, Iterable[Fraction]]()
+    for variable in (system.model.variables[axis] for axis in sorted(system.uncertain)):
+        x = claim.box[variable.index]
+        if variable.kind == "integer":
+            cases[variable.index] = map(Fraction, range(math.ceil(x.lo), math.floor(x.hi) + 1))
+        elif variable.kind == "choice":
+            cases[variable.index] = system.variables[variable.index].listed
+    for values in product(*cases.values()):
+        yield replace(claim, box=replaced(claim.box, list(cases), list(map(Range.point, values))))
+
+
+def _check_all(claims: Iterator[Claim]) -> Finding:
     found = Finding(Verdict.CONFIRMED)
-    if math.prod(map(len, sides)) > _MOST_PIECES:
-        found = Finding(Verdict.UNDECIDED, "it crosses too many seams")
-    for piece in islice(product(*sides), _MOST_PIECES):
-        finding = _Check(system, list(piece), unknowns, point, wrapping).finding()
+    for case in (case for claim in islice(claims, _MOST_PIECES) for case in _load_cases(claim)):
+        is_open = found.verdict == Verdict.CONFIRMED
+        finding = ForAll(case, MOST_STEPS if is_open else _STEPS_TO_REFUTE).finding()
         if finding.verdict == Verdict.REFUTED:
             return finding
-        found = found if finding.verdict == Verdict.CONFIRMED else finding
+        found = finding if is_open else found
+    if next(claims, None):
+        return Finding(Verdict.UNDECIDED, "it crosses too many seams, or lists too many values")
     return found
+
+
+def _near(value: float, side: Range | None) -> Range:
+    """How far a number of the side may be from the float, which stands for it."""
+    width = side.hi - side.lo if side and side.is_bounded else 0.0
+    radius = _ROUNDING * max(abs(value), float(width))
+    return Range(-radius, radius) & (side - Range.point(value) if side else ENTIRE)
+
+
+def _with_room(design: Range, domain: Range, radius: Fraction, share: bool, side: Range) -> Range:
+    """A point stands for a number next to it, such as 3.3, if only that has room to deviate."""
+    if not domain.is_bounded or (share and radius >= 1):
+        return design
+    lo, hi = Fraction(domain.lo), Fraction(domain.hi)
+    least, most = lo + radius, hi - radius
+    if share:
+        least = lo / (1 - radius if lo > 0 else 1 + radius)
+        most = hi / (1 + radius if hi > 0 else 1 - radius)
+    is_next = abs(least - Fraction(design.lo)) < math.ulp(design.lo) and least in side
+    return Range.point(least) if is_next and not least <= design.lo <= most else design
 
 
 def _pieces(x: Range, domain: Cell) -> list[Range]:
@@ -105,157 +212,44 @@ def _pieces(x: Range, domain: Cell) -> list[Range]:
     return [each & outer for each in moved if each.meets(outer)]
 
 
-def _radii_by_axis(system: System, amounts: Mapping[str, float]) -> dict[int, Fraction]:
-    tolerance = {name: Fraction(enclosure(constant_of(x)).hi) for name, x in amounts.items()}
-    axes = {variable.name: axis for axis, variable in enumerate(system.variables)}
+def _amounts_by_axis(model: Model, tolerance: Mapping[str, Amount]) -> dict[int, Amount]:
+    axes = {variable.name: variable.index for variable in model.variables}
     arrays = {
-        axes[entry]: radius
-        for name, radius in tolerance.items()
+        axes[entry]: amount
+        for name, amount in tolerance.items()
         if name not in axes
         for entry in entries_named(name, axes)[0]
     }
-    return arrays | {axes[name]: radius for name, radius in tolerance.items() if name in axes}
+    return arrays | {axes[name]: amount for name, amount in tolerance.items() if name in axes}
 
 
-def _adjustable(system: System) -> set[int]:
-    nodes = (node for equation in system.equations for node in equation.difference.program)
-    axes = {node.axis for node in nodes if node.unit is None}
-    return {axis for axis in system.reals if axis in axes and axis not in system.fixed}
+def _in_equations(system: System) -> set[int]:
+    return {axis for equation in system.equations for axis in equation.scope} & system.continuous
 
 
-class _Check:
-    """In `box`, the `unknowns` may take any value, and every other axis must take every value.
+def _unlisted(model: Model, listed: Collection[int]) -> Model:
+    """These variables are reals without bounds, and their columns are gone from the tables."""
+    constraints: list[Constraint | TableConstraint] = []
+    for each in model.constraints:
+        if not isinstance(each, TableConstraint):
+            constraints.append(each)
+        elif kept := [
+            k for k, variable in enumerate(each.variables) if variable.index not in listed
+        ]:
+            rows = tuple(tuple(row[k] for k in kept) for row in each.rows)
+            constraints.append(TableConstraint(tuple(each.variables[k] for k in kept), rows))
+    reals = (Variable(model.variables[i].name, i, "real", (None, None)) for i in listed)
+    return model.with_constraints(constraints).with_variables(reals)
 
-    The `wrapped` axes stand for values in their domains, whose bounds may not be known exactly.
-    """
 
-    def __init__(
-        self,
-        system: System,
-        box: Box,
-        unknowns: set[int],
-        point: Sequence[float],
-        wrapped: set[int],
-    ) -> None:
-        self._wrapped = wrapped
-        self._system, self._box, self._unknowns = system, box, unknowns
-        equations = [each for each in system.equations if each not in system.implied]
-        self._implicit = Implicit(equations, unknowns)
-        self._start = [Range.point(point[i]) if i in unknowns else x for i, x in enumerate(box)]
-        wide = {axis for axis, x in enumerate(box) if not x.is_point}
-        self._free = sorted(wide - unknowns - system.elusive)
-        self._conditions = list(self._all_conditions())
-
-    def finding(self) -> Finding:
-        tasks: list[_Task] = [(self._start, None)]
-        try:
-            for _ in range(MOST_STEPS):
-                part, condition = tasks.pop()
-                tasks += self._solve(part) if condition is None else self._bound(part, condition)
-                if not tasks:
-                    return Finding(Verdict.CONFIRMED)
-        except _Ended as ended:
-            return ended.finding
-        return Finding(Verdict.UNDECIDED, f"{MOST_STEPS:,} steps of subdivision do not settle it")
-
-    def _all_conditions(self) -> Iterator[Condition]:
-        system, followers = self._system, self._implicit.followers
-        exempt = {*followers, *self._wrapped}
-        for place, condition in enumerate(system.conditions):  # the domains come first
-            if isinstance(condition, Comparison) and condition in system.implied:
-                is_defined = Node(2**62, Op.MUL, (Node(-1), condition.difference))
-                yield Comparison(is_defined, "<=", condition.label)
-            elif place not in exempt and condition not in self._implicit.solved:
-                yield condition
-        for axis in followers:
-            x, node = self._box[axis] & system.domains[axis], Node(0, axis=axis)
-            low, high = (Node(1, constant=Range.point(bound)) for bound in (x.lo, x.hi))
-            for sides, bound in (((low, node), x.lo), ((node, high), x.hi)):
-                if -math.inf < bound < math.inf:
-                    label = f"the bounds of {system.axes[axis].name}"
-                    yield Comparison(Node(2, Op.SUB, sides), "<=", label)
-
-    def _solve(self, part: Box) -> list[_Task]:
-        part, blamed = self._implicit.enclose(part)
-        if blamed is None:
-            return [(part, condition) for condition in unproven(self._conditions, part)]
-        for place in (1, 0, 2) if part is self._start or self._is_small(part) else ():
-            self._refute_at(self._sample(part, dict.fromkeys(self._free, place)), "the equations")
-        return [(half, None) for half in self._halves(part, self._shares(part, blamed))]
-
-    def _bound(self, part: Box, condition: Condition) -> list[_Task]:
-        part = self._implicit.narrow(part) or part
-        if condition.truth(Evaluation(part)):
-            return []
-        axes = [axis for axis in self._free if not part[axis].is_point]
-        node = condition.difference if isinstance(condition, Comparison) else None
-        found = node and self._implicit.slopes(node, part, axes)
-        if not (isinstance(condition, Comparison) and condition.relation != "==" and found):
-            return self._bound_by_splitting(part, condition)
-        slopes = dict(zip(axes, found, strict=True))
-        face = list(part)
-        for axis, slope in slopes.items():
-            if slope.lo >= 0 or slope.hi <= 0:
-                face[axis] = Range.point(part[axis].hi if slope.lo >= 0 else part[axis].lo)
-        if face != list(part):
-            return [(face, condition)]
-        self._probe(part, condition, {i: 2 * (slope.centre > 0) for i, slope in slopes.items()})
-        centre = self._probe(part, condition, dict.fromkeys(axes, 1))
-        terms = {axis: slope * (part[axis] - centre[axis]) for axis, slope in slopes.items()}
-        if sum(terms.values(), Evaluation(centre).value(condition.difference).range).hi < 0:
-            return []
-        smears = {axis: float(abs(term).hi) for axis, term in terms.items()}
-        weights = smears if max(smears.values()) < math.inf else self._shares(part, axes)
-        return [(half, condition) for half in self._halves(part, weights)]
-
-    def _bound_by_splitting(self, part: Box, condition: Condition) -> list[_Task]:
-        if not unproven([condition], part):  # in exact arithmetic
-            return []
-        for place in range(3):
-            self._probe(part, condition, dict.fromkeys(self._free, place))
-        shares = self._shares(part, self._implicit.inputs_of(condition.scope))
-        return [(half, condition) for half in self._halves(part, shares)]
-
-    def _sample(self, part: Box, places: Mapping[int, int]) -> Box:
-        """Each of these axes at its least, central or greatest value, by its place: 0, 1 or 2."""
-        axes = self._system.axes
-        return [
-            Range.point(axes[axis].samples(x)[places[axis]]) if axis in places else x
-            for axis, x in enumerate(part)
-        ]
-
-    def _probe(self, part: Box, condition: Condition, places: Mapping[int, int]) -> Box:
-        """A point of the part. The check ends if the condition fails there."""
-        point = self._sample(part, places)
-        point = self._implicit.narrow(point) or point
-        if violated([condition], point):
-            self._refute_at(point, condition.label)
-            reason = f"a root of the equations violates {condition.label}, and there may be others"
-            raise _Ended(Verdict.UNDECIDED, f"{reason}, at {self._describe(point)}")
-        return point
-
-    def _refute_at(self, point: Box, label: str) -> None:
-        """End the check if no value of the unknowns gives a solution there."""
-        box = [self._box[axis] if axis in self._unknowns else x for axis, x in enumerate(point)]
-        narrowed = self._implicit.narrow(box)
-        if narrowed is None or is_empty(self._system, narrowed):
-            raise _Ended(Verdict.REFUTED, f"it violates {label} at {self._describe(point)}")
-
-    def _shares(self, part: Box, axes: Collection[int]) -> dict[int, float]:
-        return {
-            axis: float((part[axis].hi - part[axis].lo) / (self._box[axis].hi - self._box[axis].lo))
-            for axis in self._free
-            if axis in axes
-        }
-
-    def _is_small(self, part: Box) -> bool:
-        return min(self._shares(part, self._free).values(), default=0.0) < 1e-3
-
-    def _halves(self, part: Box, weights: Mapping[int, float]) -> list[Box]:
-        for axis in sorted(weights, key=weights.__getitem__, reverse=True):
-            if halves := self._system.axes[axis].halves(part[axis]):
-                return [[*part[:axis], half, *part[axis + 1 :]] for half in halves]
-        raise _Ended(Verdict.UNDECIDED, f"it is too near a border at {self._describe(part)}")
-
-    def _describe(self, point: Box) -> str:
-        return self._system.describe(point, self._free)
+def _tables_at(system: System, listed: Mapping[int, Range]) -> Iterator[Condition]:
+    """What the tables and the domains leave the other variables, at these nominal values."""
+    for table in (each for each in system.conditions if isinstance(each, Membership)):
+        if own := {k: listed[axis] for k, axis in enumerate(table.scope) if axis in listed}:
+            others = [k for k in range(len(table.scope)) if k not in own]
+            rows = [
+                [row[k] for k in others]
+                for row in table.rows
+                if all(x.within(row[k].certain) for k, x in own.items())
+            ]
+            yield Membership([table.scope[k] for k in others], rows, table.label)

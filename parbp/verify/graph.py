@@ -57,7 +57,7 @@ class Graph:
     """
 
     def __init__(self, domains: Box, units: Sequence[Unit]) -> None:
-        self._domains, self._units = domains, units
+        self._domains, self.units = domains, units
         self.parameters: list[Range] = []
         self._by_key: dict[Hashable, Node] = {}
         self._by_expression: dict[Expression, Node] = {}
@@ -97,7 +97,7 @@ class Graph:
             operands = (self._by_expression[operand] for operand in expression.operands)
             return self.apply(expression.op, *operands)
         if isinstance(expression, Variable):
-            node = Node(rank, axis=expression.index, unit=self._units[expression.index])
+            node = Node(rank, axis=expression.index, unit=self.units[expression.index])
             return self._shared(("variable", expression.index), node)
         assert isinstance(expression, Constant)
         if isinstance(expression, Rounded):

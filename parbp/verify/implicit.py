@@ -19,13 +19,22 @@ _NEWTON_STEPS, _INFLATIONS, _SWEEPS = 30, 5, 8
 
 
 class Implicit:
-    """`followers` are those of the `unknowns` that the `solved` equations are solved for."""
+    """`followers` are those of the `unknowns` that the `solved` equations are solved for.
 
-    def __init__(self, equations: Sequence[Comparison], unknowns: Collection[int]) -> None:
+    Where there is a choice, those in `first` are taken.
+    """
+
+    def __init__(
+        self,
+        equations: Sequence[Comparison],
+        unknowns: Collection[int],
+        first: Collection[int] = (),
+    ) -> None:
         self._equations = equations
-        sides = {side.axis for each in equations for side in each.difference.operands}
+        operands = (side for each in equations for side in each.difference.operands)
+        sides = {side.axis for side in operands if side.axis is not None}
         scopes = [each.scope for each in equations]
-        self._blocks = triangular_blocks(scopes, unknowns, [i for i in unknowns if i in sides])
+        self._blocks = triangular_blocks(scopes, unknowns, sides, first)
         self.followers = [axis for block in self._blocks for axis in block.variables]
         self.solved = {equations[each] for block in self._blocks for each in block.equations}
 
@@ -40,25 +49,27 @@ class Implicit:
             root = self._everywhere(block, roots) or self._near(block, roots, centre)
             if root is None:
                 guesses = [centre[axis] for axis in self.followers]
-                return _with(box, self.followers, guesses), block.inputs
-            roots = _with(roots, block.variables, root)
+                return replaced(box, self.followers, guesses), block.inputs
+            roots = replaced(roots, block.variables, root)
         return roots, None
 
     def narrow(self, box: Box) -> Box | None:
         """Contract the followers, and lose no root. None if there is none."""
         for block in self._blocks:
             image = self._everywhere(block, box) or self._image(block, box)
-            for _ in range(_SWEEPS):
+            for sweep in range(_SWEEPS):
                 if image is None:
                     break
                 old = [box[axis] for axis in block.variables]
                 if not all(map(Range.meets, old, image)):
                     return None
                 new = list(map(Range.__and__, old, image))
-                box = _with(box, block.variables, new)
-                if not any(_width(y) < _width(x) / 2 for x, y in zip(old, new, strict=True)):
+                box = replaced(box, block.variables, new)
+                has_shrunk = any(_width(y) < 0.6 * _width(x) for x, y in zip(old, new, strict=True))
+                if sweep and not has_shrunk:  # the first image may be the coarse one of all reals
                     break
                 image = self._image(block, box)
+            box = self._with_zero(block, box) or box
         return box
 
     def slopes(self, node: Node, box: Box, axes: Sequence[int]) -> list[Range] | None:
@@ -75,7 +86,7 @@ class Implicit:
                 for k, axis in enumerate(axes)
             ]
 
-        for block in self._needed_by(node):
+        for block in self._needed_by(node.scope):
             sides = [total(self._equations[each].difference) for each in block.equations]
             jacobian = self._jacobian(block, evaluation)
             if jacobian is None or None in sides:
@@ -90,8 +101,24 @@ class Implicit:
         moving = (block.inputs for block in self._blocks if set(scope) & set(block.variables))
         return set(scope).union(*moving)
 
-    def _needed_by(self, node: Node) -> list[Block]:
-        needed, blocks = set(node.scope), []
+    def needed_for(self, axes: Collection[int]) -> "Implicit":
+        """With only the equations that these axes depend on."""
+        blocks = self._needed_by(axes)
+        equations = [self._equations[each] for block in blocks for each in block.equations]
+        return Implicit(equations, [axis for block in blocks for axis in block.variables])
+
+    def has_one_root(self, box: Box, axes: Collection[int]) -> bool:
+        """Whether the blocks of these axes have one root among all the reals, for each input."""
+        blocks = (block for block in self._blocks if not set(axes).isdisjoint(block.variables))
+        return all(self._everywhere(block, box) for block in blocks)
+
+    def are_one_root(self, first: Box, second: Box) -> bool:
+        """Of two enclosures for the same inputs. A regular Jacobian leaves no room for two."""
+        hull = list(map(Range.__or__, first, second))
+        return all(self._image(block, hull) for block in self._blocks)
+
+    def _needed_by(self, axes: Collection[int]) -> list[Block]:
+        needed, blocks = set(axes), []
         for block in reversed(self._blocks):
             if needed.intersection(block.variables):
                 needed.update(*(self._equations[each].scope for each in block.equations))
@@ -114,7 +141,7 @@ class Implicit:
         anchor = [Range.point(box[axis].rounded().centre) for axis in block.variables]
         if not all(p.within(box[axis]) for p, axis in zip(anchor, block.variables, strict=True)):
             return None
-        at_anchor = Evaluation(_with(box, block.variables, anchor))
+        at_anchor = Evaluation(replaced(box, block.variables, anchor))
         residuals = [
             [at_anchor.value(self._equations[e].difference).range] for e in block.equations
         ]
@@ -122,15 +149,37 @@ class Implicit:
         image = [p - step for p, (step,) in zip(anchor, steps, strict=True)] if steps else []
         return image if image and all(x.is_bounded for x in image) else None
 
+    def _with_zero(self, block: Block, box: Box) -> Box | None:
+        """A follower that is exactly 0, often its bound, which Newton's method only approaches.
+
+        An equation must hold throughout with that value, and the others have a root beside it.
+        """
+        for axis in (i for i in block.variables if 0 in box[i] and not box[i].is_point):
+            trial = replaced(box, [axis], [ZERO])
+            evaluation = Evaluation(trial)
+            left = [e for e in block.equations if not self._equations[e].truth(evaluation)]
+            if len(left) != len(block.equations) - 1:
+                continue
+            rest = Block(left, [i for i in block.variables if i != axis], block.inputs)
+            roots = self._near(rest, trial, [Range.point(x.centre) for x in trial]) if left else []
+            if roots is None or not all(map(Range.meets, roots, (box[i] for i in rest.variables))):
+                continue
+            trial = replaced(trial, rest.variables, roots)
+            (met,) = (self._equations[e] for e in block.equations if e not in left)
+            is_the_only_root = self._image(block, list(map(Range.__or__, box, trial)))
+            if is_the_only_root and met.truth(Evaluation(trial)):
+                return list(map(Range.__and__, box, trial))
+        return None
+
     def _everywhere(self, block: Block, box: Box) -> list[Range] | None:
         """N for all the reals, which is sharp for the equations that are linear in their block."""
-        return self._image(block, _with(box, block.variables, [ENTIRE] * len(block.variables)))
+        return self._image(block, replaced(box, block.variables, [ENTIRE] * len(block.variables)))
 
     def _converged(self, block: Block, point: list[Range]) -> list[Range]:
         for _ in range(_NEWTON_STEPS):
             old, image = [point[axis].centre for axis in block.variables], self._image(block, point)
             new = [x.centre for x in image] if image else old
-            point = _with(point, block.variables, list(map(Range.point, new)))
+            point = replaced(point, block.variables, list(map(Range.point, new)))
             if np.allclose(new, old, rtol=1e-12, atol=0.0):
                 break
         return point
@@ -138,7 +187,7 @@ class Implicit:
     def _near(self, block: Block, box: Box, centre: Box) -> list[Range] | None:
         anchor = trial = [centre[axis] for axis in block.variables]
         for _ in range(_INFLATIONS):
-            if (image := self._image(block, _with(box, block.variables, trial))) is None:
+            if (image := self._image(block, replaced(box, block.variables, trial))) is None:
                 return None
             if all(x.lo < y.lo and y.hi < x.hi for x, y in zip(trial, image, strict=True)):
                 return image
@@ -150,7 +199,7 @@ class Implicit:
         return None
 
 
-def _with(box: Box, axes: Sequence[int], ranges: Sequence[Range]) -> list[Range]:
+def replaced(box: Box, axes: Sequence[int], ranges: Sequence[Range]) -> list[Range]:
     new = dict(zip(axes, ranges, strict=True))
     return [new.get(axis, x) for axis, x in enumerate(box)]
 

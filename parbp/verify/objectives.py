@@ -17,6 +17,7 @@ class ObjectiveClaims:
         objectives, values = result.model.objectives, getattr(result, "values", None)
         signs = [objective.sign for objective in objectives]
         self.costs = None if values is None else np.asarray(values, dtype=float) * signs
+        self._is_worst_case = any(each.is_uncertain for each in result.model.variables)
         self.is_front = self.costs is not None and len(objectives) > 1
         self._signs, self._bounds = signs, getattr(result, "bounds", None)
         self.is_near_optimal = getattr(result, "optimum", None) is not None
@@ -30,9 +31,11 @@ class ObjectiveClaims:
         return self.costs is not None or self.threshold is not None
 
     def checked(self) -> list[str]:
+        has_values, is_worst = self.costs is not None, self._is_worst_case
         claims = {
-            "a solution in the box is at least as good as its values": self.costs is not None,
-            "its values are those of the objectives there": self.costs is not None,
+            "a solution in the box is at least as good as its values": has_values,
+            "its values are those of the objectives there": has_values and not is_worst,
+            "that is so in the worst case": has_values and is_worst,
             "no other design dominates it": self.is_front,
             "those solutions are as near to the optimum as within asks": self.threshold is not None,
         }

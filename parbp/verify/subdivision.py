@@ -1,7 +1,7 @@
 """Decide by splitting a box whether all of its points are solutions, or none."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from parbp.verify.conditions import Comparison, Condition, unproven, violated
@@ -30,7 +30,7 @@ def find_obstacle(system: System, box: Box) -> Obstacle | None:
             for point in _suspects(system, part, conditions):
                 if condition := violated(conditions, point):
                     return Obstacle(condition, point)
-            halves = _split(system, part, conditions, depth)
+            halves = _split(system, part, _scope(conditions), depth)
             parts += ((half, conditions, depth + 1) for half in halves)
             obstacle = obstacle if halves else Obstacle(conditions[0])
         if not parts:
@@ -39,29 +39,46 @@ def find_obstacle(system: System, box: Box) -> Obstacle | None:
 
 
 def is_empty(system: System, box: Box) -> bool:
-    """Whether, for some value of the interval constants, no point of the box is a solution."""
-    variables, count = box[: len(system.variables)], len(system.variables)
-    samples = [system.axes[i].samples(box[i]) for i in range(count, len(box))]
-    settings = {tuple(Range.point(values[k]) for values in samples) for k in range(3)}
-    return any(_is_empty(system, [*variables, *setting]) for setting in settings)
+    return Emptiness(system, system.conditions, range(len(system.variables))).holds(box)
 
 
-def _is_empty(system: System, box: Box) -> bool:
-    parts = [(box, 0)]
-    for _ in range(MOST_PARTS):
-        part, depth = parts.pop()
-        if not violated(system.conditions, part):
-            halves = _split(system, part, system.conditions, depth)
-            if not halves:
-                return False
-            parts += ((half, depth + 1) for half in halves)
-        if not parts:
-            return True
-    return False
+@dataclass(frozen=True)
+class Emptiness:
+    """It splits only the `axes`. `narrow` loses no solution, and gives None if there is none."""
+
+    system: System
+    conditions: Sequence[Condition]
+    axes: Collection[int]
+    narrow: Callable[[Box], Box | None] = list
+
+    def holds(self, box: Box) -> bool:
+        """Whether, for some value of the interval constants, no point of the box is a solution."""
+        count = len(self.system.variables)
+        samples = [self.system.axes[i].samples(box[i]) for i in range(count, len(box))]
+        settings = {tuple(Range.point(values[k]) for values in samples) for k in range(3)}
+        return any(self._holds([*box[:count], *setting]) for setting in settings)
+
+    def _holds(self, box: Box) -> bool:
+        scope = [axis for axis in _scope(self.conditions) if axis in self.axes]
+        parts = [(box, 0)]
+        for _ in range(MOST_PARTS):
+            part, depth = parts.pop()
+            narrowed = self.narrow(part)
+            if narrowed is not None and not violated(self.conditions, narrowed):
+                halves = _split(self.system, narrowed, scope, depth)
+                if not halves:
+                    return False
+                parts += ((half, depth + 1) for half in halves)
+            if not parts:
+                return True
+        return False
 
 
-def _split(system: System, box: Box, conditions: Sequence[Condition], depth: int) -> list[Box]:
-    scope = sorted({axis for condition in conditions for axis in condition.scope})
+def _scope(conditions: Sequence[Condition]) -> list[int]:
+    return sorted({axis for condition in conditions for axis in condition.scope})
+
+
+def _split(system: System, box: Box, scope: Sequence[int], depth: int) -> list[Box]:
     splits = [(axis, halves) for axis in scope if (halves := system.axes[axis].halves(box[axis]))]
     if not splits:
         return []

@@ -63,7 +63,7 @@ class System:
     """
 
     def __init__(self, model: Model, *, with_objectives: bool = False, moved: bool = False) -> None:
-        self._model, self._is_moved = model, moved
+        self.model, self._is_moved = model, moved
         self._limits: Sequence[Bound] = ()
         self.variables = [axis_of(variable, model) for variable in model.variables]
         graph = graph_of(model)
@@ -82,13 +82,18 @@ class System:
         self.parameters = graph.parameters
         constants = [Parameter(f"the constant [{x.lo:g}, {x.hi:g}]") for x in self.parameters]
         self.axes: list[Real] = [*self.variables, *constants]
-        self.domains = [domain.rows[0][0].certain for domain in domains]
-        self.circles = {v.index: domains[v.index].rows[0][0] for v in model.variables if v.periodic}
+        self.cells = [domain.rows[0][0] for domain in domains]
+        self.domains = [cell.certain for cell in self.cells]
+        self.circles = {v.index: self.cells[v.index] for v in model.variables if v.periodic}
         self.elusive = {v.index for v in model.variables if is_elusive(v, cells[v.index])}
         self.reals = [
             v.index for v in model.variables if v.kind == "real" and v.index not in self.elusive
         ]
         self.fixed = self.elusive | {axis for axis in self.reals if self.domains[axis].is_point}
+        self.uncertain = {v.index for v in model.variables if v.is_uncertain} - self.fixed
+        self.adjustable = {v.index for v in model.variables if v.adjustable} - self.fixed
+        # The reals that neither a table nor a constraint confines to separate values.
+        self.continuous = {i for i in self.reals if graph.units[i] is None} - self.fixed
 
     @cached_property
     def presolved(self) -> "System | None":
@@ -96,8 +101,8 @@ class System:
             presolve_if_simpler,  # it loads the solver's arithmetic
         )
 
-        simpler = presolve_if_simpler(self._model)
-        if simpler is self._model:
+        simpler = presolve_if_simpler(self.model)
+        if simpler is self.model:
             return None
         system = System(simpler, with_objectives=bool(self._limits))
         return system.costing_at_most(self._limits)
@@ -132,6 +137,12 @@ class System:
         pairs = zip(self.variables, bounds, strict=True)
         ranges = [x for axis, (lo, hi) in pairs if (x := axis.read(lo, hi)) is not None]
         return [*ranges, *self.parameters] if len(ranges) == len(self.variables) else None
+
+    def setting(self, axis: int, value: float) -> Range:
+        """What a float stands for, once it is moved into the variable's domain."""
+        domain, variable = self.domains[axis], self.variables[axis]
+        x = variable.read(value, value) or Range.point(variable.samples(domain)[0])
+        return Range.point(min(max(x.lo, domain.lo), domain.hi))
 
     def describe(self, point: Box, axes: Sequence[int]) -> str:
         shown = [f"{self.axes[i].name} = {point[i].centre!r}" for i in axes[:_AXES_SHOWN]]

@@ -6,7 +6,7 @@ import pytest
 
 import parbp
 from parbp.verify import Verdict
-from parbp.verify.deviations import check_box, check_design
+from parbp.verify.deviations import Designs, check_box
 from parbp.verify.system import System
 from tests.questions.tolerances.designs import arm, ball
 
@@ -28,6 +28,6 @@ def test_coupled_equations_need_room_for_their_roots(reach, verdict):
 
 
 def test_all_of_an_inner_box_must_bear_the_tolerance():
-    claim = [(0, 0.95), (0, 0)], [0.1, 0], {"x": 0.1}
-    assert check_design(System(ball()), "exists", *claim).verdict == Verdict.CONFIRMED
-    assert check_design(System(ball()), "inner", *claim).verdict == Verdict.REFUTED
+    designs, claim = Designs(ball(), {"x": 0.1}), ([(0, 0.95), (0, 0)], [0.1, 0])
+    assert designs.check("exists", *claim).verdict == Verdict.CONFIRMED
+    assert designs.check("inner", *claim).verdict == Verdict.REFUTED
