@@ -108,7 +108,8 @@ class Checker:
 
     @cached_property
     def _undeviated(self) -> Designs:
-        return Designs(self._result.model, with_objectives=self._objectives.exist)
+        held = dict.fromkeys(self._tolerance or (), 0.0)  # so that the same variables follow
+        return Designs(self._result.model, held, with_objectives=self._objectives.exist)
 
     @cached_property
     def _moved(self) -> System:

@@ -47,7 +47,7 @@ def check_box(
         if system.domains[axis].within(box[axis]):
             box[axis] = system.domains[axis]
     hints, room = cache(partial(Hints, system.model)), {i: box[i] - nominal[i] for i in followers}
-    claim = Claim(system, box, nominal, followers, hints, rounding=room)
+    claim = Claim(system, box, nominal, followers, hints, rounding=room, sides=dict(enumerate(box)))
     return _check_all(_across_seams(_under_conditions(claim, varying), varying))
 
 

@@ -208,11 +208,12 @@ class ForAll:
         values = [_nearest(claim.nominal[axis], start[axis]) for axis in region.free]
         point = replaced(start, region.free, values)
         pin = self._branch.root_near(point)
-        self._is_anchored = all(map(Range.meets, point, claim.nominal))
+        is_nominal = all(map(Range.meets, point, claim.nominal))
         is_the_design = pin and all(pin[i].meets(claim.sides.get(i, pin[i])) for i in self._tied)
-        if self._is_anchored and not (is_the_design or self._branch.has_one_root(point)):
+        if is_nominal and not (is_the_design or self._branch.has_one_root(point)):
             self._refute_in(start, "the equations")
             raise _Ended(Verdict.UNDECIDED, "the equations have no regular root at its point")
+        self._is_anchored = is_nominal and pin is not None
         return pin
 
     def _pin_on_the_face(self, part: Box) -> Box | None:

@@ -139,10 +139,10 @@ class System:
         return [*ranges, *self.parameters] if len(ranges) == len(self.variables) else None
 
     def setting(self, axis: int, value: float) -> Range:
-        """What a float stands for, once it is moved into the variable's domain."""
+        """A value of the variable's kind, near a float that may be no such value."""
         domain, variable = self.domains[axis], self.variables[axis]
         x = variable.read(value, value) or Range.point(variable.samples(domain)[0])
-        return Range.point(min(max(x.lo, domain.lo), domain.hi))
+        return Range.point(min(max(x.lo, domain.lo), domain.hi)) if axis in self.reals else x
 
     def describe(self, point: Box, axes: Sequence[int]) -> str:
         shown = [f"{self.axes[i].name} = {point[i].centre!r}" for i in axes[:_AXES_SHOWN]]

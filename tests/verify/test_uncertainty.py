@@ -107,6 +107,17 @@ def test_an_objective_counts_at_no_deviation_but_the_constraints_do():
     assert judged(model, [1.6, 0.0], **claim).startswith("refuted: it violates objective")
 
 
+def test_a_variable_with_a_tolerance_does_not_follow_in_the_objective():
+    """With y held at 1, x = y - u is 0 at least. If y followed instead, x would stay at 1."""
+    model = parbp.Model()
+    x, y, u = model.real("x", -9, 9), model.real("y", -9, 9), model.uncertain("u", -1, 1)
+    model.add(y == x + u)
+    model.maximize(x)
+    box, tolerance = [around(1.0), around(1.0), 0.0], {"y": 0.1}
+    assert judged(model, box, value=-0.01, tolerance=tolerance).startswith("confirmed")
+    assert judged(model, box, value=0.5, tolerance=tolerance).startswith("refuted")
+
+
 def resistor():
     model = parbp.Model()
     rows = {"a": {"ohms": 100, "cost": 1}, "b": {"ohms": 110, "cost": 2}}
