@@ -161,6 +161,19 @@ def test_a_follower_keeps_its_limits_under_every_value():
     assert proven(paving(model), "y") == pytest.approx([math.sqrt(1.5)])
 
 
+def test_a_discrete_design_is_proven_with_both_followers_and_a_setting():
+    """Each root's box is narrower than the enclosure that the for-all row finds for it."""
+    model = parbp.Model()
+    x, u = model.integer("x", 1, 20), model.uncertain("u", 0.9, 1.3)
+    y, w = model.real("y", -9, 9), model.real("w", -9, 9)
+    model.add((2 + u**2) * y + w == (2 + u**2) * (0.3 * u + 0.1 * x) + u**2)
+    model.add(y - x * w == 0.3 * u + 0.1 * x - x * u**2)
+    model.add(abs(model.real("z", 0, 1.5, adjustable=True) - y) <= 0.05)
+    result = paving(model)
+    assert list(result.proofs) == ["unique"] * 11 and proven(result, "x") == list(range(1, 12))
+    assert result["y"] == pytest.approx(0.33 + 0.1 * result["x"])
+
+
 @pytest.mark.parametrize(("sense", "known"), [("minimize", -10 / 1.1), ("maximize", -1 / 0.9)])
 def test_a_share_of_a_negative_value_stays_in_the_domain(sense, known):
     model = parbp.Model()

@@ -121,8 +121,15 @@ def _prove_leaf(certifier: PavingCertifier, node: Node) -> int:
 
 @inlined
 def confirmed(certifier: PavingCertifier, proof: int, box: Box, point: Floats) -> int:
-    """The proof just made, or a weaker one if the for-all row cannot be proven for it."""
-    return certifier.for_all.confirm(proof, box, point, certifier.prover.solution)
+    """The proof just made, or a weaker one if the for-all row cannot be proven for it.
+
+    A unique root's box leaves no room for that row's own enclosure of the root. Its region of
+    uniqueness does, and any solution in there is the one in the box.
+    """
+    prover = certifier.prover
+    if proof == Proof.UNIQUE and prover.isolated:
+        return certifier.for_all.confirm(proof, prover.region, point, prover.solution)
+    return certifier.for_all.confirm(proof, box, point, prover.solution)
 
 
 @inlined
