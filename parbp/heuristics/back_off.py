@@ -158,9 +158,10 @@ def _provable_margin(repair: BackOff, limit: int, excess: float, effort: int) ->
 
 @compiled
 def _missing_margin(robust: Robust) -> float:
-    """After a proof with settings has given up: about the margin that it needs, or else lacks.
+    """After a proof with settings has failed: about the margin that it needs, or else lacks.
 
-    A proof that asks for less does not lose itself at a scenario that is only just met.
+    A proof that asks for less finds the clear failures first, and does not lose itself at a
+    scenario that is only just met.
     """
     margin = _MOST_MARGIN
     while margin > _LEAST_MARGIN:
@@ -178,7 +179,7 @@ def _missing_margin(robust: Robust) -> float:
 def _back_off_all(repair: BackOff, takes_notes: bool) -> bool:
     """Where no settings serve, it is not known which limit is to blame."""
     robust = repair.robust
-    margin = _missing_margin(robust) if robust.adjusts and robust.excess == 0.0 else 0.0
+    margin = _missing_margin(robust) if robust.adjusts else 0.0
     if takes_notes:
         _note(repair)
     for i in range(repair.first_back_off, len(repair.point)):
