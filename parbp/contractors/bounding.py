@@ -19,6 +19,7 @@ from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, propagate
 from parbp.kernel.units import working_units
 from parbp.kernel.workspace import Workspace
+from parbp.provers.for_all.row import ForAll
 
 _RATIO = 0.1  # propagation may stop early, because the relaxation comes next
 _PASSES = 6  # the passes over the tape that a node's propagation and gradients cost
@@ -62,6 +63,21 @@ class Bounding(Contractor):
             "tightening_effort": (self, "tightening_effort"),
             **{f"relaxation_{name}": (SimpleNamespace(**arrays), name) for name in arrays},
         }
+
+
+class Charged(Contractor):
+    """That of a for-all row, whose effort counts as the bounds' do, and so earns local search."""
+
+    inner: Contractor
+    for_all: ForAll
+    bounding: Bounding
+
+    @method
+    def contract(self, node: Node) -> bool:
+        effort = self.for_all.effort
+        feasible = self.inner.contract(node)
+        self.bounding.effort += self.for_all.effort - effort
+        return feasible
 
 
 def new_bounding(

@@ -1,47 +1,33 @@
-"""Run files whose search refused a negative base even under an exponent that can only be whole.
+"""Run files whose search pruned points that are solutions of what the model means now.
 
-Such a search may have pruned solutions anywhere. So the whole domain joins its nodes, set aside:
-all that the file holds is kept, the pending boxes and the gap are true again, and going on can end
-only in `exhausted`. The arrays are those of version 1.
+The whole domain then joins their nodes, set aside. So all that the file holds is kept, the pending
+boxes and the gap are true again, and going on can end only in `exhausted`.
 """
 
-import warnings
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from parbp.errors import ParbpWarning
+from parbp.errors import notify
+from parbp.formats.model_record import meant_less
 from parbp.model import Model
-
-Arrays = dict[str, NDArray[Any]]
-
-_SET_ASIDE = 5 | 1 << 5  # the tag of a node that has a point, and is not to be searched
-_NEXT_AGE = 3  # in `counts`
-_RANK = 1  # in a queue's rows
+from parbp.model.naming import entries_named
+from parbp.search.options import Options
 
 
-def reopen(model: Model, status: str, arrays: Arrays) -> tuple[str, Arrays]:
-    """The status and the arrays, as they hold for what the model means now."""
-    warnings.warn(
-        f"this run of {model.name} was made when a power such as (-1)^n needed a positive base, so "
-        "it may have missed solutions anywhere. Its boxes hold, but the whole domain counts as "
-        "undecided, even if the run goes on: solve the model afresh",
-        ParbpWarning,
-        stacklevel=2,
+def has_lost_solutions(header: dict[str, Any], model: Model, options: Options) -> bool:
+    """If so, the user is told why."""
+    periodic = [variable.name for variable in model.variables if variable.periodic]
+    deviating = [name for name, amount in (options.tolerance or {}).items() if amount]
+    if header["version"] == 1 and meant_less(header["model"], model):
+        cause = "a power such as (-1)^n needed a positive base"
+    elif header["version"] <= 2 and any(
+        name in periodic or entries_named(name, periodic)[0] for name in deviating
+    ):
+        cause = "no deviation could cross the seam of a periodic variable"
+    else:
+        return False
+    notify(
+        f"this run of {model.name} was made when {cause}, so it may have missed solutions. "
+        "Its boxes hold, but the whole domain counts as undecided, even if the run goes on: "
+        "solve the model afresh"
     )
-    domain = np.array([variable.outer for variable in model.variables])
-    first_node = {
-        "node_changes": np.packbits(np.ones((1, len(domain)), bool), axis=1),
-        "node_bounds": domain,
-        "node_points": np.nan_to_num(np.clip(0.0, *domain.T))[None],
-        "node_tags": np.array([_SET_ASIDE]),
-    }
-    arrays = arrays | {
-        name: np.concatenate([new, arrays[name]]) for name, new in first_node.items()
-    }
-    arrays["node_groups"][0] += 1
-    arrays["counts"][_NEXT_AGE] += 1
-    for queue in (rows for name, rows in arrays.items() if name.startswith("queue_")):
-        queue[:, _RANK] += 1
-    return "exhausted" if status in ("complete", "infeasible") else status, arrays
+    return True

@@ -121,12 +121,15 @@ def _run(archive: zipfile.ZipFile) -> Run:
     arrays = {name: _array(archive, name) for name in names if name != "header"}
     version = header["version"]
     if version == 1:
-        if model_record.meant_less(header["model"], model):
-            status, arrays = outdated_runs.reopen(model, status, arrays)
         header, arrays = run_v1.upgrade(header, arrays)
     options = options_record.from_record(header["options"])
     if version <= 2:
         options, arrays = with_former_limit(model, options), run_v2.upgrade(arrays)
+    if outdated_runs.has_lost_solutions(header | {"version": version}, model, options):
+        from parbp.search.saving.snapshot import HAS_LOST_SOLUTIONS  # loads the compiler
+
+        arrays[HAS_LOST_SOLUTIONS] = np.array(True)
+        status = "exhausted" if status in ("complete", "infeasible") else status
     return Run(model, options, status, bool(header["default_limits"]), arrays, _stamp(archive))
 
 

@@ -1,6 +1,6 @@
 """What a search is asked: variables, rows and objectives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from parbp.jit import Boxes, FloatTable
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
-from parbp.model import Model
+from parbp.model import Constraint, Model, TableConstraint
 from parbp.provers.for_all.conditions import Role
 from parbp.provers.for_all.statement import Sample, Statement
 from parbp.reductions.for_all.roles import places_in
@@ -19,6 +19,7 @@ Inverse = Callable[[Boxes, FloatTable], None]
 
 
 COUPLED = -1  # the group of the constraints that have followers or settings
+_MOST_SIMPLIFIED = 400  # variables: the work for each equation grows with them
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,22 @@ class ForAllRow:
         variables, pairs = self.row.model.variables, self.row.nominal.items()
         is_left_out = not self.statement.has_nominal
         return {place: own for place, own in pairs if is_left_out and variables[place].adjustable}
+
+    @cached_property
+    def simplified(self) -> list[Sequence[Constraint | TableConstraint]]:
+        """By constraint, others that say the same. Each scenario would repeat that work.
+
+        An inequality stays as it is, since its back-off is in its own units.
+        """
+        from parbp.reductions.presolve.passes import presolve_if_simpler  # which imports this
+
+        model = self.row.model
+        return [
+            presolve_if_simpler(model.with_constraints([each])).constraints
+            if getattr(each, "relation", "") == "==" and len(model.variables) <= _MOST_SIMPLIFIED
+            else [each]
+            for each in model.constraints
+        ]
 
     @cached_property
     def scopes(self) -> list[set[int]]:

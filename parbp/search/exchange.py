@@ -4,22 +4,24 @@ The search bounds the objective in a few scenarios only. Where a design that mee
 another, that one is added, and the search goes on with the same designs and pending nodes.
 """
 
-import math
+from functools import partial
 
 import numpy as np
 
 from parbp.jit import Boxes, FloatTable, Indices, Ints
 from parbp.jit.alarm import Urgency, never
+from parbp.polling import polled
 from parbp.reductions.for_all.scenarios import merged
 from parbp.reductions.problem import Problem
 from parbp.search.search import Search
 from parbp.search.storage.found import Found
 from parbp.search.storage.frontier import extract, slots_by_age
-from parbp.search.storage.nodes import DEPTH, Nodes, batch_of, contents, new_tags
+from parbp.search.storage.nodes import DEPTH, Nodes, batch_of, contents, joined, new_tags
 from parbp.search.worker import Reply
 
 _FEW_NODES = 16  # this few pending nodes are joined into a new root, which gets more effort
-_ROUNDS = 16  # so scenarios are added eight times while the nodes double
+# Adding scenarios costs a set-up, so that is done at each of the first nodes, and then ever less.
+_FIRST_NODES, _FIRST_ROUNDS, _LATER_ROUNDS = 32, 16, 4
 
 
 def next_check(nodes: int, checks: int) -> int:
@@ -28,40 +30,58 @@ def next_check(nodes: int, checks: int) -> int:
     return (nodes // step + 1) * step
 
 
+def _next_round(nodes: int) -> int:
+    return next_check(nodes, _FIRST_ROUNDS if nodes < _FIRST_NODES else _LATER_ROUNDS)
+
+
+class _Stopped(Exception):
+    pass
+
+
+def _stop_if(is_urgent: Urgency) -> None:
+    if is_urgent():
+        raise _Stopped
+
+
 class Exchanging(Search):
     """Without a for-all row, it is a plain search."""
 
     def advance(
         self, seconds: float, until_count: float, until_nodes: float, is_urgent: Urgency = never
     ) -> None:
-        check = next_check(self.nodes, _ROUNDS) if self.problem.for_all else math.inf
-        super().advance(seconds, until_count, min(until_nodes, check), is_urgent)
-        if self.nodes >= check or self.backlog == self._paving.inactive:
-            self._add_scenarios()
+        if self.problem.for_all is None:
+            super().advance(seconds, until_count, until_nodes, is_urgent)
+            return
+        try:
+            with polled(partial(_stop_if, is_urgent)):
+                is_due = self.nodes > 0 and _next_round(self.nodes - 1) == self.nodes
+                self._add_scenarios(is_due)
+        except _Stopped:  # they are still noted, so the next run adds them at the same node
+            return
+        super().advance(seconds, until_count, min(until_nodes, _next_round(self.nodes)), is_urgent)
+        self._add_scenarios(self.backlog == self._paving.inactive)
 
     def accept(self, reply: Reply, until_count: float) -> bool:
-        check, is_accepted = next_check(self.nodes, _ROUNDS), super().accept(reply, until_count)
-        if self.nodes >= check or self.backlog == self._paving.inactive:
-            self._add_scenarios()
+        due_at, is_accepted = _next_round(self.nodes), super().accept(reply, until_count)
+        self._add_scenarios(self.nodes >= due_at or self.backlog == self._paving.inactive)
         return is_accepted
 
-    def _add_scenarios(self) -> None:
+    def _add_scenarios(self, is_due: bool) -> None:
         old, repair = self.problem, self._repair
-        if not (old.for_all and old.scenarios is not None and repair and self.backlog):
+        if not (is_due and old.for_all and old.scenarios is not None and repair and self.backlog):
             return
         scenarios = merged(old.for_all, old.scenarios, repair.noted[: repair.count].copy())
-        repair.count = 0
         if np.array_equal(scenarios, old.scenarios):
+            repair.count = 0
             return
-        for lease in list(self._leases):
-            self.recall(lease)
-        self._end_dive()
-        paving, random = self._paving, self._engine.dive.random
-        boxes, _, tags = contents(extract(paving.frontier, slots_by_age(paving.frontier)))
+        self._detach_views()
+        paving, random, loose = self._paving, self._engine.dive.random, self._loose()
         self._assemble(scenarios)
-        self._generation += 1
+        self._generation, self._leases = self._generation + 1, {}  # their answers will be dropped
         self._paving.nodes, self._engine.dive.random.counter = paving.nodes, random.counter
         self._take_designs(paving.found, columns_from(old, self.problem)[0])
+        stored = extract(paving.frontier, slots_by_age(paving.frontier))
+        boxes, _, tags = contents(joined([stored, loose]))
         self._policy.put_back(carried_over(boxes, tags[:, DEPTH], old, self.problem))
 
     def _take_designs(self, old: Found, columns: Ints) -> None:

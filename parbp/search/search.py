@@ -16,6 +16,7 @@ from parbp.interval.hard_cases import require_accurate_library
 from parbp.jit import Boxes, Floats, FloatTable
 from parbp.jit.alarm import Urgency, never
 from parbp.jit.random import counter_for
+from parbp.kernel.node import State
 from parbp.model import Model
 from parbp.reductions.for_all.scenarios import sampled
 from parbp.search.assemble import assembly_for
@@ -67,9 +68,12 @@ class Search:
     def __init__(self, model: Model, options: Options, start: Floats | None = None) -> None:
         """`start` is a solution that is known, near which to look for others."""
         self._open(model, options)
+        self._put_root(State.OPEN, start)
+
+    def _put_root(self, state: State, point: Floats | None) -> None:
         root, tags = self._paving.space.tape.outer[None].copy(), new_tags(1)
-        tags[:, FLAGS] |= HAS_POINT * (start is not None)
-        points = np.zeros(root.shape[:2]) if start is None else start[None]
+        tags[:, FLAGS] = state | HAS_POINT * (point is not None)
+        points = np.zeros(root.shape[:2]) if point is None else point[None]
         self._policy.put_back(batch_of(root, points, tags))
 
     @classmethod
@@ -80,6 +84,10 @@ class Search:
         snapshot.load(search._parts, arrays)
         search._elapsed, search._leases_made = float(arrays["clock"][0]), int(arrays["clock"][1])
         search._engine.dive.abandonments = checked_abandonments(arrays)
+        if snapshot.HAS_LOST_SOLUTIONS in arrays:
+            search._put_root(
+                State.ASIDE, np.zeros(len(search.space.eps)).clip(*search.space.root.T)
+            )
         return search
 
     @collector_paused()  # a large model's set-up makes very many objects
@@ -97,16 +105,16 @@ class Search:
             self._note(checked_scenarios(saved, self._stated, "noted_scenarios"))
 
     def _assemble(self, scenarios: FloatTable | None, saved: snapshot.Arrays | None = None) -> None:
+        """Nothing changes until all the parts are made, so a limit may stop this."""
         kind, options = assembly_for(self.options), self.options
-        self.problem = kind.reduce(
-            sampled(self._stated, scenarios, has_objectives=not kind.projects)
-        )
-        gauges = None if saved is None else checked_gauges(saved, self.problem.tape)
+        problem = kind.reduce(sampled(self._stated, scenarios, has_objectives=not kind.projects))
+        gauges = None if saved is None else checked_gauges(saved, problem.tape)
         require_accurate_library()
-        self.setup = kind.set_up(self.problem, options, gauges)
-        assembly, space = kind(self.setup, options), self.setup.space
-        self._paving, self._archive = assembly.paving, assembly.archive
+        setup = kind.set_up(problem, options, gauges)
+        assembly, space = kind(setup, options), setup.space
         self._policy, self._engine = assembly.new_policy(), assembly.new_engine()
+        self.problem, self.setup = problem, setup
+        self._paving, self._archive = assembly.paving, assembly.archive
         self._regions = Regions(self._policy)
         self._parts = snapshot.Parts(self._policy, self._archive, self._engine, self._regions)
         self._takes_blocks = self._archive.takes_blocks(self._policy.local_from)

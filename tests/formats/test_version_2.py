@@ -7,6 +7,7 @@ import pytest
 
 import parbp
 from tests.formats.version_2.make import HERE, contents
+from tests.formats.version_2_seam import make as version_2_seam
 from tests.formats.version_2_within.make import FILE as OPEN_GAP
 from tests.search.samples import check_no_overlap
 
@@ -49,3 +50,12 @@ def test_a_run_that_measured_a_large_share_from_its_best_design_keeps_its_limit(
     assert result.status == "complete" and result.optimum == (-4, -1)
     assert result.options.threshold(result.model.objectives[0]) == 1
     assert (result.boxes.min(), result.boxes.max()) == (-4, 1)
+
+
+def test_a_run_that_dropped_the_designs_at_a_seam_is_not_complete(tmp_path):
+    with pytest.warns(parbp.ParbpWarning, match="seam of a periodic"):
+        solver = parbp.Solver.load(version_2_seam.FILE, workers=0)
+    assert solver.result.status == "exhausted" and len(solver.result.boxes) == 6
+    solver.run(complete=True).save(tmp_path / "again.npz")
+    result = parbp.load_result(tmp_path / "again.npz")
+    assert result.status == "exhausted" and result.pending().tolist() == [[[0, 6]]]

@@ -188,7 +188,7 @@ def _restated(
             values[variable] = copy_of(variable, model, f"in scenario {len(origins)}")
             origins.append(own.index)
     rewrite = Substitution(values)
-    pairs = ((place, row.model.constraints[place]) for place in places)
+    pairs = ((place, each) for place in places for each in for_all.simplified[place])
     return [(place, new) for place, each in pairs if (new := _rewritten(rewrite, each)) is not None]
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from parbp.contractors.bounding import Bounding, new_bounding
+from parbp.contractors.bounding import Bounding, Charged, new_bounding
 from parbp.contractors.consistency import new_consistency
 from parbp.contractors.contractor import Contractor, Propagation
 from parbp.heuristics.local import LocalSearch, new_local_search
@@ -52,6 +52,10 @@ class WithObjectives(Assembly):
         return new_bounding(
             self.work, self.archive, first, magnitudes, relaxing=relaxing, may_fix=may_fix
         )
+
+    @cached_property
+    def scenarios(self) -> Contractor:
+        return Charged(inner=super().scenarios, for_all=self.for_all, bounding=self.bounding)
 
     def new_contractor(self) -> Contractor:
         earlier = [*self.implied_contractors(), *self.further_contractors]

@@ -32,6 +32,8 @@ from parbp.search.worker import Lease
 
 Arrays = Mapping[str, NDArray[Any]]
 
+# A reader adds this member where the whole domain must count as undecided.
+HAS_LOST_SOLUTIONS = "has_lost_solutions"
 _NODE_ARRAYS = ("node_changes", "node_bounds", "node_points", "node_tags")
 # These are only hints. Another version of parbp may lift a model to a programme of another size.
 _WARM_START = ("state_relaxation_basis", "state_relaxation_anchors")
