@@ -14,6 +14,7 @@ from parbp.heuristics.repair import Repair
 from parbp.interval.sets import ZERO, intersect, is_empty
 from parbp.jit import Box, Floats, Indices, Interval, compiled, copy, entry, method
 from parbp.kernel.boxes import clamp
+from parbp.kernel.discrete import is_discrete, nearest_value
 from parbp.kernel.points import value_of
 from parbp.kernel.tape import Kind
 from parbp.kernel.workspace import new_workspace
@@ -80,6 +81,20 @@ class BackOff(Repair):
                 return False
         return False
 
+    @method
+    def examine(self, box: Box, point: Floats) -> None:
+        robust = self.robust
+        if not _enter(self, box, point):
+            return
+        _take_point(self)
+        if bears(robust, QUICK, True):
+            return
+        if robust.adjusts:
+            _missing_margin(robust, QUICK)
+        elif robust.limit != EVERY_LIMIT:
+            breaks(robust, robust.limit, QUICK)
+        _note(self)
+
 
 @compiled
 def _take_point(repair: BackOff) -> None:
@@ -112,6 +127,7 @@ def _enter(repair: BackOff, box: Box, point: Floats) -> bool:
         t = repair.point[i]
         if is_empty(room[i]):
             return False
+        t = nearest_value(tape, i, room[i], t) if is_discrete(tape, i) else t
         room[i] = room[i] if tape.kind[i] == Kind.REAL else Interval(t, t)
         repair.point[i] = clamp(t, room[i])
     return True
@@ -157,7 +173,7 @@ def _provable_margin(repair: BackOff, limit: int, excess: float, effort: int) ->
 
 
 @compiled
-def _missing_margin(robust: Robust) -> float:
+def _missing_margin(robust: Robust, effort: int) -> float:
     """After a proof with settings has failed: about the margin that it needs, or else lacks.
 
     A proof that asks for less finds the clear failures first, and does not lose itself at a
@@ -166,7 +182,7 @@ def _missing_margin(robust: Robust) -> float:
     margin = _MOST_MARGIN
     while margin > _LEAST_MARGIN:
         robust.rules.aim = -margin / _GROWTH
-        is_proven = bears(robust, full_effort(robust) // 2, True)
+        is_proven = bears(robust, effort, True)
         robust.rules.aim = 0.0
         if not is_proven:
             return margin if robust.excess == 0.0 else margin / _GROWTH
@@ -179,7 +195,7 @@ def _missing_margin(robust: Robust) -> float:
 def _back_off_all(repair: BackOff, takes_notes: bool) -> bool:
     """Where no settings serve, it is not known which limit is to blame."""
     robust = repair.robust
-    margin = _missing_margin(robust) if robust.adjusts else 0.0
+    margin = _missing_margin(robust, full_effort(robust) // 2) if robust.adjusts else 0.0
     if takes_notes:
         _note(repair)
     for i in range(repair.first_back_off, len(repair.point)):

@@ -17,3 +17,7 @@ class Repair(Part):
     def move(self, box: Box, point: Floats) -> bool:
         """Move `point` within `box`. False if no design is found that seems to meet the row."""
         return True
+
+    @method
+    def examine(self, box: Box, point: Floats) -> None:
+        """Only note a scenario in which `point` fails, if one is found quickly."""

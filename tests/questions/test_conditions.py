@@ -326,3 +326,30 @@ def test_workers_go_on_as_the_scenarios_grow(monkeypatch):
     assert reports[-1].workers == 1
     assert best.status == "optimal" and best.bounds[0] <= 1 <= best.bounds[1]
     assert best.point[1] >= math.sin(3 * best.point[0]) ** 2 - 1e-12
+
+
+def test_the_worst_case_of_a_discrete_setting_is_where_two_of_its_values_tie():
+    model = parbp.Model()
+    gear = model.choice("gear", [1, 1.7, 4], adjustable=True)
+    error = model.minimize(model.real("error", 0, 9))
+    model.add(abs(gear - model.uncertain("ratio", 1, 4)) <= error)
+    best = parbp.optimize(model, rel_gap=1e-3, workers=0, max_nodes=500)
+    assert best.status == "optimal" and best.bounds[0] <= 1.15 <= best.bounds[1]
+
+
+@pytest.mark.parametrize("adjusts", [False, True])
+def test_a_follower_that_no_setting_reaches_keeps_to_its_branch(adjusts):
+    model = parbp.Model()
+    y, setting = model.real("y", -3, 3), model.real("z", 0, 1, adjustable=True) if adjusts else 1
+    model.add(y * y == model.uncertain("u", 1, 2), y + setting >= -0.3)
+    result = parbp.solve(model, complete=True, workers=0)
+    assert result["y"][result.proofs != "none"] == pytest.approx([1.5**0.5])
+
+
+def test_no_proof_jumps_between_the_branches_of_a_fold():
+    """Every load has a root, but the branch through the nominal one ends at 2."""
+    for high, holds in ((1.9, True), (3, False)):
+        model = parbp.Model()
+        y = model.real("y", -3, 3)
+        model.add(y**3 - 3 * y == model.uncertain("load", -3, high, nominal=-3))
+        assert parbp.solve(model, complete=True, workers=0).indicators.proven == holds

@@ -191,6 +191,9 @@ def _seek(plunge: TowardsTheBest, node: Node) -> bool:
     share = max(1.0 / (1.0 + found.count * plunge.fruitless / _PATIENCE), _LEAST_SHARE)
     credit(plunge, share)
     is_urgent = plunge.allowance > -plunge.counted and _seems_feasible(plunge, node)
+    if not is_urgent and len(plunge.primal.repair.noted) and _seems_feasible(plunge, node):
+        # Without a design to close this node, only a new scenario can raise its bound.
+        plunge.primal.repair.examine(plunge.space.root, plunge.bounding.relaxation.point)
     before, gained = found.points[0, objective] if found.count else math.inf, False
     for turn in range(_MOST_ATTEMPTS):
         if plunge.allowance <= 0.0 and not (is_urgent and turn == 0):
