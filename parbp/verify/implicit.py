@@ -11,11 +11,13 @@ import numpy as np
 from parbp.provers.for_all.blocks import Block, triangular_blocks
 from parbp.verify.conditions import Comparison
 from parbp.verify.graph import Box, Evaluation, Node
+from parbp.verify.krawczyk import solve_linear
 from parbp.verify.ranges import ENTIRE, ZERO, Range
 
 Matrix = list[list[Range]]
 
 _NEWTON_STEPS, _INFLATIONS, _SWEEPS = 30, 5, 8
+_LARGE = 4  # a block with so many equations takes too long to eliminate in pyinterval
 
 
 class Implicit:
@@ -210,6 +212,10 @@ def _width(x: Range) -> float:
 
 def _solve(matrix: Matrix, sides: Matrix) -> Matrix | None:
     """Encloses X in matrix X = sides, by Gauss-Jordan elimination. None if it may be singular."""
+    if len(matrix) >= _LARGE and sides[0]:
+        arrays = (np.array([[x.floats() for x in row] for row in each]) for each in (matrix, sides))
+        if found := solve_linear(*arrays):
+            return found
     size, rows = len(matrix), [[*left, *right] for left, right in zip(matrix, sides, strict=True)]
     if size > 1:
         with np.errstate(all="ignore"):

@@ -63,6 +63,29 @@ def is_injective(equations: Sequence[Comparison], box: Box, axes: Sequence[int])
     return bool(np.all(weights > 0) and np.all(_upper(defect, weights) < weights))
 
 
+@np.errstate(all="ignore")
+def solve_linear(matrix: Array, sides: Array) -> list[list[Range]] | None:
+    """Encloses X in matrix X = sides. None unless the matrix is shown to be regular.
+
+    Any r with |C sides| + M r <= r bounds |X|, and a step of Jacobi's method narrows that.
+    """
+    conditioner = _inverse(matrix.mean(axis=2))
+    defect, right = _defect(conditioner, matrix), _product(conditioner, sides)
+    gain, size = _inverse(np.eye(len(matrix)) - defect), np.abs(right).max(axis=2)
+    weights, reach = gain.sum(axis=1), gain @ size
+    reach = reach + 1e-9 * weights[:, None] * reach.max(axis=0)
+    is_regular = np.all(weights > 0) and np.all(_upper(defect, weights) < weights)
+    if not (
+        is_regular and np.isfinite(reach).all() and np.all(_upper(defect, reach, size) <= reach)
+    ):
+        return None
+    others = _upper(defect - np.diag(np.diag(defect)), reach)
+    negated, hi = fpu.up(lambda: (others - right[..., 0], others + right[..., 1]))
+    pivots = _product(conditioner, matrix).diagonal().T.tolist()
+    lines = zip((-negated).tolist(), hi.tolist(), pivots, strict=True)
+    return [[x / Range(*pivot) for x in map(Range, low, high)] for low, high, pivot in lines]
+
+
 def _certify(
     equations: Sequence[Comparison],
     start: Box,

@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import parbp
 from parbp.verify import Verdict
 from parbp.verify.deviations import Designs, check_box
+from parbp.verify.krawczyk import solve_linear
 from parbp.verify.system import System
 from tests.questions.tolerances.designs import arm, ball
 
@@ -31,3 +33,19 @@ def test_all_of_an_inner_box_must_bear_the_tolerance():
     designs, claim = Designs(ball(), {"x": 0.1}), ([(0, 0.95), (0, 0)], [0.1, 0])
     assert designs.check("exists", *claim).verdict == Verdict.CONFIRMED
     assert designs.check("inner", *claim).verdict == Verdict.REFUTED
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_linear_system_encloses_the_solutions_at_its_corners(seed):
+    rng = np.random.default_rng(seed)
+    matrix = (rng.normal(size=(5, 5)) + 5 * np.eye(5))[..., None] + [-0.1, 0.1]
+    sides = rng.normal(size=(5, 3, 1)) + np.array([-0.01, 0.01])
+    found = np.array([[x.floats() for x in row] for row in solve_linear(matrix, sides)])
+    assert np.ptp(found, axis=2).max() < 1
+    for _ in range(200):
+        ends = (
+            np.where(rng.random(x.shape[:2]) < 0.5, x[..., 0], x[..., 1]) for x in (matrix, sides)
+        )
+        solution = np.linalg.solve(*ends)
+        assert np.all((found[..., 0] <= solution) & (solution <= found[..., 1]))
+    assert solve_linear(matrix + np.array([-5, 5]), sides) is None
