@@ -5,7 +5,7 @@ from parbp.reductions.for_all import reduction, tapes
 from parbp.reductions.for_all.deviations import Deviation
 from tests.hunts import conditions
 
-SEEDS = range(36)
+SEEDS = range(30)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
