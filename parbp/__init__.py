@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from parbp.questions.single_run import optimize, pareto, solve  # noqa: I001, a line each fills a page
     from parbp.questions.explain.explanation import Explanation, explain
     from parbp.questions.families.families import Families
+    from parbp.questions.flexibility.flexibility import Flexibility, flexibility
     from parbp.questions.result import Front, Optimum, Result
     from parbp.questions.solver import Solver, load_result
     from parbp.questions.tolerances.tolerances import Tolerances, tolerances
@@ -38,7 +39,7 @@ __all__ = [  # noqa: RUF022, grouped by purpose
     "solve", "optimize", "pareto", "Solver", "Strategy",
     "Result", "Optimum", "Front", "load_result",
     "explain", "Explanation", "Families",
-    "tolerances", "Tolerances", "verify",
+    "tolerances", "Tolerances", "flexibility", "Flexibility", "verify",
     "ParbpError", "ModelError", "OptionError", "ParbpWarning",
     "pi", "sqrt", "exp", "ln", "log", "log10",
     "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
@@ -66,6 +67,8 @@ _HOMES = {  # the other names are mathematics
     "Families": "questions.families.families",
     "tolerances": "questions.tolerances.tolerances",
     "Tolerances": "questions.tolerances.tolerances",
+    "flexibility": "questions.flexibility.flexibility",
+    "Flexibility": "questions.flexibility.flexibility",
     "Strategy": "search.strategies",
 }
 

@@ -16,6 +16,7 @@ from parbp.cli import (
     experiment,
     explain,
     families,
+    flexibility,
     optimize,
     problems,
     report,
@@ -43,6 +44,7 @@ app.command()(resume.resume)
 app.command()(families.families)
 app.command()(explain.explain)
 app.command()(tolerances.tolerances)
+app.command()(flexibility.flexibility)
 app.command()(check.check)
 app.command()(report.report)
 app.command()(verify.verify)

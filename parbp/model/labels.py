@@ -57,3 +57,9 @@ def _matching_points(
 
 def _most_varied(columns: Iterable[NDArray[np.float64]]) -> int:
     return int(np.argmax([len(np.unique(column)) for column in columns]))
+
+
+def catalogues_of(model: Model) -> dict[str, TableConstraint]:
+    """By the heading of the parts' names."""
+    tables = (each for each in model.constraints if isinstance(each, TableConstraint))
+    return {next(iter(table.texts)): table for table in tables if table.texts}

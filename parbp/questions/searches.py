@@ -63,12 +63,18 @@ class Searches:
         self.count += 1
         return runner
 
-    def run(self, runner: Runner, nodes: float = math.inf, solutions: int | None = None) -> Result:
+    def run(
+        self,
+        runner: Runner,
+        nodes: float = math.inf,
+        solutions: int | None = None,
+        seconds: float = math.inf,
+    ) -> Result:
         """Go on with a search. Limits in nodes, unlike those in seconds, keep a call repeatable."""
         self.budget.check()
         self._running, self._nodes_before = runner, runner.search.nodes
         try:
-            return runner.run(self.budget.part(nodes=nodes, solutions=solutions), [self.reporting])
+            return runner.run(self.budget.part(seconds, nodes, solutions), [self.reporting])
         finally:
             self._running = None
 

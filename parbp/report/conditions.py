@@ -77,6 +77,12 @@ def interval_advice(result: "Findings") -> str:
     )
 
 
+def scenario_text(values: Mapping[str, Any]) -> str:
+    shown = [f"{short(name)} = {_value(value)}" for name, value in values.items()][:_CASES_SHOWN]
+    hidden = len(values) - len(shown)
+    return ", ".join(shown) + f" and {hidden:,} more" * (hidden > 0)
+
+
 def _uncertain(model: Model) -> str:
     ranges = [_range(variable) for variable in model.variables if variable.is_uncertain]
     heading = "only designs that hold for all of these values, in any combination, count:"

@@ -102,7 +102,9 @@ class WorstCases:
         """They need not be the model's own."""
         model, own = self._model, set(map(id, self._model.constraints))
         further = [each for each in constraints if id(each) not in own]
-        search = _search(model.with_constraints([*model.constraints, *further]), self._tolerance)
+        search = scenario_search(
+            model.with_constraints([*model.constraints, *further]), self._tolerance
+        )
         slacks = list(map(slack_of, constraints))
         return self._lowest(slacks, search, self._roles.deviating if search else set())
 
@@ -143,11 +145,11 @@ class WorstCases:
             equations = [
                 each for each in model.constraints if getattr(each, "relation", "==") == "=="
             ]
-            search = _search(model.with_constraints([*equations, cost <= 0]), held)
+            search = scenario_search(model.with_constraints([*equations, cost <= 0]), held)
             ((gains, where),) = self._lowest([-cost], search, set())
             return Worst(-objective.sign * gains + 0.0, where)
         model.add(cost <= model.real(free_name(model, "level")))
-        search = _search(model, held)
+        search = scenario_search(model, held)
         assert search is not None
         nominal = np.nan_to_num(values_at(self._model, [cost], self._points))
         found = [_at_highest_level(search, each) for each in np.hstack([self._points, nominal])]
@@ -188,7 +190,9 @@ class WorstCases:
         return Worst(_read_only(values + 0.0), scenarios)
 
 
-def _search(model: Model, tolerance: Mapping[str, Amount] | None) -> "WorstScenarios | None":
+def scenario_search(
+    model: Model, tolerance: Mapping[str, Amount] | None
+) -> "WorstScenarios | None":
     """None if there is only the nominal scenario."""
     if not (tolerance or model.has_conditions):
         return None

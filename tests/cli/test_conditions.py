@@ -5,6 +5,7 @@ import pytest
 import parbp
 
 COMMANDS = ["solve", "optimize", "pareto", "explain", "families", "tolerances", "check"]
+COMMANDS += ["flexibility"]
 
 
 @pytest.fixture

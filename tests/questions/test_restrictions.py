@@ -42,6 +42,12 @@ def designs_of_solve(**option):
     return parbp.solve(strip(), max_solutions=40, proven_only=True, **ALONE, **option)["x"]
 
 
+def design_that_bears_most(**option):
+    model = strip()
+    model.add(model["y"] >= model.uncertain("load", 0, 2, nominal=0))
+    return np.array([parbp.flexibility(model, **ALONE, **option)["x"]])
+
+
 # Each gives the values of x in the designs that it returns.
 QUESTIONS = {
     "solve": designs_of_solve,
@@ -51,6 +57,7 @@ QUESTIONS = {
     "explain": lambda **o: parbp.explain(strip(), **ALONE, **o).point[:1],
     "tolerances": lambda **o: np.array(parbp.tolerances(strip(), **ALONE, **o)["x"]),
     "families": designs_of_families,
+    "flexibility": design_that_bears_most,
 }
 
 

@@ -3,10 +3,12 @@
 import copy
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from parbp.contractors.custom import narrowed_by
 from parbp.model import Model
 from parbp.questions.result import Optimum, Result
 from parbp.questions.searches import Searches
@@ -21,22 +23,28 @@ _LONG = 1.0  # seconds: after a search so long, those of greater effort repay Ra
 class Trials:
     """Each search is limited to an effort, in nodes, so that a hard one delays no easy ones.
 
-    They are of copies of `model`, whose variables have the same names, and may have one more.
+    They are of copies of `model`, whose variables have the same names, and may have more.
     """
 
-    def __init__(self, model: Model, searches: Searches) -> None:
+    def __init__(self, model: Model, searches: Searches, **restrictions: Any) -> None:
+        """A `tolerance` or a `contractor` that is given here replaces the caller's."""
         self._model, self._searches = model, searches
-        given = amounts_by_place(model, searches.options.tolerance or {})
+        options = replace(searches.options, **restrictions)
+        given = amounts_by_place(model, options.tolerance or {})
         self.deviating = {model.variables[place] for place in given}
         self.varying = self.deviating | {each for each in model.variables if each.is_uncertain}
-        self.has_contractor = (contractor := searches.options.contractor) is not None
+        self.has_contractor = (contractor := options.contractor) is not None
         # A contractor knows the variables by their places, so a copy must then keep them all.
         self.kept = set(model.variables) if contractor else self.deviating
-        self._restrictions: dict[str, Any] = {
+        self.restrictions: dict[str, Any] = {
             "tolerance": {model.variables[place].name: amount for place, amount in given.items()},
             "contractor": contractor and _on_the_first(len(model.variables), contractor),
         }
         self._long_effort = math.inf
+
+    def of(self, model: Model) -> "Trials":
+        """Under the same restrictions, for a model whose variables are in the same places."""
+        return Trials(model, self._searches, **self.restrictions)
 
     def decide(self, model: Model, effort: int, **options: Any) -> Result:
         """A result with a proven design, or `infeasible`, or `exhausted`, or else out of effort.
@@ -69,7 +77,7 @@ class Trials:
         self, model: Model, effort: int, nodes: int, solutions: int | None, **options: Any
     ) -> Result:
         is_long = effort > self._long_effort
-        options = self._restrictions | options
+        options = self.restrictions | options
         with self._searches.open(model, with_workers=is_long, **options) as runner:
             set_up = runner.search.elapsed
             result = self._searches.run(runner, nodes, solutions)
@@ -90,6 +98,6 @@ def _on_the_first(count: int, contractor: Narrowing) -> Callable[[Any], Any]:
     def narrow(boxes: Any) -> Any:
         if boxes.shape[1] == count:
             return contractor(boxes)
-        return np.concatenate([contractor(boxes[:, :count].copy()), boxes[:, count:]], axis=1)
+        return np.concatenate([narrowed_by(contractor, boxes[:, :count]), boxes[:, count:]], axis=1)
 
     return narrow

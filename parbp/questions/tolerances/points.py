@@ -12,39 +12,44 @@ from parbp.jit import Floats, Interval
 from parbp.kernel.discrete import snap
 from parbp.kernel.tape import Kind, Tape
 from parbp.model import Model, TableConstraint, Variable
+from parbp.model.labels import catalogues_of
 from parbp.model.naming import flattened
 from parbp.reductions.deviating import places_named
 
 
-def values_of(point: Any, model: Model, tape: Tape, optional: Collection[int]) -> Floats:
-    """An `optional` variable that is left out is NaN, and an uncertain one is nominal."""
+def values_of(
+    point: Any, model: Model, tape: Tape, optional: Collection[int], noun: str = "point"
+) -> Floats:
+    """An `optional` variable that is left out is NaN, and an uncertain one is nominal.
+
+    `noun` is what errors call the point.
+    """
     variables = model.variables
     if hasattr(point, "keys"):
-        given = dict(_by_place(point, model))
+        given = dict(_by_place(point, model, noun))
     elif isinstance(point, Iterable) and not isinstance(point, str):
         given = dict(enumerate(point))
         if len(given) != len(variables):
-            raise OptionError(f"the point has {len(given)} values for {len(variables)} variables")
+            raise OptionError(f"the {noun} has {len(given)} values for {len(variables)} variables")
     else:
-        raise OptionError(f"the point must be a sequence or a dict, and not {point!r:.60}")
+        raise OptionError(f"the {noun} must be a sequence or a dict, and not {point!r:.60}")
     values = np.where(tape.kind == Kind.FIXED, tape.outer[:, 0], math.nan)
     for variable in variables:
         if variable.nominal is not None:
             values[variable.index] = float(variable.nominal)
     for place, value in given.items():
-        values[place] = _number(value, variables[place], tape)
+        values[place] = _number(value, variables[place], tape, noun)
     if missing := [
         v.name for v in variables if np.isnan(values[v.index]) and v.index not in optional
     ]:
-        raise OptionError(f"the point has no value for {', '.join(missing)}")
+        raise OptionError(f"the {noun} has no value for {', '.join(missing)}")
     return values
 
 
-def _by_place(point: Any, model: Model) -> Iterator[tuple[int, object]]:
+def _by_place(point: Any, model: Model, noun: str) -> Iterator[tuple[int, object]]:
     """Outputs are passed over, and so are the other columns of a data frame's row."""
     names = {variable.name for variable in model.variables}
-    tables = (each for each in model.constraints if isinstance(each, TableConstraint))
-    catalogues = {next(iter(table.texts)): table for table in tables if table.texts}
+    catalogues = catalogues_of(model)
     for key, value in point.items():
         name = getattr(key, "name", key)
         if name not in names and (name in model.outputs or not isinstance(point, Mapping)):
@@ -52,9 +57,9 @@ def _by_place(point: Any, model: Model) -> Iterator[tuple[int, object]]:
         if name in catalogues:
             yield from _part(catalogues[name], name, value)
             continue
-        places, values = places_named(model, name, "point"), list(flattened(value))
+        places, values = places_named(model, name, noun), list(flattened(value))
         if len(values) != len(places):
-            raise OptionError(f"the point has {len(values)} values for {name}")
+            raise OptionError(f"the {noun} has {len(values)} values for {name}")
         yield from zip(places, values, strict=True)
 
 
@@ -70,15 +75,15 @@ def _part(catalogue: TableConstraint, name: str, part: object) -> Iterator[tuple
             yield variable.index, float(low)
 
 
-def _number(value: object, variable: Variable, tape: Tape) -> float:
+def _number(value: object, variable: Variable, tape: Tape, noun: str) -> float:
     if isinstance(value, str) and variable.labels:
         value = float((variable == value).right)
     if not (isinstance(value, numbers.Real) and math.isfinite(value)):
-        raise OptionError(f"the point's {variable.name} must be a finite number, not {value!r}")
+        raise OptionError(f"the {noun}'s {variable.name} must be a finite number, not {value!r}")
     t, (lo, hi) = float(value), tape.outer[variable.index]
     if not lo <= t <= hi:
         domain = f"outside its domain, [{lo:g}, {hi:g}]"
-        raise OptionError(f"the point is no solution: {variable.name} = {t!r} is {domain}")
+        raise OptionError(f"the {noun} is no solution: {variable.name} = {t!r} is {domain}")
     if snap(tape, variable.index, Interval(t, t))[0] != t:
-        raise OptionError(f"the point is no solution: {variable.name} cannot be {t!r}")
+        raise OptionError(f"the {noun} is no solution: {variable.name} cannot be {t!r}")
     return t
