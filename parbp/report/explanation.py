@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from parbp.formats.escaping import printable
+from parbp.model import Variable
 from parbp.reductions.loosening import Bound, bounds_of
+from parbp.report.conditions import scenario_text
 from parbp.report.objectives import design_text
 from parbp.report.ranges import aligned
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.summary import ending
-from parbp.report.wording import counted, paragraph, rounded_down, rounded_up, short
+from parbp.report.wording import counted, listing, paragraph, rounded_down, rounded_up, short
 from parbp.results.explained import Explained
 
 _SHOWN = 20
@@ -24,6 +26,7 @@ def explanation_summary(found: Explained) -> str:
         "under": _restrictions(found),
         "design": _design(found),
         "conflict": _conflict(found),
+        "when": _conditions(found),
         "bounds": _bounds(found),
         "hint": _hint(found),
         "rounded": meaning_of_rounded("this design") if found.at_rounding_level else "",
@@ -76,6 +79,39 @@ def _conflict(found: Explained) -> str:
         needed = "each is needed for that" if found.minimal else "fewer may do"
         heading = f"within the domains, these cannot all hold, and {needed}:"
     return _table(heading, {label: _amount(*pair) for label, pair in found.relaxations.items()})
+
+
+def _conditions(found: Explained) -> str:
+    if found.conditions is None:
+        return "under all conditions together: no few of them were proven to cause it"
+    if not found.conditions:
+        return ""
+    if found.at_nominal:
+        return "even at the nominal values" + ", with no deviation" * bool(found.options.tolerance)
+    nominal = {v.name: _nominal(v) for v in found.model.variables if v.is_uncertain}
+    lines = []
+    for condition in found.conditions:
+        values = {
+            name: value if name in nominal else f"nominal {_signed(value)}"
+            for name, value in condition.items()
+            if value not in ([nominal[name]] if name in nominal else [0, "0%"])
+        }
+        rest = ", and the rest nominal" * (len(values) < len(condition))
+        lines.append(scenario_text(values) + rest if values else "the nominal values")
+    if len(lines) == 1:
+        return f"no design holds at {lines[0]}"
+    return listing(f"no one design holds in all of these {len(lines)} conditions:", lines)
+
+
+def _nominal(variable: Variable) -> float | str:
+    assert variable.nominal is not None
+    labels = zip(variable.labels, variable.values, strict=False)
+    return next((text for text, x in labels if x is variable.nominal), float(variable.nominal))
+
+
+def _signed(deviation: float | str) -> str:
+    text = deviation if isinstance(deviation, str) else f"{deviation:+.7g}"
+    return f"{text[0]} {text[1:]}"
 
 
 def _bounds(found: Explained) -> str:

@@ -1,6 +1,7 @@
 """What `explain` has proven, as data."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,8 @@ class Explained:
     minimal: bool = False
     relaxations: dict[str, tuple[float, float]] = field(default_factory=dict)
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+    conditions: list[dict[str, Any]] | None = field(default_factory=list)
+    at_nominal: bool = False  # whether the conflict needs no condition but the nominal one
     nodes: int = 0
     searches: int = 0
     elapsed: float = 0.0

@@ -151,7 +151,8 @@ def test_load_cases_and_tolerances_count_in_full():
     found = flexibility(model, {"x": 3}, tolerance={"x": "10%"})
     assert_index(found, 0.2)
     assert found.critical == {"x": 2.7, "load": pytest.approx(2.2, abs=2e-3), "wind": "storm"}
-    assert flexibility(model, {"x": 2.4}).status == "infeasible"
+    found = flexibility(model, {"x": 2.4})
+    assert (found.status, found.critical) == ("infeasible", {"load": 2, "wind": "storm"})
 
 
 def test_it_says_when_the_nominal_values_fail():

@@ -8,6 +8,7 @@ from parbp.formats.loading import as_model
 from parbp.formats.results import finite_or_none
 from parbp.model import Model
 from parbp.questions.explain.amounts import Amount, Amounts
+from parbp.questions.explain.conditions import Conditions
 from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
 from parbp.questions.searches import Searches
@@ -79,18 +80,36 @@ def _blame(found: Explained, trials: Trials, effort: int, budget: Budget) -> Non
     """It works in rounds of growing effort, so that a limit leaves the easy answers complete."""
     conflict, patience = Conflict(found.model, trials), _PATIENCE * effort
     amounts = Amounts(found.model, conflict, trials)
+    sought: dict[tuple[str, ...], Conditions] = {}  # by the conflict that they are for
+
+    def open_conditions() -> Conditions | None:
+        labels = tuple(conflict.labels)
+        if not trials.varying or (labels in sought and effort > patience):
+            return None
+        if labels not in sought:
+            sought[labels] = Conditions(found.model, conflict.constraints(labels), trials)
+        return None if sought[labels].is_settled else sought[labels]
+
     try:
         with budget.stoppable():
             conflict.shrink_by_propagation()
-            while any(map(conflict.is_doubtful, conflict.labels)) or amounts.open(
-                effort <= patience
+            while (
+                any(map(conflict.is_doubtful, conflict.labels))
+                or amounts.open(effort <= patience)
+                or open_conditions()
             ):
                 conflict.shrink(effort)
+                if conditions := open_conditions():
+                    conditions.seek(effort)
                 for amount in amounts.open(effort <= patience):
                     amount.narrow(trials, effort)
                 conflict.needed |= amounts.sufficient()
                 effort *= _GROWTH
     finally:
+        if (conditions := sought.get(tuple(conflict.labels))) and conditions.is_proven:
+            found.conditions, found.at_nominal = conditions.by_name(), conditions.are_nominal
+        elif trials.varying:
+            found.conditions = None
         found.conflict, found.minimal = conflict.labels, conflict.needed >= set(conflict.labels)
         found.relaxations = _pairs(amounts.of_constraints())
         found.bounds = _pairs(amounts.of_bounds())
@@ -103,11 +122,16 @@ class Explanation(Explained):
     `conflict` has the labels of constraints that are proven not to hold together, and `minimal`
     says that each is proven to be needed for that. `relaxations` and `bounds` give, by label, a
     (lower, upper) pair around the amount by which loosening just that one would do.
+
+    `conditions` has a few scenarios, as dicts by name, in which the conflict is proven to have no
+    common design. It is None if none were proven, and `at_nominal` says that the nominal one is all
+    that it takes. The amounts hold under all conditions, and not just these.
     """
 
     def as_dict(self) -> dict[str, Any]:
         """As JSON values. What is infinite is None."""
         plain = "status stopped default_limits conflict minimal at_rounding_level names proof"
+        plain += " conditions at_nominal"
         members = {name: getattr(self, name) for name in [*plain.split(), "nodes", "elapsed"]}
         for name in ("relaxations", "bounds"):
             pairs = getattr(self, name).items()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from parbp.contractors.custom import narrowed_by
+from parbp.jit import Floats
 from parbp.model import Model
 from parbp.questions.result import Optimum, Result
 from parbp.questions.searches import Searches
@@ -41,6 +42,7 @@ class Trials:
             "contractor": contractor and _on_the_first(len(model.variables), contractor),
         }
         self._long_effort = math.inf
+        self.scenarios: list[Floats] = []  # that the latest search for an optimum has collected
 
     def of(self, model: Model) -> "Trials":
         """Under the same restrictions, for a model whose variables are in the same places."""
@@ -81,6 +83,9 @@ class Trials:
         with self._searches.open(model, with_workers=is_long, **options) as runner:
             set_up = runner.search.elapsed
             result = self._searches.run(runner, nodes, solutions)
+            if runner.options.goal == "best":
+                table = runner.search.problem.scenarios
+                self.scenarios = [] if table is None else list(table)
         if result.elapsed - set_up > _LONG:
             self._long_effort = min(self._long_effort, effort)
         return result

@@ -10,6 +10,7 @@ from parbp.errors import ModelError
 from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
 from parbp.model import Model
+from parbp.questions.explain.conditions import Conditions
 from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
 from parbp.questions.flexibility.critical import find_critical
@@ -124,10 +125,17 @@ def _blame_the_nominal_values(found: Borne, model: Model, trials: Trials) -> Non
     found.critical = {each.name: float(each.nominal) for each in ranges if each.nominal is not None}
     found.critical_is_proven = True
     nominal = at_share(model, Fraction(0))
-    conflict = Conflict(nominal, trials.of(nominal))
+    trials = trials.of(nominal)
+    conflict = Conflict(nominal, trials)
     conflict.shrink_by_propagation()
     conflict.shrink(_EFFORT)
     found.binding = conflict.labels
+    cases = [v.name for v in model.variables if v.is_uncertain and v.kind != "real"]
+    if cases:
+        conditions = Conditions(nominal, conflict.constraints(conflict.labels), trials)
+        conditions.seek(_EFFORT)
+        if conditions.is_proven and len(scenarios := conditions.by_name()) == 1:
+            found.critical |= {name: scenarios[0][name] for name in cases}
 
 
 @standard_floats_throughout

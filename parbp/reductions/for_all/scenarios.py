@@ -11,7 +11,7 @@ import copy
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +23,7 @@ from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Form, scope_of
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, TableConstraint, Variable
-from parbp.model.constants import exceeds
+from parbp.model.constants import as_constant, exceeds
 from parbp.model.expression import exactly
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.conditions import Role
@@ -52,7 +52,7 @@ def first_scenarios(for_all: ForAllRow) -> FloatTable:
         for line in _corners(for_all, place, *slopes.sides(place))
     ]
     if COUPLED in groups:
-        rising = dict.fromkeys(_entries(for_all, COUPLED), 1)
+        rising = dict.fromkeys(entries_of(for_all, COUPLED), 1)
         lines += _corners(for_all, COUPLED, {}, rising)
         lines += _corners(for_all, COUPLED, {}, dict.fromkeys(rising, -1))
     return merged(for_all, np.zeros((0, 1 + len(for_all.statement.conditions.role))), lines)
@@ -72,7 +72,7 @@ def merged(for_all: ForAllRow, known: FloatTable, new: Iterable[Floats]) -> Floa
         by_group[int(line[0])].append(line)
     for line in new:
         group = int(line[0])
-        lines, entries = by_group[group], _entries(for_all, group)
+        lines, entries = by_group[group], entries_of(for_all, group)
         if any((np.abs(each - line)[1:] <= near)[entries].all() for each in [*lines, *nominal]):
             continue
         most = _LEAST_KEPT + _KEPT_BY_VARIABLE * len(_scope(for_all, group))
@@ -107,6 +107,16 @@ def with_scenarios(problem: Problem) -> Problem:
     for line in problem.scenarios:
         model.add(each for _, each in _restated(for_all, model, origins, line))
     return replace(problem, model=model, origins=tuple(origins))
+
+
+def restate_as_written(for_all: ForAllRow, model: Model, entries: Floats) -> None:
+    """Add all of the row in one scenario. Its entries mean what a user's numbers would."""
+    groups, origins = set(for_all.groups), list(range(len(model.variables)))
+    if COUPLED in groups:
+        groups -= set(_members(for_all, COUPLED))
+    for group in sorted(groups):
+        pairs = _restated(for_all, model, origins, np.append(group, entries), as_constant)
+        model.add(each for _, each in pairs)
 
 
 def _sample_of(problem: Problem, scenarios: FloatTable, has_objectives: bool) -> Sample:
@@ -155,7 +165,7 @@ def _scope(for_all: ForAllRow, group: int) -> set[int]:
     return set().union(*(for_all.scopes[place] for place in _members(for_all, group)))
 
 
-def _entries(for_all: ForAllRow, group: int) -> list[int]:
+def entries_of(for_all: ForAllRow, group: int) -> list[int]:
     """The variables whose entries matter. A move across a seam is no sum, so none is made."""
     conditions = for_all.statement.conditions
     roles, is_plain = (Role.DEVIATING, Role.UNCERTAIN), conditions.periods[:, 1] == 0
@@ -165,7 +175,11 @@ def _entries(for_all: ForAllRow, group: int) -> list[int]:
 
 
 def _restated(
-    for_all: ForAllRow, model: Model, origins: list[int], line: Floats | None
+    for_all: ForAllRow,
+    model: Model,
+    origins: list[int],
+    line: Floats | None,
+    number: Callable[[float], Constant] = exactly,
 ) -> list[tuple[int, Constraint | TableConstraint]]:
     """The constraints of a scenario with their places, or of the nominal one if `line` is None.
 
@@ -173,15 +187,15 @@ def _restated(
     """
     row, group = for_all.row, COUPLED if line is None else int(line[0])
     places = list(range(len(for_all.groups))) if line is None else _members(for_all, group)
-    entries = {} if line is None else {i: float(line[1 + i]) for i in _entries(for_all, group)}
+    entries = {} if line is None else {i: float(line[1 + i]) for i in entries_of(for_all, group)}
     is_tied, has_nominal = for_all.statement.conditions.is_tied, for_all.statement.has_nominal
     values: dict[Variable, Expression] = {}
     for i in sorted(set().union(*(for_all.scopes[place] for place in places))):
         variable, role, own = row.model.variables[i], row.roles[i], model.variables[row.sources[i]]
         if role == Role.UNCERTAIN:
-            values[variable] = _value_of(variable, entries.get(i))
+            values[variable] = _value_of(variable, entries.get(i), number)
         elif role == Role.DEVIATING and i in entries:
-            values[variable] = row.deviations[i].applied(own, exactly(entries[i]))
+            values[variable] = row.deviations[i].applied(own, number(entries[i]))
         elif role <= Role.DEVIATING or (line is None and (has_nominal or is_tied[i])):
             values[variable] = own
         else:
@@ -192,11 +206,13 @@ def _restated(
     return [(place, new) for place, each in pairs if (new := _rewritten(rewrite, each)) is not None]
 
 
-def _value_of(variable: Variable, entry: float | None) -> Expression:
+def _value_of(
+    variable: Variable, entry: float | None, number: Callable[[float], Constant]
+) -> Expression:
     if entry is None:
         assert variable.nominal is not None
         return variable.nominal
-    return next((value for value in variable.values if float(value) == entry), exactly(entry))
+    return next((value for value in variable.values if float(value) == entry), number(entry))
 
 
 def _rewritten(
@@ -250,7 +266,7 @@ class _Slopes:
         for_all, row = self._for_all, self._rows[place]
         sign, known, doubtful = int(_sign(for_all.row.model.constraints[place])), {}, {}
         slopes, guesses = self._on(self._tape.outer, row), self._on(self._middle, row)
-        for i in _entries(for_all, place):
+        for i in entries_of(for_all, place):
             slope, guess, (lo, hi) = slopes.get(i), guesses.get(i), self._tape.outer[i]
             is_share = for_all.statement.conditions.is_share[i]
             turn = -sign if is_share and hi <= 0 else sign  # a larger factor lowers such a value
