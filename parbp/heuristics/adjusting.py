@@ -17,6 +17,7 @@ from parbp.provers.for_all.statement import Statement
 
 _WIDEST = 100.0  # caps the margin, which may otherwise be unbounded
 _TIE = 1e-9
+_OVERHEAD = 4000  # of a descent, beyond the effort that it counts
 
 
 class ByLocalSearch(Adjuster):
@@ -33,7 +34,7 @@ class ByLocalSearch(Adjuster):
     @method
     def adjust(self, room: Box, point: Floats) -> float:
         self.local.random.counter = 0  # so that no call depends on the one before
-        self.widest = -math.inf
+        self.widest, self.effort, self.local.effort = -math.inf, 0, 0
         for start in range(self.starts):
             copy(room, self.box)
             for i in range(len(room)):
@@ -45,6 +46,7 @@ class ByLocalSearch(Adjuster):
                 _try_neighbours(self, room, point)
             if self.widest >= -_TIE:
                 break
+        self.effort += self.local.effort
         return self.widest
 
 
@@ -52,6 +54,7 @@ class ByLocalSearch(Adjuster):
 def _improves(adjuster: ByLocalSearch, point: Floats) -> bool:
     """Descend from the trial, and put what comes of it in `point` if that is the best so far."""
     box, trial, margin = adjuster.box, adjuster.trial, adjuster.margin
+    adjuster.effort += _OVERHEAD
     box[margin], box[len(box) - 1], trial[margin] = Interval(-math.inf, _WIDEST), ENTIRE, 0.0
     if not (
         approach_design(adjuster.local, box, adjuster.costs, trial)

@@ -32,7 +32,7 @@ from parbp.provers.for_all.robust import (
 )
 from parbp.provers.for_all.statement import Sample
 
-_BACK_OFFS = 10
+_BACK_OFFS, _PROOFS = 10, 8  # at most: rounds, and the effort of so many whole proofs
 _OVERSHOOT = 1.06  # of a back-off, as the worst case changes on the way
 _SLIGHT = 0.02  # of an excess: a finer margin is not worth a longer proof
 _SEEKING = 500_000  # the effort of a search for the worst case of one limit
@@ -66,7 +66,7 @@ class BackOff(Repair):
     def move(self, box: Box, point: Floats) -> bool:
         if not _enter(self, box, point):
             return False
-        count = self.count
+        count, until = self.count, self.robust.effort + _PROOFS * full_effort(self.robust)
         for attempt in range(_BACK_OFFS):
             is_due = attempt > 0 or not self.is_sampled
             if is_due and not self.approach():
@@ -77,7 +77,7 @@ class BackOff(Repair):
                 for i in range(min(len(point), self.first_back_off)):
                     point[i] = self.point[i]
                 return True
-            if not _back_off(self, self.count == count):
+            if self.robust.effort > until or not _back_off(self, self.count == count):
                 return False
         return False
 

@@ -11,21 +11,24 @@ from parbp.report.wording import listed
 
 
 def roles(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, str]:
-    """Nothing unless an equation makes a variable of the design follow."""
+    """Nothing unless an equation makes a variable follow."""
     found = Roles(model, tolerance)
     following = sorted(found.followers - found.adjustable)
-    if not following:
-        return {}
     names = [variable.name for variable in model.variables]
     rows = (row for block in found.blocks for row in block.equations)
     involved = {i for row in rows for i in scope_of(found.tape, row)}
     solved = {i for block in found.blocks for i in block.variables}
     others = involved - solved - found.varying - found.deviations.keys()
-    has_choice = any(found.tape.kind[i] == Kind.REAL for i in others)
+    reals = [names[i] for i in sorted(others) if found.tape.kind[i] == Kind.REAL]
+    if not following:
+        # A user may have taken these for states, but the equations were solved for settings.
+        is_in_doubt = reals and found.followers and (found.uncertain or found.deviating)
+        held = f"{listed(reals)}: part of the design, and so the same in every scenario"
+        return {"held": f"{held}\nto let one change, declare it adjustable"} if is_in_doubt else {}
     follows = f"{listed([names[i] for i in following])} may adjust, to keep the equations true"
     advice = "\nto hold one instead, give it a tolerance of 0"
     moving = {names[i] for i in found.varying}
     return {
-        "follows": follows + advice * has_choice,
+        "follows": follows + advice * bool(reals),
         "held": listed([name for name in design_names(model) if name not in moving]),
     }

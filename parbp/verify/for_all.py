@@ -24,6 +24,7 @@ from parbp.verify.system import System
 _STEPS_OF_A_RULE = 30  # a piece that takes more is split, since its halves get better rules
 _WIDEST_EVERY = 3  # splits: the slopes under one rule may hide an axis that calls for another
 _MOST_SHORTFALLS = 8  # scenarios in which settings are neither found nor ruled out
+_CHEAP_CUBE = 16
 _SMALL = 1e-3  # of the box
 
 
@@ -62,9 +63,12 @@ class ForAll:
     def __init__(self, claim: Claim, most_steps: int) -> None:
         system, box, unknowns = claim.system, claim.box, claim.unknowns
         self._claim, self._system = claim, system
-        self._most_steps, self._steps, self._shortfalls = most_steps, 0, 0
+        self._steps = self._shortfalls = 0
         self._equations = [each for each in system.equations if each not in system.implied]
         self._implicit = Implicit(self._equations, unknowns & system.continuous, system.adjustable)
+        # A step on a system costs the cube of its size, and a check should end within minutes.
+        largest = max((len(block.equations) for block in self._implicit.blocks), default=1)
+        self._most_steps = most_steps // max(largest**3 // _CHEAP_CUBE, 1)
         self._followers = followers = set(self._implicit.followers)
         self._settings = (unknowns & system.adjustable) - followers
         wide = {axis for axis, x in enumerate(box) if not x.is_point}

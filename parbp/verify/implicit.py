@@ -36,9 +36,9 @@ class Implicit:
         operands = (side for each in equations for side in each.difference.operands)
         sides = {side.axis for side in operands if side.axis is not None}
         scopes = [each.scope for each in equations]
-        self._blocks = triangular_blocks(scopes, unknowns, sides, first)
-        self.followers = [axis for block in self._blocks for axis in block.variables]
-        self.solved = {equations[each] for block in self._blocks for each in block.equations}
+        self.blocks = triangular_blocks(scopes, unknowns, sides, first)
+        self.followers = [axis for block in self.blocks for axis in block.variables]
+        self.solved = {equations[each] for block in self.blocks for each in block.equations}
 
     def enclose(self, box: Box) -> tuple[Box, set[int] | None]:
         """Widen the followers from their guesses to hold a root for each value of the other axes.
@@ -46,7 +46,7 @@ class Implicit:
         Where that fails, it gives better guesses, and the axes that are to blame.
         """
         centre, roots = [Range.point(x.centre) for x in box], list(box)
-        for block in self._blocks:
+        for block in self.blocks:
             centre = self._converged(block, centre)
             root = self._everywhere(block, roots) or self._near(block, roots, centre)
             if root is None:
@@ -57,7 +57,7 @@ class Implicit:
 
     def narrow(self, box: Box) -> Box | None:
         """Contract the followers, and lose no root. None if there is none."""
-        for block in self._blocks:
+        for block in self.blocks:
             image = self._everywhere(block, box) or self._image(block, box)
             for sweep in range(_SWEEPS):
                 if image is None:
@@ -100,7 +100,7 @@ class Implicit:
 
     def inputs_of(self, scope: Collection[int]) -> set[int]:
         """These axes, and those that move them."""
-        moving = (block.inputs for block in self._blocks if set(scope) & set(block.variables))
+        moving = (block.inputs for block in self.blocks if set(scope) & set(block.variables))
         return set(scope).union(*moving)
 
     def needed_for(self, axes: Collection[int]) -> "Implicit":
@@ -111,17 +111,17 @@ class Implicit:
 
     def has_one_root(self, box: Box, axes: Collection[int]) -> bool:
         """Whether the blocks of these axes have one root among all the reals, for each input."""
-        blocks = (block for block in self._blocks if not set(axes).isdisjoint(block.variables))
+        blocks = (block for block in self.blocks if not set(axes).isdisjoint(block.variables))
         return all(self._everywhere(block, box) for block in blocks)
 
     def are_one_root(self, first: Box, second: Box) -> bool:
         """Of two enclosures for the same inputs. A regular Jacobian leaves no room for two."""
         hull = list(map(Range.__or__, first, second))
-        return all(self._image(block, hull) for block in self._blocks)
+        return all(self._image(block, hull) for block in self.blocks)
 
     def _needed_by(self, axes: Collection[int]) -> list[Block]:
         needed, blocks = set(axes), []
-        for block in reversed(self._blocks):
+        for block in reversed(self.blocks):
             if needed.intersection(block.variables):
                 needed.update(*(self._equations[each].scope for each in block.equations))
                 blocks.append(block)

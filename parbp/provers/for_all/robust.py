@@ -339,6 +339,7 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_effort: int) -> Ro
         domains=np.where((tape.kind == Kind.REAL)[:, None], tape.inner, tape.outer),
         unreached=np.array([i for block in statement.unreached for i in block.variables], np.int32),
         regions=np.zeros((size, 2)),
+        step_effort=_step_effort(statement),
         worst=worst,
         pieces=np.zeros((_MOST_PIECES * adjusts, size, 2)),
         room=room,
@@ -352,7 +353,8 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_effort: int) -> Ro
         )
         branches = new_box_prover(unchecked, statement.unreached, conditions.periods, 0)
         branches.rest, branches.origin, branches.has_origin = rules, prover.origin, True
-    steps_of_a_case = (4 * len(prover.limits.bars) + _STEPS_OF_A_CASE) * (3 if adjusts else 1)
+    steps_of_a_case = 4 * len(prover.limits.bars) + _STEPS_OF_A_CASE
+    steps_of_a_case += adjusts * (steps_of_a_case + QUICK // rules.step_effort)
     return Robust(
         prover=prover,
         conditions=conditions,
@@ -361,7 +363,7 @@ def new_robust(statement: Statement, adjuster: Adjuster, most_effort: int) -> Ro
         adjusts=adjusts,
         has_nominal=statement.has_nominal,
         most_effort=most_effort,
-        step_effort=_step_effort(statement),
+        step_effort=rules.step_effort,
         spare_steps=statement.cases * steps_of_a_case,
         design=design,
         box=box,

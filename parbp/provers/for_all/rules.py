@@ -34,13 +34,14 @@ from parbp.provers.for_all.throughout import (
 
 _TIE = 1e-9  # a margin so little below the one that is asked for may be rounding
 _OVERSHOOT = 1.05  # the worst margin is known to this factor
-_STEPS_OF_A_SEARCH = 10  # what a local search costs, in steps of a proof
 _STEPS_OF_A_PIECE = 60  # a piece that takes more is split, since its halves get better rules
 _WIDEST_EVERY = 4  # splits: slopes under one rule may hide a variable that calls for another
 
 
 class Adjuster(Part):
     """It chooses the adjustable variables and the followers for one scenario, in floats."""
+
+    effort: int = 0  # of the last call
 
     @method
     def adjust(self, room: Box, point: Floats) -> float:
@@ -71,6 +72,7 @@ class Rules(PartProver):
     )
     has_failed: bool = False  # on some part so far
     aim: float = 0.0  # the margin to prove, which only the search for a design's worst case moves
+    step_effort: int
     steps_left: int = 0
     worst: Floats  # after a failure, the scenario's point
     shortfall: float = 0.0  # of its margin from `aim`: 0 if the proof gave up
@@ -91,13 +93,14 @@ class Rules(PartProver):
 @entry
 def adjust_at(rules: Rules, point: Floats) -> float:
     """The margin of the best settings that are found, starting from those in `point`."""
-    rules.steps_left -= _STEPS_OF_A_SEARCH
     for i in range(len(point)):
         is_free = is_recourse(rules.conditions, i)
         rules.room[i] = rules.domains[i] if is_free else Interval(point[i], point[i])
     for item in range(len(rules.unreached) if rules.is_confined else 0):
         rules.room[rules.unreached[item]] = rules.regions[rules.unreached[item]]
-    return rules.adjuster.adjust(rules.room, point)
+    margin = rules.adjuster.adjust(rules.room, point)
+    rules.steps_left -= 1 + rules.adjuster.effort // rules.step_effort
+    return margin
 
 
 @entry
