@@ -28,7 +28,7 @@ def facts(result: "Findings") -> dict[str, str]:
     from parbp.report.deviations import roles  # loads the compiler
 
     return {
-        "uncertain": _uncertain(model),
+        "uncertain": uncertain_text(model),
         "tolerance": _tolerance(tolerance or {}),
         "adjusted": _adjustable(model, is_varied=bool(tolerance) or is_uncertain(model)),
         **roles(model, tolerance),
@@ -83,7 +83,7 @@ def scenario_text(values: Mapping[str, Any]) -> str:
     return ", ".join(shown) + f" and {hidden:,} more" * (hidden > 0)
 
 
-def _uncertain(model: Model) -> str:
+def uncertain_text(model: Model) -> str:
     ranges = [_range(variable) for variable in model.variables if variable.is_uncertain]
     heading = "only designs that hold for all of these values, in any combination, count:"
     return listing(heading, ranges) if ranges else ""

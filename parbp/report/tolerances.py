@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 
 from parbp.formats.escaping import printable
+from parbp.report.conditions import is_uncertain, uncertain_text
 from parbp.report.summary import ending
 from parbp.report.wording import counted, in_full, paragraph, rounded_down, rounded_up, short
 from parbp.results.columns import Columns
@@ -43,15 +44,20 @@ def _facts(found: ToleranceBox) -> dict[str, list[str]]:
     facts = {"status": list(_status(found))}
     if found.box is not None and found.point is not None:
         others = [v for v in found.model.variables if v.name not in found.vary]
+        others = [v for v in others if not v.is_uncertain]
         ranging = [v.name for v in others if not math.isclose(*found[v.name], rel_tol=1e-15)]
         facts["varies"] = ["\n".join(_sides(found, name)) for name in found.vary]
-        facts["follows"] = [f"{short(name)} within {_outer(*found[name])}" for name in ranging]
+        when = ", at the nominal values" * is_uncertain(found.model)
+        facts["follows"] = [
+            f"{short(name)} within {_outer(*found[name])}{when}" for name in ranging
+        ]
         parts = Columns(found.model, found.point[None]).parts
         facts["held"] = [f"{short(name)} = {short(texts[0])}" for name, texts in parts.items()]
         for v in (each for each in others if each.name not in ranging):
             t = found.point[v.index]
             text = dict(zip(map(float, v.values), v.labels, strict=False)).get(t, in_full(t))
             facts["held"].append(f"{short(v.name)} = {printable(text)}")
+        facts["uncertain"] = [uncertain_text(found.model)]
         if found.has_contractor:
             facts["heuristic"] = ["the contractor keeps a sample of its points, which is no proof"]
     return facts | {"search": [f"{counted(found.nodes, 'node')} in {found.elapsed:.3g} s"]}

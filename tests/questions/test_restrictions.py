@@ -259,6 +259,16 @@ def test_a_tolerance_box_bears_every_load():
         parbp.tolerances(model, **ALONE)
 
 
+def test_a_tolerance_box_avoids_a_load_inside_the_range():
+    model = parbp.Model()
+    x, gap = model.real("x", 0, 10), model.real("gap", -20, 20)
+    model.add(gap == x - model.uncertain("load", 3, 5), gap**2 >= 1)
+    found = parbp.tolerances(model, {"x": 8}, "x", **ALONE)
+    assert 6 <= found["x"][0] < 6.001 and found["x"][1] == 10
+    assert "at the nominal values" in repr(found) and "load from 3 to 5" in repr(found)
+    assert "held" not in repr(found)
+
+
 def test_a_tolerance_may_be_a_share_in_explain_and_tolerances():
     assert parbp.explain(strip(), tolerance={"x": "81%"}, **ALONE).conflict == ["least", "most"]
     found = parbp.tolerances(strip(), tolerance={"x": "50%"}, **ALONE)
@@ -271,3 +281,13 @@ def test_families_are_of_the_designs_and_not_of_their_settings():
     model.add(trim**2 >= 0.25, x**2 + trim**2 >= 2)
     found = parbp.solve(model, max_solutions=40, **ALONE).families(60)
     assert (found.count, found.proven) == (2, 2)
+
+
+@pytest.mark.parametrize(("trim", "count"), [(0, 2), (0.2, 1)])
+def test_uncertainty_cuts_a_neck_between_families_unless_a_setting_keeps_it_open(trim, count):
+    model = parbp.Model()
+    x, y = model.real("x", -2, 2), model.real("y", -2, 2)
+    error = model.uncertain("error", -0.3, 0.3) + model.real("trim", -trim, trim, adjustable=True)
+    model.add(abs(y + error) <= 0.2 + x**2)
+    found = parbp.solve(model, max_solutions=40, **ALONE).families(60)
+    assert (found.count, found.proven) == (count, count)
