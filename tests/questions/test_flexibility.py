@@ -1,9 +1,11 @@
 """How much of the uncertainty a design bears, against known answers."""
 
+import itertools
 import json
 import math
 import signal
 
+import numpy as np
 import pytest
 
 import parbp
@@ -86,6 +88,28 @@ def test_a_network_of_exchangers_with_an_adjustable_cooler():
     assert_index(found, 0.5)
     assert found.binding == ["approach", "outlet"] and found.critical_is_proven
     assert [found.critical[name] for name in ("T5", "T8")] == pytest.approx([578, 318], abs=0.02)
+
+
+def approaches(t1, t3, t5, t8, first_flow, second_flow, cooling, heating):
+    """Of that network with uncertain flows and a heater. None may be negative."""
+    t2 = 350 + cooling / first_flow
+    t4 = t3 + first_flow * (t1 - t2) / second_flow
+    t6 = t5 + heating - second_flow * (563 - t4)
+    t7 = t6 - 3 * (393 - t8)
+    return [t2 - t3, t6 - t4, t7 - t8, t6 - 393, 323 - t7]
+
+
+def test_a_network_that_is_hard_to_prove_at_its_limit_still_gets_a_true_lower_bound():
+    model, nominal, reach = parbp.Model(), [620, 388, 583, 313, 1.5, 2], [20] * 4 + [0.2] * 2
+    low, high = np.round([np.subtract(nominal, reach), np.add(nominal, reach)], 6)
+    duties = model.real("duty", 0, [150, 40], shape=2, adjustable=True)
+    model.add(x >= 0 for x in approaches(*model.uncertain("inlet", low, high, shape=6), *duties))
+    lower, _ = flexibility(model, max_nodes=300).bounds
+    assert lower > 0.05
+    grid = np.meshgrid(np.linspace(0, 150, 151), np.linspace(0, 40, 41))
+    for signs in itertools.product((-1, 1), repeat=6):
+        corner = nominal + lower * np.multiply(signs, reach)
+        assert np.min(approaches(*corner, *grid), axis=0).max() >= 0
 
 
 def test_a_setting_at_its_bound_is_named():

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from parbp.model import Model
 from parbp.questions.explain.trials import Trials
 from parbp.questions.searches import Searches
 from parbp.reductions.flexibility import at_share, at_values
@@ -40,10 +41,14 @@ def find_critical(found: Borne, searches: Searches, gap: float) -> None:
                 _note(found, failure, trials)
                 found.critical_is_proven = True
                 return
-            # A follower may be on another branch in that search, but a setting may be anywhere.
-            is_adjusted = any(each.adjustable for each in model.variables)
-            if is_first and is_adjusted and len(result.boxes) and share < 1:
+            if is_first and len(result.boxes) and not _may_change_branch(model):
                 found.critical, found.binding = None, []
+
+
+def _may_change_branch(model: Model) -> bool:
+    """Whether a search of one scenario may take a root that a follower could not reach."""
+    has_equations = any(getattr(each, "relation", "") == "==" for each in model.constraints)
+    return has_equations and not any(each.adjustable for each in model.variables)
 
 
 def _note(found: Borne, failure: Failure, trials: Trials) -> None:

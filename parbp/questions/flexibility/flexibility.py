@@ -1,6 +1,5 @@
 """How much of the uncertainty does a design bear?"""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -15,10 +14,10 @@ from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
 from parbp.questions.flexibility.critical import find_critical
 from parbp.questions.flexibility.design import given_values, keeping_near
-from parbp.questions.result import Optimum, Result
+from parbp.questions.flexibility.share import LargestShare
 from parbp.questions.searches import Searches
 from parbp.questions.settings import Observer, checks_keywords
-from parbp.reductions.flexibility import at_share, ranges_of, with_free_share
+from parbp.reductions.flexibility import at_share, ranges_of
 from parbp.reductions.pinning import pinned
 from parbp.results.borne import Borne
 from parbp.runtime.budget import LimitReached
@@ -26,7 +25,7 @@ from parbp.search.options import Narrowing
 
 _EFFORT = 200  # in nodes, of each of the short searches
 _GAP = 1e-3
-_FOR_THE_SHARE = 0.9  # of the time: the rest is kept for the critical values
+_LEAST_STEP = 1e-6  # past the upper bound: nearer to it, floats would not show a failure
 
 
 @checks_keywords
@@ -84,40 +83,11 @@ def _answer(found: Borne, values: Mapping[int, float], searches: Searches, gap: 
     found.holding = held.holding
     contractor = keeping_near(held.near, found.options.contractor)
     trials = Trials(held.model, searches, tolerance=held.tolerance, contractor=contractor)
-    scaled, tolerance = with_free_share(held.model, held.tolerance)
-    options = {**trials.restrictions, "tolerance": tolerance, "rel_gap": 0.0, "abs_gap": gap}
-    with searches.open(scaled, with_workers=True, goal="best", **options) as runner:
-        searches.standing = lambda: {"bounds": _as_shares(runner.progress().bounds)}
-        best = searches.run(runner, seconds=_FOR_THE_SHARE * searches.budget.seconds_left)
-        searches.standing = lambda: {"bounds": found.bounds}
-    assert isinstance(best, Optimum)
-    found.status, found.bounds = best.status, _as_shares(best.bounds)
-    _take_design(found, best, given)
-    if best.status == "infeasible":
+    LargestShare(found, held.model, given, trials).find(searches, gap)
+    if found.status == "infeasible":
         _blame_the_nominal_values(found, held.model, trials)
-        return
-    if found.bounds[0] < found.bounds[1] == 1 and not searches.budget.status:
-        # Scaling a range rounds it outward, and the search stops anywhere within the gap.
-        whole = trials.decide(held.model, _EFFORT)
-        if _take_design(found, whole, given):
-            found.status, found.bounds = "optimal", (1.0, 1.0)
-    if found.point is not None and found.bounds[0] < 1:
-        find_critical(found, searches, max(gap, 1e-6))
-
-
-def _as_shares(bounds: tuple[float, float] | None) -> tuple[float, float]:
-    lower, upper = bounds or (-math.inf, math.inf)
-    return min(max(0.0, lower), 1.0), min(max(0.0, upper), 1.0)
-
-
-def _take_design(found: Borne, result: Result, given: Mapping[int, float]) -> bool:
-    if len(result.points):
-        found.point, found.proof = (
-            result.points[0, : len(found.names)].copy(),
-            str(result.proofs[0]),
-        )
-        found.point[list(given)] = list(given.values())
-    return bool(len(result.points))
+    elif found.point is not None and found.bounds[0] < 1:
+        find_critical(found, searches, max(gap, _LEAST_STEP))
 
 
 def _blame_the_nominal_values(found: Borne, model: Model, trials: Trials) -> None:
