@@ -353,3 +353,16 @@ def test_no_proof_jumps_between_the_branches_of_a_fold():
         y = model.real("y", -3, 3)
         model.add(y**3 - 3 * y == model.uncertain("load", -3, high, nominal=-3))
         assert parbp.solve(model, complete=True, workers=0).indicators.proven == holds
+
+
+def test_the_best_line_through_a_parabola_is_off_by_an_eighth():
+    """The error is greatest at both ends on one side, and in the middle on the other."""
+    model = parbp.Model()
+    slope, offset, t = (
+        model.real("slope", -9, 9),
+        model.real("offset", -9, 9),
+        model.uncertain("t", 0, 1),
+    )
+    model.minimize(abs(t**2 - slope * t - offset))
+    best = parbp.optimize(model, workers=0, max_nodes=20)
+    assert best.status == "optimal" and best.bounds[0] <= 1 / 8 <= best.bounds[1]

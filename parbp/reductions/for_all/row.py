@@ -16,6 +16,7 @@ from parbp.model.naming import numbered
 from parbp.model.substitution import Substitution
 from parbp.provers.for_all.conditions import Conditions, Role
 from parbp.reductions.for_all.deviations import Deviation, periods_of
+from parbp.reductions.for_all.kinks import without_kinks
 from parbp.reductions.for_all.roles import Roles, mentions, places_in, values_of
 
 
@@ -65,10 +66,10 @@ def new_row(roles: Roles, undeviated: Collection[int], counted: Collection[int])
     listed = _twins(
         row, given, places_in(v for t in untouched for v in t.expressions) & roles.listed
     )
-    row.model.add(map(_oriented, [*varying, *map(Substitution(listed).constraint, untouched)]))
+    row.model.add(map(_as_limits, [*varying, *map(Substitution(listed).constraint, untouched)]))
     if roles.deviating and wanted:
         wanted = _undeviated(row, given, wanted, [*varying, *untouched])
-    row.model.add(map(_oriented, wanted))
+    row.model.add(map(_as_limits, wanted))
     for variable in (row.model.variables[place] for place in sorted(row.places(Role.FOLLOWER))):
         low, high = variable.domain
         bounds = {} if low is None else {(variable.index, -1.0): variable >= low}
@@ -95,10 +96,11 @@ def _role_of(roles: Roles, place: int) -> Role:
     return next((role for places, role in kinds if place in places), Role.HELD)
 
 
-def _oriented(constraint: Constraint | TableConstraint) -> Constraint | TableConstraint:
-    if isinstance(constraint, Constraint) and not places_in([constraint.left]):
-        return constraint.mirrored()
-    return constraint
+def _as_limits(constraint: Constraint | TableConstraint) -> list[Constraint | TableConstraint]:
+    if isinstance(constraint, TableConstraint):
+        return [constraint]
+    parts = without_kinks(constraint)
+    return [each if places_in([each.left]) else each.mirrored() for each in parts]
 
 
 def _undeviated(
