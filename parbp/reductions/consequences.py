@@ -1,8 +1,9 @@
 """Constraints that follow from a model's, and refute what those cannot: poles, and infinity."""
 
 import contextlib
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -18,7 +19,7 @@ from parbp.reductions.infinity import radius
 from parbp.reductions.presolve import presolve
 from parbp.reductions.presolve.expansion import Cleared, Expansion, eliminated
 from parbp.reductions.presolve.polynomials import TooLarge
-from parbp.reductions.presolve.separable import separable_below
+from parbp.reductions.presolve.separable import Span, separable_below
 from parbp.reductions.presolve.writing import epigraph_variable
 
 FAR = 1e30  # a bound beyond this is as good as none: a tenth power of it overflows
@@ -40,7 +41,7 @@ def consequences(model: Model, root: Box) -> Tape | None:
         if (polynomial := expansion.cleared(row)) is not None
     }
     found = list(map(expansion.write, cleared.values()))
-    found += map(expansion.write, _separated(cleared.values(), unbounded))
+    found += _separated(cleared.values(), unbounded, expansion, ranges)
     if 0 < len(unbounded) <= _MOST_UNBOUNDED:
         rows = _within_budget([row for row in rows if _among(unbounded, [row])])
         expanded = filter(None, (cleared.get(row) or expansion.cleared(row) for row in rows))
@@ -57,8 +58,8 @@ def growth(model: Model, root: Box) -> Tape | None:
     ranges, expansion = Ranges(root), Expansion(model.variables)
     rows = [row for row in _relations(model) if epigraph_variable(row) is model.variables[-1]]
     rows = [row for row in _within_budget(rows) if _needs_clearing(row, ranges, unbounded)]
-    separated = _separated(filter(None, map(expansion.cleared, rows)), unbounded)
-    return _tape_of(list(map(expansion.write, separated)), model)
+    cleared = list(filter(None, map(expansion.cleared, rows)))
+    return _tape_of(list(_separated(cleared, unbounded, expansion, ranges)), model)
 
 
 def _unbounded(variables: Sequence[Variable], root: Box) -> list[Variable]:
@@ -66,13 +67,26 @@ def _unbounded(variables: Sequence[Variable], root: Box) -> list[Variable]:
     return [v for v in variables if is_far[v.index] and v.kind != "choice"]
 
 
-def _separated(rows: Iterable[Cleared], unbounded: Sequence[Variable]) -> Iterator[Cleared]:
+def _separated(
+    rows: Collection[Cleared], unbounded: Sequence[Variable], expansion: Expansion, ranges: Ranges
+) -> Iterator[Constraint]:
     indices = {variable.index for variable in unbounded}
+    constants = dict(_constants(expansion.unknowns, ranges)) if rows and unbounded else {}
     for row in (row for row in rows if not row.denominator.unknowns):
         for sign in {"<": [1], ">": [-1], "=": [1, -1]}[row.relation[0]]:
             with contextlib.suppress(TooLarge):
-                if bound := separable_below(row.numerator.scaled(Fraction(sign)), indices):
-                    yield Cleared(bound, row.denominator, "<=")
+                scaled = row.numerator.scaled(Fraction(sign))
+                if bound := separable_below(scaled, indices, constants):
+                    yield expansion.write(Cleared(bound, row.denominator, "<="))
+
+
+def _constants(unknowns: Sequence[Expression], ranges: Ranges) -> Iterator[tuple[int, Span]]:
+    """Those that depend on no variable, and are unknowns only because they are no rationals."""
+    for number, unknown in enumerate(unknowns):
+        if not any(isinstance(node, Variable) for node in walk([unknown])):
+            lo, hi = ranges[unknown]
+            if math.isfinite(hi - lo):
+                yield number, (Fraction(lo), Fraction(hi))
 
 
 def _tape_of(found: Sequence[Constraint], model: Model) -> Tape | None:

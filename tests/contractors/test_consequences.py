@@ -1,8 +1,11 @@
+import math
 import random
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
+import parbp
 from parbp.interval.opcodes import Op
 from parbp.kernel.lowering import lower
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
@@ -53,12 +56,26 @@ def value_of(polynomial, point):
 
 
 def test_a_separable_bound_is_below_its_polynomial():
+    """Unknown 2 is a constant between -1 and 2, and unknown 3 one between 1 and 2."""
+    constants = {2: (Fraction(-1), Fraction(2)), 3: (Fraction(1), Fraction(2))}
     rng = random.Random(0)
     for _ in range(100):
         mixed = tuple((unknown, rng.randint(1, 3)) for unknown in (1, 0))
-        terms = [(mixed, rng.randint(-9, 9)), (((0, 8),), 1), (((1, 8),), 1)]
+        factor = rng.choice([(), ((2, 1),), ((3, 1), (2, 2))])
+        terms = [(factor + mixed, rng.randint(-9, 9)), (((3, 1), (0, 8)), 1), (((1, 8),), 1)]
+        terms += [(factor + mixed[1:], rng.randint(-9, 9))]
         polynomial = Polynomial((monomial, Fraction(weight)) for monomial, weight in terms)
-        bound = separable_below(polynomial, {0, 1})
+        bound = separable_below(polynomial, {0, 1}, constants)
         for _ in range(10):
             point = [Fraction(rng.randint(-8, 8), 4) for _ in range(2)]
+            point += [rng.choice(constants[2]), rng.choice(constants[3])]
             assert value_of(bound, point) <= value_of(polynomial, point)
+
+
+@pytest.mark.parametrize("third", [Fraction(1, 3), 1 / 3, parbp.pi / 9.42478])
+def test_the_six_hump_camel_is_bounded_below_however_its_third_is_written(third):
+    model = parbp.Model()
+    x, y = (model.real(name, -math.inf, math.inf) for name in "xy")
+    model.minimize(4 * x**2 - 2.1 * x**4 + third * x**6 + 3 * third * x * y - 4 * y**2 + 4 * y**4)
+    best = parbp.optimize(model, workers=0, max_nodes=20_000)
+    assert best.status == "optimal" and best.value == pytest.approx(-1.031628, rel=1e-4)
