@@ -12,6 +12,7 @@ from parbp.contractors.first_order import (
     mean_value,
     new_first_order,
 )
+from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation import Relaxation, new_relaxation, relax, tighten, warm_start
 from parbp.contractors.relaxation.scaling import column_magnitudes
 from parbp.jit import Box, Floats, compiled, copy, method
@@ -35,6 +36,8 @@ class Bounding(Contractor):
     first_order: FirstOrder
     relaxation: Relaxation
     relaxing: bool
+    estimates: Estimates
+    steps: int  # of the tape, but for the long rows, whose effort comes with their estimates
     solved: bool = False
     violations: Floats
     before: Box
@@ -53,7 +56,8 @@ class Bounding(Contractor):
                 feasible = feasible and _tighten(self, node.box)
                 if not (feasible and _has_shrunk(self, node.box)):
                     break
-        self.effort += self.relaxation.effort
+        self.effort += self.relaxation.effort + self.estimates.effort
+        self.estimates.effort = 0
         return feasible and self.archive.contract(node)
 
     def saved(self) -> Saved:
@@ -83,19 +87,22 @@ class Charged(Contractor):
 def new_bounding(
     work: Workspace,
     archive: Contractor,
+    estimates: Estimates,
     first_objective: int,
     magnitudes: Floats,
     *,
     relaxing: bool,
     may_fix: bool,
 ) -> Bounding:
-    relaxation = new_relaxation(work.tape, wanted=relaxing)
+    relaxation = new_relaxation(work.tape, relaxing, estimates)
     programme = relaxation.scaled.programme
     programme.unit = working_units(column_magnitudes(programme, magnitudes)).clip(min=1.0)
     return Bounding(
         work=work,
         archive=archive,
-        first_order=new_first_order(work, first_objective, may_fix),
+        first_order=new_first_order(work, first_objective, may_fix, estimates.variable),
+        estimates=estimates,
+        steps=len(work.tape.op) - np.diff(work.tape.steps)[estimates.rows].sum(),
         relaxation=relaxation,
         relaxing=relaxation.usable,
         violations=np.zeros(len(work.eps)),
@@ -106,7 +113,7 @@ def new_bounding(
 @compiled
 def _propagate(bounding: Bounding, box: Box) -> bool:
     work, first_order = bounding.work, bounding.first_order
-    bounding.effort += _PASSES * (len(work.tape.op) + len(box))
+    bounding.effort += _PASSES * (bounding.steps + len(box))
     if not propagate(work, box, EVERY_VARIABLE, _RATIO):
         return False
     if fix_monotone(first_order, box) and not propagate(work, box, EVERY_VARIABLE, _RATIO):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from parbp.contractors.long_rows import Estimates
 from parbp.jit import Struct, inlined
 from parbp.kernel.workspace import Workspace
 
@@ -24,6 +25,7 @@ class RelaxationBudget(Struct):
 class Control(Struct):
     work: Workspace  # its settled constraints are those that hold on the node at hand
     budget: RelaxationBudget
+    estimates: Estimates  # of the long rows, which the relaxation takes in place of those
     until_nodes: int = 0  # the dive pauses once it has contracted this many nodes
     halted: bool = False
 

@@ -7,7 +7,7 @@ import numpy as np
 from parbp.interval.arithmetic import add, mul, mul_rev, sub
 from parbp.interval.dispatch import CONTINUOUS
 from parbp.interval.sets import intersect, is_empty, midpoint
-from parbp.jit import Box, Flags, Floats, Interval, Struct, compiled, copy, entry
+from parbp.jit import Box, Flags, Floats, Indices, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import decimals, snap
 from parbp.kernel.evaluation import differentiate, evaluate, regularity_of
@@ -27,12 +27,18 @@ class FirstOrder(Struct):
     later: Box  # the sum of the terms that follow this variable's
 
 
-def new_first_order(work: Workspace, first_objective: int, may_fix: bool) -> FirstOrder:
-    """Without `may_fix`, no variable is fixed at a bound, so every solution is kept."""
+def new_first_order(
+    work: Workspace, first_objective: int, may_fix: bool, held: Indices
+) -> FirstOrder:
+    """Without `may_fix`, no variable is fixed at a bound, so every solution is kept.
+
+    Nor are those in `held` ever fixed, whose rows may be marked as settled though they do not hold.
+    """
     tape, variables = work.tape, len(work.tape.kind)
     forms = np.repeat(tape.form, np.diff(tape.scopes))
     movable = (tape.kind != Kind.FIXED) & (np.arange(variables) < first_objective)
     movable[tape.scope[(forms != Form.INEQUALITY) & (forms != Form.STRICT)]] = False
+    movable[held] = False
     return FirstOrder(
         work=work,
         first_objective=first_objective,
@@ -108,6 +114,8 @@ def mean_value(first: FirstOrder, box: Box, objective: int) -> bool:
     """Contract by the mean-value form of an objective's row. False means no solution."""
     work, tape = first.work, first.work.tape
     row = tape.watchers[tape.watching[objective]]
+    if work.settled[row]:
+        return True
     copy(box, work.values)
     evaluate(work, row)
     if regularity_of(work, row) != CONTINUOUS:

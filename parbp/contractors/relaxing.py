@@ -72,7 +72,7 @@ def new_forced(control: Control, root: Box) -> Relaxing:
 
 def new_relaxing(control: Control, root: Box, *, forced: bool) -> Relaxing:
     tape, root = control.work.tape, root.copy()
-    relaxation = new_relaxation(tape)
+    relaxation = new_relaxation(tape, estimates=control.estimates)
     basis, anchors = (warm_start(relaxation)[name] for name in ("basis", "anchors"))
     first_basis, first_anchors = basis.copy(), anchors.copy()
     return Relaxing(

@@ -1,8 +1,11 @@
 """The state of a search: the coordinator's paving, and a dive in progress."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from parbp.contractors.control import Control, RelaxationBudget
+from parbp.contractors.long_rows import new_estimates
 from parbp.jit import Indices, Struct, entry, inlined
 from parbp.jit.alarm import Alarm, disarm
 from parbp.jit.random import Random, counter_for
@@ -56,7 +59,7 @@ def new_paving(space: Space) -> Paving:
     return Paving(space=space, found=new_found(variables), frontier=new_frontier(variables))
 
 
-def new_dive(work: Workspace, seed: int) -> Dive:
+def new_dive(work: Workspace, seed: int, long_rows: Sequence[int] = ()) -> Dive:
     variables = len(work.tape.kind)
     return Dive(
         work=work,
@@ -66,6 +69,7 @@ def new_dive(work: Workspace, seed: int) -> Dive:
         path=np.zeros(variables, np.int32),
         random=Random(counter=counter_for(seed)),
         budget=RelaxationBudget(),
+        estimates=new_estimates(work.tape, long_rows),
         alarm=Alarm(),
         stride=1 + _STEPS_BETWEEN_PAUSES // (10 + len(work.tape.op) + variables),
     )

@@ -2,12 +2,13 @@
 
 from parbp.contractors.relaxation.curves import image, minus, times
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM, X_LN_X
-from parbp.contractors.relaxation.programme import Programme
+from parbp.contractors.relaxation.programme import Programme, row_of_estimate
 from parbp.interval.arithmetic import add, mul
 from parbp.interval.dispatch import domain, reverse_left, reverse_right
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import EMPTY, NONNEGATIVE, ZERO, hull, intersect, is_empty, subset
+from parbp.interval.sets import EMPTY, ENTIRE, NONNEGATIVE, ZERO, hull, intersect, is_empty, subset
 from parbp.jit import Box, Interval, compiled, copy, entry, inlined
+from parbp.kernel.boxes import is_within
 from parbp.kernel.discrete import snap
 
 
@@ -135,9 +136,21 @@ def project_columns(programme: Programme) -> bool:
     return True
 
 
+@compiled
+def _take_estimates(programme: Programme, box: Box) -> None:
+    estimates = programme.estimates
+    are_valid = len(estimates.rows) > 0 and is_within(box, estimates.box)
+    for estimate in range(len(estimates.allowed)):
+        row, first = row_of_estimate(programme, estimate), estimates.start[estimate]
+        programme.allowed[row] = estimates.allowed[estimate] if are_valid else ENTIRE
+        for k in range(estimates.start[estimate + 1] - first):
+            programme.coefficient[programme.start[row] + k] = estimates.coefficient[first + k]
+
+
 @entry
 def bound_columns(programme: Programme, box: Box) -> bool:
     """Find the bounds of the columns over `box`, and which are live. False means no solution."""
+    _take_estimates(programme, box)
     copy(box, programme.bounds)
     copy(programme.required, programme.live)
     for column in range(programme.variables, len(programme.op)):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.contractors.long_rows import Estimates, new_estimates
 from parbp.contractors.relaxation.bounds import bound_columns, project_columns
 from parbp.contractors.relaxation.confirmation import Combination, confirm, new_combination
 from parbp.contractors.relaxation.lifting import SUM, VARIABLE
@@ -59,9 +60,11 @@ class Relaxation(Struct):
     unreached: Flags  # by variable and side, no solution of a programme has come near the bound
 
 
-def new_relaxation(tape: Tape, wanted: bool = True) -> Relaxation:
+def new_relaxation(
+    tape: Tape, wanted: bool = True, estimates: Estimates | None = None
+) -> Relaxation:
     """One that is not wanted, or would be too large, is not `usable`, and contracts nothing."""
-    programme = new_programme(tape, wanted)
+    programme = new_programme(tape, estimates or new_estimates(tape), wanted)
     scaled = new_scaled(programme)
     variables, columns = len(tape.kind), len(programme.op)
     return Relaxation(

@@ -3,8 +3,10 @@
 import heapq
 import itertools
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
@@ -59,8 +61,16 @@ class Lifting:
     At each solution, some choice of the coefficients within their intervals makes every row true.
     """
 
-    def __init__(self, tape: Tape, most_columns: float = math.inf) -> None:
-        """Products do not count towards `most_columns`, since rewriting may replace them."""
+    def __init__(
+        self, tape: Tape, most_columns: float = math.inf, rows: Sequence[int] | None = None
+    ) -> None:
+        """Lift the tape's `rows`, by default all of them.
+
+        Products do not count towards `most_columns`, since rewriting may replace them.
+        """
+        is_lifted = np.full(len(tape.form), rows is None)
+        is_lifted[list(rows or ())] = True
+        steps = np.repeat(is_lifted, np.diff(tape.steps))
         variables = len(tape.kind)
         self._columns_left = most_columns - variables
         self._additions_left = _MOST_ADDITIONS
@@ -75,18 +85,18 @@ class Lifting:
         self._known |= {slot: {OFFSET: value} for slot, value in self._constants.items()}
         fields = tape.out, tape.op, tape.left, tape.right, tape.condition
         for out, op, left, right, condition in sorted(
-            set(zip(*(field.tolist() for field in fields), strict=True))
+            set(zip(*(field[steps].tolist() for field in fields), strict=True))
         ):
             if (parts := self._as_sum(op, left, right)) is not None:
                 self._sums[out] = parts
             else:
                 self._known[out] = self._as_term(op, left, right, condition)
+        is_lifted &= tape.form != Form.TABLE
         self.rows = [
             Row(self._linear(root), Interval(*allowed))
-            for form, root, allowed in zip(
-                tape.form.tolist(), tape.root.tolist(), tape.allowed.tolist(), strict=True
+            for root, allowed in zip(
+                tape.root[is_lifted].tolist(), tape.allowed[is_lifted].tolist(), strict=True
             )
-            if form != Form.TABLE
         ]
 
     def term(self, op: int, *operands: int) -> int:

@@ -1,9 +1,11 @@
 """The lifted model as flat arrays: columns, their bounds, and rows with interval coefficients."""
 
 import contextlib
+import itertools
 
 import numpy as np
 
+from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation.lifting import (
     CONSTANT,
     MINUS_ONE,
@@ -40,6 +42,7 @@ class Programme(Struct):
 
     tape: Tape
     variables: int
+    estimates: Estimates  # the last constraints, which stand for the tape's long rows
     # By column.
     op: Bytes
     left: Indices
@@ -73,18 +76,30 @@ def is_term(programme: Programme, column: int) -> bool:
     return programme.live[column] and programme.own_row[column] >= programme.first_cut
 
 
-def new_programme(tape: Tape, wanted: bool = True) -> Programme:
+@inlined
+def row_of_estimate(programme: Programme, estimate: int) -> int:
+    return programme.constraints - len(programme.estimates.allowed) + estimate
+
+
+def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Programme:
     """One that is not wanted, or that would be too large, has no columns."""
-    if wanted and len(tape.op) <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
+    short = np.setdiff1d(np.arange(len(tape.form)), estimates.rows)
+    steps = np.diff(tape.steps)[short].sum()
+    if wanted and steps <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
         with contextlib.suppress(TooManyColumns):
-            lifting = Lifting(tape, _MOST_COLUMNS + _UNUSED_COLUMNS)
+            lifting = Lifting(tape, _MOST_COLUMNS + _UNUSED_COLUMNS, short.tolist())
             collect_logarithms(lifting)
             rewrite_convex_forms(lifting)
             multiply_equations(lifting)
             columns, rows = _without_unused(lifting)
             if len(columns) <= _MOST_COLUMNS:
-                return _flatten(tape, columns, rows)
-    return _flatten(tape, [], [])
+                return _flatten(tape, estimates, columns, rows + _blank_rows(estimates))
+    return _flatten(tape, estimates, [], [])
+
+
+def _blank_rows(estimates: Estimates) -> list[Row]:
+    scopes = (estimates.variable[a:b].tolist() for a, b in itertools.pairwise(estimates.start))
+    return [Row(dict.fromkeys(scope, ZERO), ENTIRE) for scope in scopes]
 
 
 def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:
@@ -111,7 +126,9 @@ def _terms_to_cut(columns: list[Column], rows: list[Row]) -> list[int]:
     return [k for k in sorted(felt - {OFFSET}) if columns[k].op not in (VARIABLE, CONSTANT, SUM)]
 
 
-def _flatten(tape: Tape, columns: list[Column], constraints: list[Row]) -> Programme:
+def _flatten(
+    tape: Tape, estimates: Estimates, columns: list[Column], constraints: list[Row]
+) -> Programme:
     count = len(columns)
     op = np.array([column.op for column in columns], np.int8)
     sums = np.flatnonzero(op == SUM).tolist()
@@ -141,6 +158,7 @@ def _flatten(tape: Tape, columns: list[Column], constraints: list[Row]) -> Progr
     return Programme(
         tape=tape,
         variables=len(tape.kind),
+        estimates=estimates,
         op=op,
         left=operands[:, 0].copy(),
         right=operands[:, 1].copy(),

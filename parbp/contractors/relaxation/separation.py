@@ -5,7 +5,7 @@ import math
 from parbp.contractors.relaxation.curves import exactly, image
 from parbp.contractors.relaxation.envelopes import has_tangents, product_of, write_cut
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM
-from parbp.contractors.relaxation.programme import CUTS, is_term
+from parbp.contractors.relaxation.programme import CUTS, is_term, row_of_estimate
 from parbp.contractors.relaxation.scaling import Scaled, load_row, value_of
 from parbp.contractors.relaxation.tableau import NONE
 from parbp.interval.opcodes import Op
@@ -124,11 +124,28 @@ def _share_among_items(scaled: Scaled, row: int, amount: float, blame: Floats) -
             blame[programme.column[item]] += amount * (_reach(scaled, item) / total)
 
 
+@compiled
+def _blame_estimates(scaled: Scaled, blame: Floats) -> None:
+    """Nothing tells whether the solution breaks a long row, so its estimate's error stands in."""
+    estimates, lp = scaled.programme.estimates, scaled.lp
+    for estimate in range(len(estimates.allowed)):
+        row, total = row_of_estimate(scaled.programme, estimate), 0.0
+        place = lp.place[lp.columns + row]
+        price = 0.0 if place == NONE else abs(lp.reduced[place]) * scaled.row_scale[row]
+        first, end = estimates.start[estimate], estimates.start[estimate + 1]
+        for item in range(first, end):
+            total += estimates.errors[item]
+        for item in range(first, end if 0.0 < total < math.inf else first):
+            variable, error = estimates.variable[item], estimates.errors[item]
+            blame[variable] += error * price + _UNPRICED * error / total
+
+
 @entry
 def assign_blame(scaled: Scaled, blame: Floats) -> None:
     """By column, the violation of the terms that depend on it, weighted by their dual values."""
     programme = scaled.programme
     clear(blame, len(blame))
+    _blame_estimates(scaled, blame)
     for column in range(len(blame) - 1, programme.variables - 1, -1):
         op, amount = programme.op[column], blame[column]
         if op == SUM and amount > 0.0:

@@ -12,6 +12,7 @@ import numpy as np
 from parbp.contractors.consequences import new_consequences
 from parbp.contractors.contractor import Composition, Contractor
 from parbp.contractors.custom import new_custom
+from parbp.contractors.long_rows import long_rows
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box, FloatTable
 from parbp.kernel.tape import Tape
@@ -90,7 +91,19 @@ class Assembly(ABC):
             new_paving(self.space),
             new_workspace(self.space.tape, self.space.eps),
         )
-        self.dive = new_dive(self.work, self.options.seed)
+        self.long_rows = long_rows(self.space.tape) if self.may_relax else []
+        self.dive = new_dive(self.work, self.options.seed, self.long_rows)
+
+    @property
+    def may_relax(self) -> bool:
+        return self.options.relaxation is not False
+
+    def after_long_rows(self, inner: Contractor) -> Contractor:
+        """Taylor models of the long rows, if there are any, and then `inner` on the other rows."""
+        if not self.long_rows:
+            return inner
+        new = late("contractors.taylor.contractor.new_taylor_models")
+        return new(self.work, self.dive.estimates, inner)
 
     @cached_property
     @abstractmethod

@@ -45,13 +45,21 @@ class WithObjectives(Assembly):
 
     @cached_property
     def bounding(self) -> Bounding:
-        relaxing, first = self.options.relaxation is not False, self.space.first_objective
-        magnitudes = self.space.magnitudes
         # Moving a variable to its better bound may break a row that the tape does not hold.
         may_fix = not (self.setup.for_all or self.options.contractor)
         return new_bounding(
-            self.work, self.archive, first, magnitudes, relaxing=relaxing, may_fix=may_fix
+            self.work,
+            self.archive,
+            self.dive.estimates,
+            self.space.first_objective,
+            self.space.magnitudes,
+            relaxing=self.may_relax,
+            may_fix=may_fix,
         )
+
+    @cached_property
+    def all_bounds(self) -> Contractor:
+        return self.after_long_rows(self.bounding)
 
     @cached_property
     def scenarios(self) -> Contractor:
@@ -63,7 +71,9 @@ class WithObjectives(Assembly):
             asked = {"shaving": bool(self.options.shaving), "newton": bool(self.options.newton)}
             earlier.append(Propagation(consistency=new_consistency(new_system(self.work), **asked)))
         # Bounding applies the archive's cut itself, but those before it need that cut too.
-        return composed(self.archive, *earlier, self.bounding) if earlier else self.bounding
+        if earlier or self.long_rows:
+            return composed(self.archive, *earlier, self.all_bounds)
+        return self.bounding
 
     @cached_property
     def by_violation(self) -> ByViolation:
@@ -115,7 +125,7 @@ class WithObjectives(Assembly):
             filter=self.filter,
             proving=True,
             primal=self.primal,
-            bounding=composed(self.bounding, *self.further_contractors),
+            bounding=composed(self.all_bounds, *self.further_contractors),
             keeps_ties=self.keeps_ties,
         )
 

@@ -38,6 +38,10 @@ class Classic(Assembly):
         return self.policy_class.create(self.archive, self.options)
 
     @property
+    def may_relax(self) -> bool:
+        return bool(self.options.relaxation)
+
+    @property
     def uses_newton(self) -> bool:
         return bool(self.options.newton)
 
@@ -64,7 +68,7 @@ class Classic(Assembly):
     def contractors(self) -> list[Contractor]:
         wanted = (path for path, test in _CONTRACTORS.items() if test(self.space, self.options))
         return [
-            Propagation(consistency=self.certifier.consistency),
+            self.after_long_rows(Propagation(consistency=self.certifier.consistency)),
             *(late(f"contractors.{path}")(self.dive, self.space.root) for path in wanted),
             *self.further_contractors,
         ]

@@ -53,6 +53,10 @@ class Spreading(Classic):
         return new_scan(self.paving.found, self.metric, tuning.SCAN_UNTIL)
 
     @property
+    def may_relax(self) -> bool:
+        return self.options.relaxation is not False
+
+    @property
     def uses_newton(self) -> bool:
         return self.is_square if self.options.newton is None else self.options.newton
 

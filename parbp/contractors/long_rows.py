@@ -1,0 +1,85 @@
+"""Long rows: those with many nonlinear terms in few variables, as fitted models have.
+
+Intervals overestimate such a row by the sum of all its terms' widths, and the linear relaxation
+would need a column for each term. So the package `taylor` bounds them, and it hands the relaxation
+two linear estimates for each. This module is all that a model without long rows has to load.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from parbp.interval.opcodes import DEFINITIONS, Op
+from parbp.jit import Box, Floats, Indices, Struct
+from parbp.kernel.tape import DECIMAL, Tape, scope_of
+
+FEWEST_STEPS = 150
+MOST_INPUTS = 24  # the variables under nonlinear terms, which are the ones to be split
+# With fewer terms than these, the linear relaxation is small, and it is tighter on wide boxes.
+FEWEST_TERMS, TERMS_PER_INPUT = 20, 6
+_TERMS_PER_JUMP = 4  # a step that jumps has only an interval, so rows made of those gain nothing
+
+_SUMS = (Op.ADD, Op.SUB, Op.NEG, DECIMAL)
+_JUMPS = {Op.CHI, *(op for op, each in DEFINITIONS.items() if each.whole)}
+_MANY = 3  # stands for any degree above 2, and for a function that is no polynomial
+
+
+class Estimates(Struct):
+    """Linear inequalities that every solution within `box` meets, for some of the coefficients.
+
+    Estimate `2 * k` rests on a lower bound of the row `rows[k]`, and the next on an upper bound.
+    """
+
+    rows: Indices
+    box: Box
+    effort: int = 0  # that they have cost and that nobody has counted yet, in interval operations
+    # By estimate.
+    start: Indices  # offsets into the items, which are the row's variables
+    allowed: Box
+    # By item.
+    variable: Indices
+    coefficient: Box
+    errors: Floats  # how much of the estimate's distance from the row is due to this variable
+
+
+def new_estimates(tape: Tape, rows: Sequence[int] = ()) -> Estimates:
+    """They hold nowhere, until they are written."""
+    scopes = [scope_of(tape, row) for row in rows for _ in range(2)]
+    variables = np.array([variable for scope in scopes for variable in scope], np.int32)
+    return Estimates(
+        rows=np.array(rows, np.int32),
+        box=np.full_like(tape.outer, np.nan),
+        start=np.cumsum([0, *map(len, scopes)], dtype=np.int32),
+        allowed=np.tile([-np.inf, np.inf], (len(scopes), 1)),
+        variable=variables,
+        coefficient=np.zeros((len(variables), 2)),
+        errors=np.zeros(len(variables)),
+    )
+
+
+def long_rows(tape: Tape) -> list[int]:
+    candidates = np.flatnonzero(np.diff(tape.steps) >= FEWEST_STEPS).tolist()
+    return [row for row in candidates if _is_long(tape, row)]
+
+
+def _is_long(tape: Tape, row: int) -> bool:
+    """Products of two linear factors do not count as terms, since the relaxation suits those."""
+    steps = slice(tape.steps[row], tape.steps[row + 1])
+    fields = (field[steps].tolist() for field in (tape.op, tape.out, tape.left, tape.right))
+    # By slot, but for the constants: its degree, and a bit for each variable that it depends on.
+    degrees = dict.fromkeys(scope_of(tape, row), 1)
+    depends = {variable: 1 << place for place, variable in enumerate(degrees)}
+    inputs = terms = jumps = 0
+    for op, out, left, right in zip(*fields, strict=True):
+        a, b = degrees.get(left, 0), degrees.get(right, 0)
+        depends[out] = depends.get(left, 0) | depends.get(right, 0)
+        if op in _SUMS or (op == Op.MUL and a == 0) or (op == Op.DIV and b == 0):
+            degrees[out] = max(a, b)
+            continue
+        degrees[out] = min(a + b, _MANY) if op in (Op.MUL, Op.SQR) else _MANY
+        jumps += op in _JUMPS
+        terms += degrees[out] == _MANY and op not in _JUMPS
+        inputs |= depends[out]
+        if inputs.bit_count() > MOST_INPUTS:
+            return False
+    return terms >= max(FEWEST_TERMS, TERMS_PER_INPUT * inputs.bit_count(), _TERMS_PER_JUMP * jumps)
