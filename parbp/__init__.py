@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from parbp.questions.tolerances.tolerances import Tolerances, tolerances
     from parbp.formats.loading import from_pyomo, load, loads
     from parbp.formats.pyomo.designs import to_pyomo
+    from parbp.model.fitted.conversion import from_sklearn
     from parbp.model.functions import (
         acos, acosh, asin, asinh, atan, atan2, atanh, ceil, chi, cos, cosh, exp, floor, ln, log,
         log10, maximum, minimum, pi, sign, sin, sinh, sqrt, tan, tanh,
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from parbp.verify import verify
 
 __all__ = [  # noqa: RUF022, grouped by purpose
-    "Model", "load", "loads", "from_pyomo", "to_pyomo",
+    "Model", "load", "loads", "from_pyomo", "to_pyomo", "from_sklearn",
     "solve", "optimize", "pareto", "Solver", "Strategy",
     "Result", "Optimum", "Front", "load_result",
     "explain", "Explanation", "Families",
@@ -54,6 +55,7 @@ _HOMES = {  # the other names are mathematics
     "loads": "formats.loading",
     "from_pyomo": "formats.loading",
     "to_pyomo": "formats.pyomo.designs",
+    "from_sklearn": "model.fitted.conversion",
     "solve": "questions.single_run",
     "optimize": "questions.single_run",
     "pareto": "questions.single_run",
