@@ -6,10 +6,12 @@ import sys
 
 
 class Targets:
-    def __init__(self, description):
+    def __init__(self, description, add_arguments=lambda parser: None):
         parser = argparse.ArgumentParser(description=description)
         parser.add_argument("--quick", action="store_true", help="small runs, too short to judge")
-        self.quick = parser.parse_args().quick
+        add_arguments(parser)
+        self.arguments = parser.parse_args()
+        self.quick = self.arguments.quick
         self.missed = False
 
     def check(self, label, value, least=-math.inf, most=math.inf):
