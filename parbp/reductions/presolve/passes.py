@@ -1,12 +1,11 @@
 """The order of presolve's steps, and their repetition while variables turn out to be fixed."""
 
-import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
 from parbp.kernel.catalogues import rounded_variables
 from parbp.model.constraint import Constraint, TableConstraint
-from parbp.model.expression import walk
+from parbp.model.expression import Rounded, walk
 from parbp.model.integrality import declares_kind
 from parbp.model.model import Model
 from parbp.reductions.presolve.collection import TooManyCopies, collect
@@ -18,6 +17,9 @@ _MOST_PASSES = 3
 # Presolve takes some 20 microseconds a node. A count bounds it and no clock, so that runs repeat.
 _MOST_NODES = 60_000
 _MOST_NODES_ON_A_CHANCE = 20_000
+# Each rounded number is a term of its own. A model with more than both of these is a fitted one,
+# on which presolve would take longer than the search.
+_MOST_DATA, _DATA_PER_VARIABLE = 150, 50
 
 
 def presolve(model: Model) -> Model:
@@ -36,8 +38,14 @@ def presolve_if_simpler(model: Model) -> Model:
 
 
 def _exceeds(model: Model, most_nodes: int) -> bool:
-    nodes = walk(side for constraint in model.constraints for side in constraint.expressions)
-    return next(itertools.islice(nodes, most_nodes, None), None) is not None
+    """Whether it has more nodes, or is so full of rounded data that next to nothing can merge."""
+    sides = (side for constraint in model.constraints for side in constraint.expressions)
+    data_left = max(_MOST_DATA, _DATA_PER_VARIABLE * len(model.variables))
+    for count, node in enumerate(walk(sides)):
+        data_left -= isinstance(node, Rounded)
+        if count == most_nodes or data_left < 0:
+            return True
+    return False
 
 
 def _presolved(model: Model, only_if_simpler: bool) -> Model:
