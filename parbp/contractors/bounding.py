@@ -97,12 +97,13 @@ def new_bounding(
     relaxation = new_relaxation(work.tape, relaxing, estimates)
     programme = relaxation.scaled.programme
     programme.unit = working_units(column_magnitudes(programme, magnitudes)).clip(min=1.0)
+    skipped = estimates.sole_rows()
     return Bounding(
         work=work,
         archive=archive,
-        first_order=new_first_order(work, first_objective, may_fix, estimates.variable),
+        first_order=new_first_order(work, first_objective, may_fix, skipped),
         estimates=estimates,
-        steps=len(work.tape.op) - np.diff(work.tape.steps)[estimates.rows].sum(),
+        steps=len(work.tape.op) - np.diff(work.tape.steps)[skipped].sum(),
         relaxation=relaxation,
         relaxing=relaxation.usable,
         violations=np.zeros(len(work.eps)),

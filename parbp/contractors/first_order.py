@@ -7,11 +7,11 @@ import numpy as np
 from parbp.interval.arithmetic import add, mul, mul_rev, sub
 from parbp.interval.dispatch import CONTINUOUS
 from parbp.interval.sets import intersect, is_empty, midpoint
-from parbp.jit import Box, Flags, Floats, Indices, Interval, Struct, compiled, copy, entry
+from parbp.jit import Box, Flags, Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import decimals, snap
 from parbp.kernel.evaluation import differentiate, evaluate, regularity_of
-from parbp.kernel.tape import Form, Kind
+from parbp.kernel.tape import Form, Kind, scope_of
 from parbp.kernel.workspace import Workspace
 
 
@@ -28,17 +28,18 @@ class FirstOrder(Struct):
 
 
 def new_first_order(
-    work: Workspace, first_objective: int, may_fix: bool, held: Indices
+    work: Workspace, first_objective: int, may_fix: bool, skipped: list[int]
 ) -> FirstOrder:
     """Without `may_fix`, no variable is fixed at a bound, so every solution is kept.
 
-    Nor are those in `held` ever fixed, whose rows may be marked as settled though they do not hold.
+    Nor are those of the `skipped` rows, which may be marked as settled though they do not hold.
     """
     tape, variables = work.tape, len(work.tape.kind)
     forms = np.repeat(tape.form, np.diff(tape.scopes))
     movable = (tape.kind != Kind.FIXED) & (np.arange(variables) < first_objective)
     movable[tape.scope[(forms != Form.INEQUALITY) & (forms != Form.STRICT)]] = False
-    movable[held] = False
+    for row in skipped:
+        movable[scope_of(tape, row)] = False
     return FirstOrder(
         work=work,
         first_objective=first_objective,

@@ -10,10 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from parbp.interval.opcodes import DEFINITIONS, Op
-from parbp.jit import Box, Floats, Indices, Struct
+from parbp.jit import Box, Flags, Floats, Indices, Struct
 from parbp.kernel.tape import DECIMAL, Tape, scope_of
 
 FEWEST_STEPS = 150
+# A shorter row is also propagated and relaxed like any other. That costs little, and on wide boxes
+# the envelopes of its terms can be the tighter.
+STEPS_OF_A_SOLE_ROW = 500
 MOST_INPUTS = 24  # the variables under nonlinear terms, which are the ones to be split
 # With fewer terms than these, the linear relaxation is small, and it is tighter on wide boxes.
 FEWEST_TERMS, TERMS_PER_INPUT = 20, 6
@@ -31,6 +34,7 @@ class Estimates(Struct):
     """
 
     rows: Indices
+    is_sole: Flags  # by row: they take its place in the relaxation, and propagation mostly skips it
     box: Box
     effort: int = 0  # that they have cost and that nobody has counted yet, in interval operations
     # By estimate.
@@ -41,6 +45,9 @@ class Estimates(Struct):
     coefficient: Box
     errors: Floats  # how much of the estimate's distance from the row is due to this variable
 
+    def sole_rows(self) -> list[int]:
+        return list(self.rows[self.is_sole].tolist())
+
 
 def new_estimates(tape: Tape, rows: Sequence[int] = ()) -> Estimates:
     """They hold nowhere, until they are written."""
@@ -48,6 +55,7 @@ def new_estimates(tape: Tape, rows: Sequence[int] = ()) -> Estimates:
     variables = np.array([variable for scope in scopes for variable in scope], np.int32)
     return Estimates(
         rows=np.array(rows, np.int32),
+        is_sole=np.diff(tape.steps)[list(rows)] >= STEPS_OF_A_SOLE_ROW,
         box=np.full_like(tape.outer, np.nan),
         start=np.cumsum([0, *map(len, scopes)], dtype=np.int32),
         allowed=np.tile([-np.inf, np.inf], (len(scopes), 1)),

@@ -42,7 +42,7 @@ class Programme(Struct):
 
     tape: Tape
     variables: int
-    estimates: Estimates  # the last constraints, which stand for the tape's long rows
+    estimates: Estimates  # the last constraints, which are those of the tape's long rows
     # By column.
     op: Bytes
     left: Indices
@@ -83,7 +83,7 @@ def row_of_estimate(programme: Programme, estimate: int) -> int:
 
 def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Programme:
     """One that is not wanted, or that would be too large, has no columns."""
-    short = np.setdiff1d(np.arange(len(tape.form)), estimates.rows)
+    short = np.setdiff1d(np.arange(len(tape.form)), estimates.sole_rows())
     steps = np.diff(tape.steps)[short].sum()
     if wanted and steps <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
         with contextlib.suppress(TooManyColumns):

@@ -24,7 +24,7 @@ from parbp.interval.sets import ONE, ZERO
 from parbp.jit import Box, Bytes, Floats, Indices, Interval, Struct
 from parbp.polling import poll
 
-HIGHEST_ORDER = 8
+HIGHEST_ORDER = 12
 
 
 class Role(IntEnum):

@@ -58,7 +58,9 @@ class TaylorModels(Contractor):
         return self.inner.saved()
 
 
-def new_taylor_models(work: Workspace, estimates: Estimates, inner: Contractor) -> TaylorModels:
+def new_taylor_models(
+    work: Workspace, estimates: Estimates, root: Box, inner: Contractor
+) -> TaylorModels:
     lifting = Lifting(work.tape, rows=estimates.rows.tolist())
     needed: dict[frozenset[int], set[int]] = defaultdict(set)
     members: dict[frozenset[int], dict[int, Linear]] = defaultdict(dict)
@@ -71,7 +73,7 @@ def new_taylor_models(work: Workspace, estimates: Estimates, inner: Contractor) 
     groups: list[Contractor] = []
     for inputs, rows in members.items():
         circuit = new_circuit(lifting.columns, needed[inputs], list(rows.values()))
-        groups.append(new_rows(work, estimates, is_covered, circuit, rows))
+        groups.append(new_rows(work, estimates, is_covered, circuit, root, rows))
     return TaylorModels(
         work=work,
         estimates=estimates,
@@ -86,11 +88,11 @@ def new_taylor_models(work: Workspace, estimates: Estimates, inner: Contractor) 
 
 @compiled
 def _skip(taylor: TaylorModels, is_wanted: bool, only_covered: bool) -> bool:
-    """True if propagation will skip all long rows."""
+    """True if propagation will skip all the long rows that are left to the estimates."""
     work, estimates, steps = taylor.work, taylor.estimates, 0
     for k in range(len(estimates.rows)):
         row = estimates.rows[k]
-        if not work.settled[row]:
+        if estimates.is_sole[k] and not work.settled[row]:
             is_skipped = is_wanted and (taylor.is_covered[k] or not only_covered)
             work.settled[row] = taylor.is_skipped[k] = is_skipped
             steps += 0 if is_skipped else work.tape.steps[row + 1] - work.tape.steps[row]

@@ -6,7 +6,17 @@ from functools import cache
 
 import numpy as np
 
-from parbp.jit import Flags, Floats, FloatTable, IndexTable, Indices, Struct, compiled, inlined
+from parbp.jit import (
+    Flags,
+    Floats,
+    FloatTable,
+    IndexTable,
+    Indices,
+    Ints,
+    Struct,
+    compiled,
+    inlined,
+)
 
 
 class Monomials(Struct):
@@ -18,45 +28,51 @@ class Monomials(Struct):
     inputs: int
     order: int  # the highest degree
     count: Indices  # by degree
-    square: Indices  # by input, the number of its square; 0 if the order is 1
+    square: Indices  # by input, the number of its square, if the order is above 1
     # By monomial.
     degree: Indices
     is_even: Flags  # it is never negative
-    product: IndexTable  # with each other monomial, where that is within the order
+    products: Indices  # offsets into `product`, which has it times each monomial, up to the order
+    product: Indices
     # By input and monomial.
     exponent: IndexTable
-    lowered: IndexTable  # the monomial divided by the input
+    lowered: IndexTable  # the monomial divided by the input, if it has that factor
     binomials: FloatTable  # row `e` has the coefficients of ((1 + t) / 2)^e
 
 
 @cache
 def monomials(inputs: int, order: int) -> Monomials:
+    degrees = range(order + 1)
     factors = [
         each
-        for degree in range(order + 1)
+        for degree in degrees
         for each in itertools.combinations_with_replacement(range(inputs), degree)
     ]
-    number = {each: place for place, each in enumerate(factors)}
-    count = [math.comb(inputs + degree, degree) for degree in range(order + 1)]
-    product = np.zeros((len(factors), len(factors)), np.int32)
-    exponent, lowered = np.zeros((2, inputs, len(factors)), np.int32)
-    for place, each in enumerate(factors):
-        partners = factors[: count[order - len(each)]]
-        product[place, : len(partners)] = [number[tuple(sorted(each + p))] for p in partners]
-        for k, i in enumerate(each):
-            exponent[i, place] += 1
-            lowered[i, place] = number[each[:k] + each[k + 1 :]]
-    degrees = range(order + 1)
+    count = np.array([math.comb(inputs + degree, degree) for degree in degrees], np.int32)
+    degree = np.array([len(each) for each in factors], np.int32)
+    exponent = np.array([[each.count(i) for each in factors] for i in range(inputs)], np.int32)
+    exponent = exponent.reshape(inputs, len(factors))
+    # With its exponents as the digits of a key, the key of a product is the sum of the keys.
+    units = (order + 1) ** np.arange(inputs, dtype=np.int64)
+    keys = units @ exponent
+    by_key = np.argsort(keys).astype(np.int32)
+
+    def numbers(wanted: Ints) -> Indices:
+        return by_key[np.searchsorted(keys[by_key], wanted).clip(max=len(keys) - 1)]
+
+    partners = count[order - degree]
+    sums = [np.add.outer(keys[degree == d], keys[: count[order - d]]).ravel() for d in degrees]
     return Monomials(
         inputs=inputs,
         order=order,
-        count=np.array(count, np.int32),
-        square=np.array([number.get((i, i), 0) for i in range(inputs)], np.int32),
-        degree=np.array([len(each) for each in factors], np.int32),
+        count=count,
+        square=numbers(2 * units),
+        degree=degree,
         is_even=(exponent % 2 == 0).all(axis=0),
-        product=product,
+        products=np.cumsum([0, *partners], dtype=np.int32),
+        product=numbers(np.concatenate(sums)),
         exponent=exponent,
-        lowered=lowered,
+        lowered=numbers(keys - units[:, None]),
         binomials=np.array([[math.comb(e, k) / 2**e for k in degrees] for e in degrees]),
     )
 
@@ -81,10 +97,10 @@ def add_product(
     for d in range(1, min(p_degree, order) + 1):
         partners = basis.count[min(q_degree, order - d)]
         for i in range(basis.count[d - 1], basis.count[d]):
-            factor, places = p[i], basis.product[i]
+            factor, first = p[i], basis.products[i]
             if factor != 0.0:
                 for j in range(partners):
-                    out[places[j]] += factor * q[j]
+                    out[basis.product[first + j]] += factor * q[j]
 
 
 @inlined

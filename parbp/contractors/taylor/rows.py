@@ -8,11 +8,12 @@ import numpy as np
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation.lifting import Linear
-from parbp.contractors.taylor.circuit import HIGHEST_ORDER, Circuit, Role
+from parbp.contractors.taylor.circuit import Circuit
 from parbp.contractors.taylor.errors import HUGE, up
 from parbp.contractors.taylor.evaluation import evaluate_models
 from parbp.contractors.taylor.models import Models, new_models
 from parbp.contractors.taylor.monomials import monomials
+from parbp.contractors.taylor.order import order_for
 from parbp.contractors.taylor.sublevel import Sublevel, enclose_sublevel, new_sublevel
 from parbp.contractors.taylor.substitution import (
     Underestimate,
@@ -31,8 +32,6 @@ from parbp.kernel.discrete import snap
 from parbp.kernel.node import Node
 from parbp.kernel.workspace import Workspace
 
-_MOST_MONOMIALS = 130
-_MOST_COEFFICIENTS = 10_000_000  # of all nodes together
 _FLOATS_PER_INTERVAL = 5  # this many operations on floats take as long as one on intervals
 _WORTH_A_CELL = 0.25  # of the remainder: a polynomial need not be bounded much better than that
 
@@ -69,26 +68,17 @@ class Rows(Contractor):
         return feasible
 
 
-def order_for(circuit: Circuit) -> int:
-    """The highest order at which the polynomials are still short."""
-    inputs, nodes = len(circuit.variables), len(circuit.role)
-    if not np.isin(circuit.role, (Role.PRODUCT, Role.FUNCTION)).any():
-        return 1
-    most = min(_MOST_MONOMIALS, _MOST_COEFFICIENTS // nodes)
-    orders = range(1, HIGHEST_ORDER + 1)
-    return max((p for p in orders if math.comb(inputs + p, p) <= most), default=1)
-
-
 def new_rows(
     work: Workspace,
     estimates: Estimates,
     is_covered: Flags,
     circuit: Circuit,
+    root: Box,
     rows: dict[int, Linear],
 ) -> Rows:
     """`rows` has the lifted ones, by their numbers among the long rows."""
     inputs: Sequence[int] = circuit.variables.tolist()
-    basis = monomials(len(inputs), order_for(circuit))
+    basis = monomials(len(inputs), order_for(circuit, root))
     models = new_models(circuit, basis)
     input_of = np.full(len(estimates.variable), -1, np.int32)
     linear, later = np.zeros((2, len(input_of), 2))

@@ -103,7 +103,7 @@ class Assembly(ABC):
         if not self.long_rows:
             return inner
         new = late("contractors.taylor.contractor.new_taylor_models")
-        return new(self.work, self.dive.estimates, inner)
+        return new(self.work, self.dive.estimates, self.space.root, inner)
 
     @cached_property
     @abstractmethod

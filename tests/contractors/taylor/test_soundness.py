@@ -39,11 +39,13 @@ def contractor_for(model):
     """It takes every row for a long one."""
     tape = lower(model)[0]
     work = new_workspace(tape, np.zeros(len(tape.kind)))
-    return new_taylor_models(work, new_estimates(tape, range(len(tape.form))), Contractor())
+    estimates = new_estimates(tape, range(len(tape.form)))
+    estimates.is_sole[:] = True
+    return new_taylor_models(work, estimates, tape.outer, Contractor())
 
 
 def at_order(monkeypatch, order):
-    monkeypatch.setattr(rows_module, "order_for", lambda circuit: order)
+    monkeypatch.setattr(rows_module, "order_for", lambda circuit, root: order)
 
 
 def polynomial_at(basis, coefficients, degree, t):
