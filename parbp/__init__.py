@@ -31,12 +31,13 @@ if TYPE_CHECKING:
         acos, acosh, asin, asinh, atan, atan2, atanh, ceil, chi, cos, cosh, exp, floor, ln, log,
         log10, maximum, minimum, pi, sign, sin, sinh, sqrt, tan, tanh,
     )  # fmt: skip
+    from parbp.model.logic import all_of, any_of
     from parbp.model.model import Model
     from parbp.search.strategies import Strategy
     from parbp.verify import verify
 
 __all__ = [  # noqa: RUF022, grouped by purpose
-    "Model", "load", "loads", "from_pyomo", "to_pyomo", "from_sklearn",
+    "Model", "any_of", "all_of", "load", "loads", "from_pyomo", "to_pyomo", "from_sklearn",
     "solve", "optimize", "pareto", "Solver", "Strategy",
     "Result", "Optimum", "Front", "load_result",
     "explain", "Explanation", "Families",
@@ -51,6 +52,8 @@ __all__ = [  # noqa: RUF022, grouped by purpose
 
 _HOMES = {  # the other names are mathematics
     "Model": "model.model",
+    "any_of": "model.logic",
+    "all_of": "model.logic",
     "load": "formats.loading",
     "loads": "formats.loading",
     "from_pyomo": "formats.loading",

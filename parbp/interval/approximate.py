@@ -8,6 +8,7 @@ import math
 from parbp.interval import toolkit
 from parbp.interval.formulas import Arithmetic
 from parbp.interval.libm import elementary
+from parbp.interval.opcodes import Op
 from parbp.interval.tables import column, domain, has_open_domain, is_binary
 from parbp.jit import entry, switch
 
@@ -21,8 +22,8 @@ def _value(op: int, x: float, y: float) -> float:
 
 @entry
 def value(op: int, x: float, y: float) -> float:
-    """NaN where `op` is undefined, or an operand is NaN."""
-    if math.isnan(x) or (is_binary(op) and math.isnan(y)):
+    """NaN where `op` is undefined, or an operand that it needs is NaN."""
+    if (math.isnan(x) or (is_binary(op) and math.isnan(y))) and op != Op.EITHER:
         return math.nan
     if has_open_domain(op) and abs(x) < math.inf and not domain(op).lo < x < domain(op).hi:
         return math.nan

@@ -43,6 +43,7 @@ class Op(IntEnum):
     ASINH = auto()
     ACOSH = auto()
     ATANH = auto()
+    EITHER = auto()
     CHI = auto()
 
     @property

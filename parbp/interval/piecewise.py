@@ -60,6 +60,12 @@ def share_of_minimum(x: Interval, y: Interval) -> Interval:
 
 
 @inlined
+def share_of_either(x: Interval, y: Interval) -> Interval:
+    """Likewise, where an operand that is undefined does not count."""
+    return ONE if is_empty(y) else ZERO if is_empty(x) else share_of_minimum(x, y)
+
+
+@inlined
 def rest_of(share: Interval) -> Interval:
     return Interval(1.0 - share.hi, 1.0 - share.lo)
 

@@ -42,11 +42,64 @@ def _rare_step(work: Evaluation, step: int, x: Interval, y: Interval) -> Interva
     return memo.result[out]
 
 
+@inlined
+def _regularity_at(work: Evaluation, slot: int) -> int:
+    return work.regularity[slot] if slot >= work.tape.first_operation else CONTINUOUS
+
+
+@inlined
+def _is_the_lesser(work: Evaluation, slot: int, other: int) -> bool:
+    """Whether an operand of EITHER is its value on the whole box."""
+    is_defined = _regularity_at(work, slot) != PARTIAL
+    return is_defined and not work.values[other].lo < work.values[slot].hi
+
+
+@entry
+def _find_regularity(work: Evaluation, first: int, end: int) -> None:
+    """Fill `regularity` for these steps, which have been evaluated."""
+    tape, values = work.tape, work.values
+    for step in range(first, end):
+        op, left, right = tape.op[step], tape.left[step], tape.right[step]
+        level = min(_regularity_at(work, left), _regularity_at(work, right))
+        if op == Op.CHI:
+            condition = values[tape.condition[step]]
+            if _regularity_at(work, tape.condition[step]) == PARTIAL:
+                level = PARTIAL
+            elif condition.hi <= 0.0 or condition.lo > 0.0:
+                level = _regularity_at(work, left if condition.hi <= 0.0 else right)
+            else:
+                level = min(level, DEFINED)
+        elif op == Op.EITHER:
+            if _is_the_lesser(work, left, right) or _is_the_lesser(work, right, left):
+                level = _regularity_at(work, left if _is_the_lesser(work, left, right) else right)
+            elif max(_regularity_at(work, left), _regularity_at(work, right)) != PARTIAL:
+                level = max(level, DEFINED)
+        elif op > Op.MUL and op != Op.SQR and op != DECIMAL:
+            level = min(level, regularity(op, values[left], values[right]))
+        work.regularity[tape.out[step]] = level
+
+
+@entry
+def _either(work: Evaluation, first: int, step: int) -> Interval:
+    """Only an operand that is defined on the whole box bounds the value from above.
+
+    The regularity of the steps before `first` is known already.
+    """
+    _find_regularity(work, first, step)
+    left, right = work.tape.left[step], work.tape.right[step]
+    z = hull(work.values[left], work.values[right])
+    for slot in (left, right):
+        if _regularity_at(work, slot) != PARTIAL:
+            z = Interval(z.lo, min(z.hi, work.values[slot].hi))
+    return z
+
+
 @entry
 def evaluate(work: Evaluation, constraint: int) -> Interval:
     """Enclose the constraint's value where it is defined, and store each step's in its slot."""
     tape, values, narrowed = work.tape, work.values, work.narrowed
     ops, outs, lefts, rights = tape.op, tape.out, tape.left, tape.right
+    unexamined = tape.steps[constraint] + 0  # the first step whose regularity is unknown
     for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
         op, x, y = ops[step], values[lefts[step]], values[rights[step]]
         if op == Op.ADD:
@@ -61,6 +114,8 @@ def evaluate(work: Evaluation, constraint: int) -> Interval:
             z = div(x, y)
         elif op == Op.NEG:
             z = neg(x)
+        elif op == Op.EITHER:
+            z, unexamined = _either(work, unexamined, step), step
         else:
             z = _rare_step(work, step, x, y)
         out = outs[step]
@@ -68,31 +123,13 @@ def evaluate(work: Evaluation, constraint: int) -> Interval:
     return values[tape.root[constraint]]
 
 
-@inlined
-def _regularity_at(work: Evaluation, slot: int) -> int:
-    return work.regularity[slot] if slot >= work.tape.first_operation else CONTINUOUS
-
-
 @entry
 def regularity_of(work: Evaluation, constraint: int) -> int:
     """PARTIAL, DEFINED or CONTINUOUS on the whole box. Call `evaluate` first."""
-    tape, values = work.tape, work.values
+    tape = work.tape
     if tape.regularity[constraint] == CONTINUOUS:
         return CONTINUOUS
-    for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
-        op, left, right = tape.op[step], tape.left[step], tape.right[step]
-        level = min(_regularity_at(work, left), _regularity_at(work, right))
-        if op == Op.CHI:
-            condition = values[tape.condition[step]]
-            if _regularity_at(work, tape.condition[step]) == PARTIAL:
-                level = PARTIAL
-            elif condition.hi <= 0.0 or condition.lo > 0.0:
-                level = _regularity_at(work, left if condition.hi <= 0.0 else right)
-            else:
-                level = min(level, DEFINED)
-        elif op > Op.MUL and op != Op.SQR and op != DECIMAL:
-            level = min(level, regularity(op, values[left], values[right]))
-        work.regularity[tape.out[step]] = level
+    _find_regularity(work, tape.steps[constraint], tape.steps[constraint + 1])
     return _regularity_at(work, tape.root[constraint])
 
 

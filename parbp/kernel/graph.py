@@ -26,7 +26,8 @@ from parbp.model.rationals import Bounds
 from parbp.model.variable import Variable
 
 RESTRICTED = {op for op, each in DEFINITIONS.items() if each.is_restricted}  # to an interval
-JUMPING = {Op.CHI, *(op for op, each in DEFINITIONS.items() if each.whole)}
+JUMPING = {Op.CHI, Op.EITHER, *(op for op, each in DEFINITIONS.items() if each.whole)}
+_NEEDED = {Op.CHI: 1, Op.EITHER: 0}  # the operands after so many may be undefined at a solution
 _PARTIAL = {op for op, each in DEFINITIONS.items() if each.may_be_undefined}
 _SHIFTABLE = {Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI}  # they jump at 0, or at whole numbers
 _TWO = Constant(Fraction(2))
@@ -104,6 +105,10 @@ class Graph:
     def apply(self, op: int, *operands: int) -> int:
         if (shortcut := self._without_zero(op, operands)) is not None:
             return shortcut
+        if op == Op.EITHER and operands[0] == operands[1]:
+            return operands[0]
+        if op == Op.EITHER and self.partial.isdisjoint(operands):
+            op = Op.MIN
         if op == Op.POW and is_whole(self.lattices.get(operands[1])):
             # On a positive constant base POW equals POWN, and it has a derivative in the exponent.
             op = op if self.constants.get(operands[0], (0, 0))[0] > 0 else Op.POWN
@@ -150,7 +155,7 @@ class Graph:
         seen, waiting = {root}, [root]
         while waiting:
             if (step := self.steps.get(waiting.pop())) is not None:
-                needed = step.operands if guarded or step.op != Op.CHI else step.operands[:1]
+                needed = step.operands if guarded else step.operands[: _NEEDED.get(step.op)]
                 waiting += set(needed) - seen
                 seen.update(needed)
         return sorted(seen)
@@ -194,7 +199,8 @@ class Graph:
         An enclosure of 0.1 * 10 lies on both sides of 1, and would leave its floor undecided.
         """
         half = lattice.gap(Fraction(op in (Op.FLOOR, Op.CEIL))) / 2
-        if is_whole(lattice) or half < _LEAST_SHIFT:
+        # A chi is shifted even on whole numbers, so that narrowing to its upper branch excludes 0.
+        if (is_whole(lattice) and op != Op.CHI) or half < _LEAST_SHIFT:
             return self.apply(op, x, *branches)
 
         def moved(by: Fraction) -> int:
@@ -254,6 +260,8 @@ class Graph:
         return None
 
     def _is_partial(self, step: Step) -> bool:
+        if step.op == Op.EITHER:
+            return self.partial.issuperset(step.operands)
         if not self.partial.isdisjoint(step.operands):
             return True
         lo, hi = self.constants.get(step.operands[-1], (-math.inf, math.inf))

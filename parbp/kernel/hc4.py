@@ -36,11 +36,22 @@ def _backward_chi(work: Workspace, step: int, z: Interval) -> bool:
 
 
 @compiled
+def _backward_either(work: Workspace, step: int, z: Interval) -> bool:
+    """Likewise, an operand is narrowed only once the other cannot give the value."""
+    left, right = work.tape.left[step], work.tape.right[step]
+    if is_empty(intersect(work.values[right], z)):
+        return _narrow(work, left, z)
+    return not is_empty(intersect(work.values[left], z)) or _narrow(work, right, z)
+
+
+@compiled
 def _backward_rare(work: Workspace, step: int, z: Interval) -> bool:
     tape, values = work.tape, work.values
     op, left, right = tape.op[step], tape.left[step], tape.right[step]
     if op == Op.CHI:
         return _backward_chi(work, step, z)
+    if op == Op.EITHER:
+        return _backward_either(work, step, z)
     x = z if op == DECIMAL else reverse_left(op, z, values[left], values[right])
     if not _narrow(work, left, x):
         return False

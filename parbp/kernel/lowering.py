@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from parbp.errors import ModelError
 from parbp.interval.derivatives import CONTINUOUS, DEFINED, PARTIAL
 from parbp.interval.opcodes import Op
+from parbp.kernel.alternatives.rows import restated
 from parbp.kernel.catalogues import Catalogues, catalogues, table_cells
 from parbp.kernel.graph import JUMPING, RESTRICTED, Graph
 from parbp.kernel.redundancy import combination, implied
@@ -62,13 +63,17 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
     graph = Graph(variables, listed)
     kinds = [_kind(variable, listed) for variable in variables]
     rows: dict[Hashable, _Row] = {}
-    for place, constraint in enumerate(model.constraints):
+    for constraint, places, only_prunes in restated(model.constraints, graph):
         if isinstance(constraint, TableConstraint):
-            scope = [variable.index for variable in constraint.variables]
-            row = rows[place] = _Row(Form.TABLE, scope=scope, cells=table_cells(constraint, listed))
+            row = rows[places[0]] = _Row(Form.TABLE, cells=table_cells(constraint, listed))
+            row.scope = [variable.index for variable in constraint.variables]
+        elif only_prunes:
+            row = rows[places[0]] = _free_row(graph, graph.add(constraint.left))
+            row.form, row.is_strict = Form.IMPLIED, True  # no proof need move its data
+            row.allowed = row.certain = (-math.inf, 0.0)
         else:
             row = _merge(rows, graph, constraint, kinds)
-        row.sources.append(place)
+        row.sources += places
     # A box cannot be empty, so an empty domain is expressed as a table without rows.
     ordered = [
         *rows.values(),
@@ -150,8 +155,10 @@ def _merge(
     elif relation == "==":
         form, allowed, certain = Form.EQUATION, (lo, hi), (hi, lo)
     else:
-        ties_refuted = strict and lo == hi and all(kinds[v] >= Kind.INTEGER for v in scope)
-        form = Form.STRICT if ties_refuted else Form.INEQUALITY
+        # A strict row under a condition is often that another fails, and x < 0 must fail at 0.
+        is_chi = root in graph.steps and graph.steps[root].op == Op.CHI
+        can_tie = is_chi or all(kinds[v] >= Kind.INTEGER for v in scope)
+        form = Form.STRICT if strict and lo == hi and can_tie else Form.INEQUALITY
         if relation[0] == "<":
             allowed = (-math.inf, hi)
             certain = (-math.inf, math.nextafter(lo, -math.inf) if strict else lo)
@@ -259,7 +266,7 @@ def _program_fields(graph: Graph, rows: Sequence[_Row]) -> dict[str, Any]:
     code = []
     for row, program in zip(rows, programs, strict=True):
         poll()
-        branches = any(graph.steps[node].op == Op.CHI for node in program)
+        branches = any(graph.steps[node].op in (Op.CHI, Op.EITHER) for node in program)
         unguarded = set(graph.under(row.root, guarded=False) if branches else program)
         for node in program:
             op, operands = graph.steps[node]

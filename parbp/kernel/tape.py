@@ -19,9 +19,9 @@ class Kind(IntEnum):
 class Form(IntEnum):
     EQUATION = 0
     INEQUALITY = 1
-    STRICT = 2  # `<` or `>` on discrete variables alone, so that equality can be refuted
+    STRICT = 2  # `<` or `>` on a chi or on discrete variables alone, where equality is refuted
     TABLE = 3
-    IMPLIED = 4  # an equation that follows from the others: it prunes, and needs no proof
+    IMPLIED = 4  # it follows from the others, as a redundant equation does, and needs no proof
 
 
 class Tape(Struct):

@@ -121,7 +121,8 @@ def _larger(a: float, b: float) -> float:
 def _is_adding(op: int) -> bool:
     """Whether the operands have the unit of the result."""
     is_sum = op == Op.ADD or op == Op.SUB or op == Op.NEG
-    return is_sum or op == Op.ABS or op == Op.MIN or op == Op.MAX or op == Op.CHI or op == DECIMAL
+    picks_one = op == Op.MIN or op == Op.MAX or op == Op.CHI or op == Op.EITHER
+    return is_sum or picks_one or op == Op.ABS or op == DECIMAL
 
 
 @compiled

@@ -79,7 +79,7 @@ class Constraint(_Labelled):
         raise ModelError(
             f"the constraint {self!r} is neither true nor false until the model is solved.\n"
             + (_FOR_EQUATIONS if self.relation == "==" else _FOR_INEQUALITIES)
-            + "  For `f <= 0 or g <= 0`, write parbp.minimum(f, g) <= 0.\n"
+            + "  For `f <= 0 or g <= 0`, write parbp.any_of(f <= 0, g <= 0).\n"
             "  For a numpy array or a pandas series of expressions, write "
             f"model.add(e {self.relation} 1 for e in array), or declare its variables with shape=."
         )
@@ -103,7 +103,9 @@ class Constraint(_Labelled):
         raise ModelError("for (f <= 0) | (g <= 0), write parbp.minimum(f, g) <= 0")
 
     def __repr__(self) -> str:
-        return f"{self.left!r} {self.relation} {self.right!r}"
+        from parbp.model.text import describe_constraint
+
+        return describe_constraint(self)
 
 
 class TableConstraint(_Labelled):

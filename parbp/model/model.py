@@ -20,19 +20,18 @@ from parbp.model.functions import is_array
 from parbp.model.gathering import each_constraint
 from parbp.model.identity import IdentityList
 from parbp.model.inputs import check_plain
+from parbp.model.logic import as_condition, stated
 from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numbered
 from parbp.model.objective import Objective, Sense
 from parbp.model.part import Part, declare_part
 from parbp.model.substitution import Substitution
 from parbp.model.tables import new_table
-from parbp.model.text import describe_variable
+from parbp.model.text import describe_model
 from parbp.model.uncertainty import by_case, cases_of, make_adjustable, make_uncertain
 from parbp.model.variable import Variable, as_domain, as_labelled_values, whole_domain
 
 if TYPE_CHECKING:
     from parbp.model.arrays import ExpressionArray
-
-_LINES_SHOWN = 20
 
 
 @standard_floats_throughout
@@ -188,6 +187,27 @@ class Model:
         variable.labels = labels
         return self._declare(make_adjustable(variable, adjustable))
 
+    def either(
+        self, name: str, alternatives: Mapping[Any, object], *, adjustable: bool = False
+    ) -> Variable:
+        """Declare a choice among labels, each with the constraints that hold if it is taken.
+
+        The constraints of the other labels need not hold, nor even be defined.
+        """
+        if not isinstance(alternatives, Mapping) or not alternatives:
+            example = '{"belt": [c1, c2], "chain": [c3]}'
+            raise ModelError(
+                f"{name} takes a dict with constraints for each label, as in {example}"
+            )
+        with self._all_or_nothing():
+            numbers = {label: number for number, label in enumerate(alternatives)}
+            choice, added = self.choice(name, numbers, adjustable=adjustable), []
+            for number, (label, constraints) in enumerate(alternatives.items()):
+                with blaming(f"the alternative {label!r} of {name}"):
+                    added += self._stated([constraints], choice == choice.values[number])
+        self.add(added)
+        return choice
+
     def uncertain(
         self,
         name: str,
@@ -283,14 +303,21 @@ class Model:
         with self._all_or_nothing():
             return declare_part(self, name, read_sheet(source, decimal, sheet), columns, names)
 
-    def add(self, *constraints: object, label: str | None = None) -> None:
-        """Add constraints, or lists, generators or arrays of them. All are added, or none."""
+    def add(self, *constraints: object, label: str | None = None, when: object = None) -> None:
+        """Add constraints, or lists, generators or arrays of them. All are added, or none.
+
+        With the condition `when`, they need only hold, and be defined, where that holds.
+        """
         if not isinstance(label, str | None):
             raise ModelError(f"a label must be some text, and not {label!r}")
-        added = list(each_constraint(constraints))
-        for constraint in added:
+        self._constraints += [each.added_as(label) for each in self._stated(constraints, when)]
+
+    def _stated(self, given: Iterable[object], when: object) -> list[Constraint | TableConstraint]:
+        condition = None if when is None else as_condition(when)
+        constraints = [new for each in each_constraint(given) for new in stated(each, condition)]
+        for constraint in constraints:
             self._check_variables(constraint.expressions, constraint)
-        self._constraints += [constraint.added_as(label) for constraint in added]
+        return constraints
 
     def output(self, name: str, expression: Any) -> Any:
         """Name a quantity or an array, which results give for each design, and return it."""
@@ -429,18 +456,4 @@ class Model:
         self._checked = set(variables)
 
     def __repr__(self) -> str:
-        lines = [f"Model {self.name!r}"]
-        lines += _section("variables", self._variables, describe_variable)
-        lines += _section("constraints", self._constraints, repr)
-        if self._outputs:
-            lines += _section("outputs", list(self._outputs), lambda name: f"{name} = {self[name]}")
-        if self._objectives:
-            lines += _section("objectives", self._objectives, repr)
-        return "\n".join(lines)
-
-
-def _section(title: str, items: Sequence[Any], describe: Callable[[Any], str]) -> Iterator[str]:
-    yield f"  {title} ({len(items)})"
-    yield from (f"    {describe(item)}" for item in items[:_LINES_SHOWN])
-    if len(items) > _LINES_SHOWN:
-        yield f"    ... and {len(items) - _LINES_SHOWN} more"
+        return describe_model(self)

@@ -15,10 +15,28 @@ if TYPE_CHECKING:
     from parbp.model.model import Model
 
 
-class _Selection(TableConstraint):
-    """Some of a catalogue's rows."""
+class Selection(TableConstraint):
+    """Some of the rows of a `catalogue`."""
 
-    __slots__ = ()
+    __slots__ = ("catalogue",)
+    catalogue: TableConstraint
+
+    def briefly(self) -> tuple[TableConstraint, bool]:
+        """A smaller table that picks the same parts, or with True one that picks all the others.
+
+        One column will do if it tells the selected parts from the rest.
+        """
+        selected = set(map(id, self.rows))
+        rest = [row for row in self.catalogue.rows if id(row) not in selected]
+        for column, variable in enumerate(self.variables):
+            own, others = (
+                {row[column][0].exact: row[column] for row in rows} for rows in (self.rows, rest)
+            )
+            if variable.kind == "choice" and own.keys().isdisjoint(others):
+                is_excluded = 0 < len(others) < len(own)
+                cells = (others if is_excluded else own).values()
+                return TableConstraint((variable,), tuple((cell,) for cell in cells)), is_excluded
+        return TableConstraint(self.variables, self.rows), False
 
     def __bool__(self) -> NoReturn:
         raise ModelError(f"{self.label} is neither true nor false until the model is solved")
@@ -49,7 +67,9 @@ class TextColumn:
         rows = tuple(row for row, own in pairs if (own == text) == (relation == "=="))
         if not rows:
             raise ModelError(f"{label} leaves no part in the catalogue")
-        return _Selection(self._table.variables, rows, label)
+        selection = Selection(self._table.variables, rows, label)
+        selection.catalogue = self._table
+        return selection
 
     def _refuse(self, *_: object) -> NoReturn:
         example = f"{self._name} == {self._texts[0]!r}"

@@ -1,13 +1,19 @@
-"""Expressions as infix text."""
+"""Expressions, constraints and models as text."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 from parbp.interval.opcodes import Op
+from parbp.model.alternatives import AnyOf, Tree, When, label_compared, tree_of, unequal_sides
+from parbp.model.constraint import Constraint
 from parbp.model.expression import PI, Constant, Expression, Operation
 from parbp.model.rationals import write_exactly
 from parbp.model.variable import Variable
+
+if TYPE_CHECKING:
+    from parbp.model.model import Model
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {
@@ -17,6 +23,7 @@ _INFIX = {
     Op.DIV: ("/", _PRODUCT),
 }
 _ABRIDGED_LENGTH = 400
+_LINES_SHOWN = 20  # of each section of a model, and of the members of an any_of or an all_of
 
 # Text to write, or a node and the loosest binding that it may have without parentheses.
 _Piece = str | tuple[Expression, int]
@@ -79,6 +86,41 @@ def abridged(root: Expression) -> str:
             return f"{text.rstrip()} ..."
         text += piece
     return text
+
+
+def describe_constraint(constraint: Constraint) -> str:
+    """As it is written in Python, with a label in place of the number that it stands for."""
+    return _described(tree_of(constraint))
+
+
+def _described(tree: Tree) -> str:
+    if isinstance(tree, When):
+        return f"{_described(tree.body)} when {_described(tree.condition.tree)}"
+    if not isinstance(tree, Constraint):
+        members = [*map(_described, tree.members[:_LINES_SHOWN]), "..."][: len(tree.members)]
+        return f"{'any_of' if isinstance(tree, AnyOf) else 'all_of'}({', '.join(members)})"
+    label, sides = label_compared(tree), unequal_sides(tree)
+    if label is not None and sides:
+        return f"{sides[0]!r} != {label!r}"
+    return f"{tree.left!r} {tree.relation} {tree.right if label is None else label!r}"
+
+
+def describe_model(model: "Model") -> str:
+    lines = [f"Model {model.name!r}"]
+    lines += _section("variables", model.variables, describe_variable)
+    lines += _section("constraints", model.constraints, repr)
+    if model.outputs:
+        lines += _section("outputs", list(model.outputs), lambda name: f"{name} = {model[name]}")
+    if model.objectives:
+        lines += _section("objectives", model.objectives, repr)
+    return "\n".join(lines)
+
+
+def _section(title: str, items: Sequence[Any], describe: Callable[[Any], str]) -> Iterator[str]:
+    yield f"  {title} ({len(items)})"
+    yield from (f"    {describe(item)}" for item in items[:_LINES_SHOWN])
+    if len(items) > _LINES_SHOWN:
+        yield f"    ... and {len(items) - _LINES_SHOWN} more"
 
 
 def describe_variable(variable: Variable) -> str:

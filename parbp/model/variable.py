@@ -101,11 +101,21 @@ class Variable(Expression):
         return self.outer[0] > 0 and self.outer[1] < math.inf
 
     def __eq__(self, other: object) -> Any:
-        if self.labels and (isinstance(other, str) or self.is_only_a_label(other)):
-            other = self.value_labelled(str(other))
-        return super().__eq__(other)
+        return super().__eq__(self._value_of(other))
+
+    def __ne__(self, other: object) -> Any:
+        if self.kind == "real":
+            return super().__ne__(other)
+        if isinstance(other, str) and not self.labels:
+            raise ModelError(f"{self.name} has no labels, so it cannot be compared with {other!r}")
+        return abs(self - self._value_of(other)) > 0
 
     __hash__ = Expression.__hash__
+
+    def _value_of(self, other: object) -> Any:
+        """The number that a label stands for. Anything else stays as it is."""
+        is_label = self.labels and (isinstance(other, str) or self.is_only_a_label(other))
+        return self.value_labelled(str(other)) if is_label else other
 
     def is_only_a_label(self, number: object) -> bool:
         """Whether `number` is a key such as a part number, and none of the values."""
@@ -119,7 +129,8 @@ class Variable(Expression):
         for text, value in zip(self.labels, self.values, strict=True):
             if label in (text, *text.split(_OR)):
                 return value
-        raise ModelError(f"{self.name} has no label {label!r}{suggestion(label, self.labels)}")
+        hint = suggestion(label, self.labels) or f"; it has {', '.join(self.labels):.200}"
+        raise ModelError(f"{self.name} has no label {label!r}{hint}")
 
     @property
     def outer(self) -> Bounds:

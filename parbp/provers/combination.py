@@ -61,6 +61,16 @@ def add_constant(combination: Combination, amount: Ratio) -> None:
 
 
 @compiled
+def _taken_branch(combination: Combination, step: int) -> int:
+    """The slot that a CHI equals on the whole box. -1 if there is none, or for another step."""
+    tape = combination.work.tape
+    condition = combination.work.values[tape.condition[step]]
+    if tape.op[step] != Op.CHI or not (condition.hi <= 0.0 or condition.lo > 0.0):
+        return -1
+    return tape.left[step] if condition.hi <= 0.0 else tape.right[step]
+
+
+@compiled
 def _exact_value(combination: Combination, step: int) -> Ratio:
     tape = combination.work.tape
     x, y = read(combination.values, tape.left[step]), read(combination.values, tape.right[step])
@@ -73,6 +83,8 @@ def _exact_value(combination: Combination, step: int) -> Ratio:
         return x if equal(x, NOUGHT) else over(x, y)
     if op == Op.NEG:
         return negative(x)
+    if _taken_branch(combination, step) >= 0:
+        return read(combination.values, _taken_branch(combination, step))
     if op == DECIMAL:
         variable = tape.left[step]
         place = first_choice_from(tape, variable, combination.work.values[variable].lo)
@@ -101,6 +113,8 @@ def _multiply_out(combination: Combination, step: int, weight: Ratio) -> None:
         _add_slot(combination, right, weight if op == Op.ADD else negative(weight))
     elif op == Op.NEG:
         _add_slot(combination, left, negative(weight))
+    elif _taken_branch(combination, step) >= 0:
+        _add_slot(combination, _taken_branch(combination, step), weight)
     elif op == Op.MUL and x.bottom != 0:
         _add_slot(combination, right, times(weight, x))
     elif (op == Op.MUL or op == Op.DIV) and y.bottom != 0:

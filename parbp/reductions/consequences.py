@@ -13,6 +13,7 @@ from parbp.kernel.lowering import lower
 from parbp.kernel.ranges import Ranges
 from parbp.kernel.tape import Tape
 from parbp.model import Constant, Constraint, Expression, Model, Variable, walk
+from parbp.model.alternatives import has_either
 from parbp.model.expression import exactly
 from parbp.model.integrality import declares_kind
 from parbp.reductions.infinity import radius
@@ -95,7 +96,9 @@ def _tape_of(found: Sequence[Constraint], model: Model) -> Tape | None:
 
 
 def _relations(model: Model) -> list[Constraint]:
-    return [c for c in model.constraints if isinstance(c, Constraint) and not declares_kind(c)]
+    """Without alternatives, since what follows here takes every term to be defined."""
+    relations = (each for each in model.constraints if isinstance(each, Constraint))
+    return [each for each in relations if not (declares_kind(each) or has_either(each))]
 
 
 def _needs_clearing(row: Constraint, ranges: Ranges, unbounded: Sequence[Expression]) -> bool:

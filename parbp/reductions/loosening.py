@@ -1,8 +1,18 @@
 """Models made from part of another, or with something loosened. They have no objectives."""
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from parbp.model.alternatives import (
+    AllOf,
+    Tree,
+    comparisons,
+    constraints_of,
+    label_compared,
+    tree_of,
+    with_comparisons,
+)
 from parbp.model.constraint import Constraint, Relation, TableConstraint
 from parbp.model.expression import Expression, Operation, exactly, walk
 from parbp.model.model import Model
@@ -57,7 +67,7 @@ def loosened(
 ) -> Model:
     """All these give by one amount: `unit`, or if `free` so many units, which is the objective.
 
-    A table cannot give.
+    A table cannot give. Each alternative gives, and a condition does not.
     """
     lifted = [loose] if isinstance(loose, Bound) else []
     giving = [loose.constraint] if isinstance(loose, Bound) else list(loose)
@@ -69,12 +79,25 @@ def loosened(
     plain = dict.fromkeys(each for each in giving if isinstance(each, Constraint))
     for constraint in plain:
         left, right = map(copy.image, constraint.expressions)
-        relation: Relation = "<" if constraint.relation in ("<", ">") else "<="
-        if ">" not in constraint.relation:
-            copy.model.add(Constraint(left, relation, right + amount))
-        if "<" not in constraint.relation:
-            copy.model.add(Constraint(right, relation, left + amount))
+        tree = tree_of(Constraint(left, constraint.relation, right))
+        copy.model.add(constraints_of(with_comparisons(tree, partial(_eased, amount))))
     return copy.add([each for each in model.constraints if each not in plain])
+
+
+def can_give(constraint: Constraint | TableConstraint) -> bool:
+    """Neither a table nor a label can."""
+    leaves = comparisons(tree_of(constraint)) if isinstance(constraint, Constraint) else ()
+    return any(label_compared(each) is None for each in leaves)
+
+
+def _eased(amount: Expression, comparison: Constraint) -> Tree:
+    if label_compared(comparison) is not None:
+        return comparison
+    left, right = comparison.expressions
+    relation: Relation = "<" if comparison.relation in ("<", ">") else "<="
+    sides = [(left, right)] * (">" not in comparison.relation)
+    sides += [(right, left)] * ("<" not in comparison.relation)
+    return AllOf([Constraint(low, relation, high + amount) for low, high in sides])
 
 
 class _Copy:
@@ -96,7 +119,9 @@ class _Copy:
 
     def _with_domain(self, variable: Variable, lifted: set[Bound]) -> Variable:
         if variable.kind == "choice":
-            return self.model.choice(variable.name, variable.values)
+            choice = self.model.choice(variable.name, variable.values)
+            choice.labels = variable.labels
+            return choice
         lo, hi = (None if Bound(variable, s) in lifted else variable.domain[s] for s in (0, 1))
         if variable.kind == "integer":
             return self.model.integer(variable.name, lo, hi)

@@ -8,6 +8,7 @@ from typing import Any
 from parbp.formats.escaping import printable
 from parbp.formats.results import finite_or_none
 from parbp.model import Constraint, Model, TableConstraint, Variable, walk
+from parbp.model.alternatives import AnyOf, has_equation, tree_of
 from parbp.report.summary import conflict_text
 from parbp.report.wording import counted, rounded_outward
 from parbp.results.diagnosis import first_contraction
@@ -98,6 +99,7 @@ class Inspection:
             "equations": self.constraint_counts["equation"],
             "inequalities": self.constraint_counts["inequality"],
             "tables": self.constraint_counts["table"],
+            "disjunctions": self.constraint_counts["disjunction"],
             "objectives": [{"name": name, "sense": way} for name, _, way in self.model.objectives],
             "outputs": list(self.model.outputs),
             "infeasible": self.box is None,
@@ -110,7 +112,9 @@ class Inspection:
 def _kind(constraint: Constraint | TableConstraint) -> str:
     if isinstance(constraint, TableConstraint):
         return "table"
-    return "equation" if constraint.relation == "==" else "inequality"
+    if isinstance(tree_of(constraint), AnyOf):
+        return "disjunction"
+    return "equation" if has_equation(constraint) else "inequality"
 
 
 def _role(variable: Variable) -> str:
@@ -144,7 +148,8 @@ def _contracted(variable: Variable, bounds: Sequence[float]) -> str:
 
 
 def _values(variable: Variable, bounds: Sequence[float]) -> str:
-    values = [str(value) for value in variable.values if bounds[0] <= float(value) <= bounds[1]]
+    texts = zip(variable.labels or map(str, variable.values), variable.values, strict=True)
+    values = [printable(text) for text, x in texts if bounds[0] <= float(x) <= bounds[1]]
     if len(values) <= 4:
         return f"{{{', '.join(values)}}}"
     return f"{len(values):,} values, {values[0]} to {values[-1]}"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.model import Variable
+from parbp.model.alternatives import has_equation
 from parbp.report.objectives import value_text
 from parbp.report.wording import counted, in_full, rounded_down, rounded_outward, rounded_up, short
 
@@ -26,7 +27,7 @@ def whereabouts(result: "Findings") -> dict[str, str]:
     is_complete, count = result.status == "complete", len(result.boxes)
     are_points = (is_complete and not result.options.keep_inner) or all(result.proofs == "unique")
     are_few = 0 < count <= _ROOTS_SHOWN and are_points
-    has_equations = any(getattr(each, "relation", "") == "==" for each in result.model.constraints)
+    has_equations = any(map(has_equation, result.model.constraints))
     return {
         "roots" if has_equations else "points": _roots(result) if are_few else "",
         "ranges": _ranges(result) if count and not (are_few and is_complete) else "",

@@ -4,6 +4,7 @@ import numpy as np
 
 from parbp.jit import Boxes, Ints
 from parbp.kernel.tape import Kind
+from parbp.model.alternatives import has_equation
 from parbp.search.measures.pending import Pending
 from parbp.search.policies.guide import Marks
 from parbp.search.search import Search
@@ -23,7 +24,7 @@ def in_user_variables(
     """Those designs, as if a search of the user's model had found just them."""
     space, count = _users_space(search), len(search.model.variables)
     boxes, points = search.problem.in_original(found.boxes[rows], found.points[rows])
-    if any(getattr(each, "relation", "") == "==" for each in search.model.constraints):
+    if any(map(has_equation, search.model.constraints)):
         boxes = _widened(search.space, boxes)
     designs = new_found(count).replace(boxes=boxes, points=points, proofs=found.proofs[rows])
     designs.count = designs.proven = len(rows)

@@ -1,12 +1,26 @@
 """Which limits a design is measured against, and how."""
 
+import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
 
+from parbp.interval.opcodes import Op
 from parbp.jit import Floats, FloatTable
-from parbp.model import Constraint, Expression, Model
+from parbp.model import Constant, Constraint, Expression, Model
+from parbp.model.alternatives import (
+    AllOf,
+    AnyOf,
+    Tree,
+    When,
+    compared_value,
+    condition_of,
+    tree_of,
+)
+from parbp.model.functions import combine
 
+_UNLIMITED = Constant((sys.float_info.max, math.inf))  # which is infinite in floats
 _ON_THE_LIMIT = 1e-6  # of a limit's value: a design that the search moved there is about this near
 
 
@@ -27,10 +41,28 @@ def limits_of(model: Model) -> list[Constraint]:
 
 
 def slack_of(constraint: Constraint) -> Expression:
-    left, right = constraint.expressions
-    if constraint.relation == "==":
+    """That of its best alternative. It is infinite where a condition turns the constraint off."""
+    tree = tree_of(constraint)
+    return _of_comparison(constraint) if tree is constraint else _slack(tree)
+
+
+def _slack(tree: Tree) -> Expression:
+    if isinstance(tree, When):
+        return tree.condition.select(_slack(tree.body), _UNLIMITED)
+    if isinstance(tree, AllOf):
+        return combine(Op.MIN, map(_slack, tree.members))
+    if isinstance(tree, AnyOf):
+        return -combine(Op.EITHER, (-_slack(member) for member in tree.members))
+    if compared_value(tree):  # one value of a discrete variable is no nearer than another
+        return condition_of(tree).select(_UNLIMITED, -_UNLIMITED)
+    return _of_comparison(tree)
+
+
+def _of_comparison(comparison: Constraint) -> Expression:
+    left, right = comparison.expressions
+    if comparison.relation == "==":
         return -abs(left - right)
-    return right - left if constraint.relation[0] == "<" else left - right
+    return right - left if comparison.relation[0] == "<" else left - right
 
 
 def margins(slacks: FloatTable, sizes: FloatTable) -> Floats:
@@ -39,8 +71,13 @@ def margins(slacks: FloatTable, sizes: FloatTable) -> Floats:
     A limit on which all the designs lie does not distinguish them, and so does not count.
     """
     table = np.fmax(slacks, 0.0)
-    table = np.minimum(table[:, (table > _ON_THE_LIMIT * np.abs(sizes)).any(axis=0)], 1e300)
-    return (table / table.mean(axis=0)).min(axis=1) if table.size else np.ones(len(slacks))
+    counts = table < 1e300  # a limit that a condition turns off has no slack to count
+    telling = (counts & (table > _ON_THE_LIMIT * np.abs(sizes))).any(axis=0)
+    table, counts = table[:, telling], counts[:, telling]
+    if not table.size:
+        return np.ones(len(slacks))
+    shares = np.where(counts, table, 0.0) / table.mean(axis=0, where=counts)
+    return shares.min(axis=1, where=counts, initial=shares.max())
 
 
 def _inequalities(model: Model) -> list[Constraint]:

@@ -13,7 +13,9 @@ from parbp.errors import UnknownNameError, suggestion
 from parbp.jit import Floats, FloatTable
 from parbp.kernel.values import values_at
 from parbp.model import Constraint, Expression, Model, Objective
+from parbp.model.alternatives import has_equation
 from parbp.model.amounts import Amount
+from parbp.model.integrality import declares_kind
 from parbp.model.labels import labels_at
 from parbp.model.naming import entries_named
 from parbp.reductions.for_all.reduction import under_conditions
@@ -142,9 +144,7 @@ class WorstCases:
         held = dict.fromkeys(self._tolerance or (), 0.0)
         cost = objective.sign * objective.expression
         if not mentions(cost <= 0, self._roles.with_followers(self._roles.adjustable)):
-            equations = [
-                each for each in model.constraints if getattr(each, "relation", "==") == "=="
-            ]
+            equations = [c for c in model.constraints if has_equation(c) or declares_kind(c)]
             search = scenario_search(model.with_constraints([*equations, cost <= 0]), held)
             ((gains, where),) = self._lowest([-cost], search, set())
             return Worst(-objective.sign * gains + 0.0, where)
@@ -175,8 +175,7 @@ class WorstCases:
         return places_in(
             side
             for each in self._model.constraints
-            if mentions(each, recourse)
-            and (roles.adjustable or getattr(each, "relation", "") == "==")
+            if mentions(each, recourse) and (roles.adjustable or has_equation(each))
             for side in each.expressions
         )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Constraint, Model, TableConstraint, Variable
+from parbp.model.alternatives import has_equation, is_compound
 from parbp.verify.graph import Box, Evaluation, Graph, Node, enclosure
 from parbp.verify.operations import Regularity
 from parbp.verify.ranges import ZERO, Range
@@ -104,7 +105,7 @@ def constraints_of(model: Model, graph: Graph) -> list[Condition]:
     """The model's constraints, in which f <= g with f >= g has become one equation."""
     conditions: list[Condition] = []
     unpaired: dict[tuple[object, object], tuple[int, Comparison]] = {}
-    for constraint in model.constraints:
+    for constraint in _with_equations_as_rows(model):
         if isinstance(constraint, TableConstraint):
             rows = [[Cell.between(*cell) for cell in row] for row in constraint.rows]
             scope = [variable.index for variable in constraint.variables]
@@ -121,6 +122,18 @@ def constraints_of(model: Model, graph: Graph) -> list[Condition]:
             unpaired[low, high] = len(conditions), comparison
         conditions.append(comparison)
     return conditions
+
+
+def _with_equations_as_rows(model: Model) -> Sequence[Constraint | TableConstraint]:
+    """Krawczyk's test needs the equations of alternatives as rows, just as the solver's does."""
+    if not any(is_compound(each) and has_equation(each) for each in model.constraints):
+        return model.constraints
+    # These load the solver's arithmetic. It only weighs the alternatives, and any weights will do.
+    from parbp.kernel.alternatives.rows import restated
+    from parbp.kernel.lowering import new_graph
+
+    rows = restated(model.constraints, new_graph(model))
+    return [row.constraint for row in rows if not row.only_prunes]
 
 
 def _comparison(constraint: Constraint, graph: Graph) -> tuple[Comparison, tuple[object, object]]:

@@ -21,11 +21,13 @@ _SIGNS = {Op.ADD: (1, 1), Op.SUB: (1, -1), Op.NEG: (-1,)}
 class Span:
     """Expressions that are 0, in a box whose axes other than `moving` are as in `point`.
 
-    Each row of the basis lacks the pivots of the others. All holds only where it is defined.
+    Each row of the basis lacks the pivots of the others. All holds only where it is defined, and
+    within `region`, if that is given.
     """
 
-    def __init__(self, point: Box, moving: Collection[int]) -> None:
+    def __init__(self, point: Box, moving: Collection[int], region: Box | None = None) -> None:
         self._at_point, self._moving = Evaluation(point, exact=True), set(moving)
+        self._in_region = None if region is None else Evaluation(region, exact=True)
         self._basis: dict[Node, Form] = {}
 
     def add(self, root: Node) -> bool:
@@ -74,6 +76,10 @@ class Span:
             return list(zip(node.operands, map(Fraction, _SIGNS[node.op]), strict=True))
         if (number := self._number(node)) is not None:
             return [(None, number)]
+        if node.op is Op.CHI and self._in_region is not None:
+            test = self._in_region.value(node.operands[0]).range
+            if test.hi <= 0 or test.lo > 0:
+                return [(node.operands[1 if test.hi <= 0 else 2], Fraction(1))]
         if node.op is Op.MUL or node.op is Op.DIV:
             left, right = node.operands
             if node.op is Op.DIV:

@@ -77,6 +77,7 @@ _BINARY: dict[Op, Callable[[Range, Range, Range], tuple[Range, Range]]] = {
     Op.POWN: _whole_power,
     Op.POW: _power,
     Op.MIN: lambda x, y, z: (_if_below(x, y), _if_below(y, x)),
+    Op.EITHER: lambda x, y, z: (_if_below(x, y), _if_below(y, x)),
     Op.MAX: lambda x, y, z: (_if_below(y, x), _if_below(x, y)),
     Op.ATAN2: _atan2,
 }

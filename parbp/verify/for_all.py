@@ -65,7 +65,8 @@ class ForAll:
         self._claim, self._system = claim, system
         self._steps = self._shortfalls = 0
         self._equations = [each for each in system.equations if each not in system.implied]
-        self._implicit = Implicit(self._equations, unknowns & system.continuous, system.adjustable)
+        implicit = Implicit(self._equations, unknowns & system.continuous, system.adjustable)
+        self._implicit = implicit.without_those_off(box)
         # A step on a system costs the cube of its size, and a check should end within minutes.
         largest = max((len(block.equations) for block in self._implicit.blocks), default=1)
         self._most_steps = most_steps // max(largest**3 // _CHEAP_CUBE, 1)

@@ -71,6 +71,8 @@ class Graph:
     def apply(self, op: Op, *operands: Node) -> Node:
         if op in LACKING:
             raise ParbpError(f"the verifier has no arithmetic of its own for {op.name.lower()}")
+        if op is Op.EITHER and operands[0] is operands[1]:
+            return operands[0]
         if op is Op.POW and is_whole(operands[1].unit):
             op = Op.POWN
         if (op is Op.MUL and operands[0] is operands[1]) or (

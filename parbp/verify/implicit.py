@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from parbp.interval.opcodes import Op
 from parbp.provers.for_all.blocks import Block, triangular_blocks
 from parbp.verify.conditions import Comparison
 from parbp.verify.graph import Box, Evaluation, Node
@@ -33,7 +34,7 @@ class Implicit:
         first: Collection[int] = (),
     ) -> None:
         self._equations = equations
-        operands = (side for each in equations for side in each.difference.operands)
+        operands = (side for each in equations for side in _sides(each.difference))
         sides = {side.axis for side in operands if side.axis is not None}
         scopes = [each.scope for each in equations]
         self.blocks = triangular_blocks(scopes, unknowns, sides, first)
@@ -102,6 +103,19 @@ class Implicit:
         """These axes, and those that move them."""
         moving = (block.inputs for block in self.blocks if set(scope) & set(block.variables))
         return set(scope).union(*moving)
+
+    def without_those_off(self, box: Box) -> "Implicit":
+        """Less each equation that a condition turns off on the box, and less its follower."""
+        anywhere = Evaluation(replaced(box, self.followers, [ENTIRE] * len(self.followers)))
+        pairs = [
+            (self._equations[each], axis)
+            for block in self.blocks
+            for each, axis in zip(block.equations, block.variables, strict=True)
+        ]
+        on = [(equation, axis) for equation, axis in pairs if not equation.truth(anywhere)]
+        if len(on) == len(pairs):
+            return self
+        return Implicit([equation for equation, _ in on], [axis for _, axis in on])
 
     def needed_for(self, axes: Collection[int]) -> "Implicit":
         """With only the equations that these axes depend on."""
@@ -199,6 +213,18 @@ class Implicit:
             radii = [1.5 * reach + 1e-290 for reach in reaches]
             trial = [p + Range(-r, r) for p, r in zip(anchor, radii, strict=True)]
         return None
+
+
+def _sides(difference: Node) -> list[Node]:
+    """Those of the equation, or of each that it has under a condition."""
+    sides, waiting = [], list(difference.operands)
+    while waiting:
+        node = waiting.pop()
+        if node.op is not Op.CHI:
+            sides.append(node)
+        for branch in node.operands[1:] if node.op is Op.CHI else ():
+            waiting += branch.operands if branch.op is Op.SUB else [branch]
+    return sides
 
 
 def replaced(box: Box, axes: Sequence[int], ranges: Sequence[Range]) -> list[Range]:

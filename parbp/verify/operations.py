@@ -34,12 +34,14 @@ _UNIT, _POSITIVE = Range(-1.0, 1.0), Range(0.0, math.inf)
 
 
 def knows(op: Op) -> bool:
-    return op is Op.CHI or op in _CONTINUOUS or op in _IRREGULAR
+    return op in (Op.CHI, Op.EITHER) or op in _CONTINUOUS or op in _IRREGULAR
 
 
 def evaluate(op: Op, *operands: Value) -> Value:
     if op is Op.CHI:
         return _chi(*operands)
+    if op is Op.EITHER:
+        return _either(*operands)
     inherited = min(operand.regularity for operand in operands)
     if inherited == Regularity.UNDEFINED:
         return _UNDEFINED
@@ -59,6 +61,19 @@ def _chi(condition: Value, if_not_positive: Value, if_positive: Value) -> Value:
     best = Regularity.CONTINUOUS if len(taken) == 1 else Regularity.DEFINED
     worst = min(best, *(value.regularity for value in (condition, *taken)))
     return Value(defined[0] | defined[-1], max(worst, Regularity.DOUBTFUL))
+
+
+def _either(*operands: Value) -> Value:
+    """An operand that may be undefined somewhere sets no upper bound."""
+    somewhere = [each for each in operands if each.regularity != Regularity.UNDEFINED]
+    if len(somewhere) < 2:
+        return somewhere[0] if somewhere else _UNDEFINED
+    everywhere = [each for each in somewhere if each.regularity >= Regularity.DEFINED]
+    lo = min(each.range.lo for each in somewhere)
+    if not everywhere:
+        return Value(Range(lo, max(each.range.hi for each in somewhere)), Regularity.DOUBTFUL)
+    worst = max(min(each.regularity for each in somewhere), Regularity.DEFINED)
+    return Value(Range(lo, min(each.range.hi for each in everywhere)), worst)
 
 
 def _restricted(

@@ -82,7 +82,8 @@ class _Attempt:
 
     def _independent(self) -> tuple[Span, list[Comparison]]:
         reachable = [self.bounds.get(axis, x) for axis, x in enumerate(self.point)]
-        span, unsolved = Span(self.point, self.bounds), set(unproven(self.targets, reachable))
+        span = Span(self.point, self.bounds, reachable)
+        unsolved = set(unproven(self.targets, reachable))
         return span, [t for t in self.targets if t in unsolved and span.add(t.difference)]
 
     def _root(self, solved: Sequence[Comparison]) -> Box:

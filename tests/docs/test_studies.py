@@ -41,6 +41,36 @@ def test_the_hoists_front_is_that_of_trying_every_pair():
     assert front.values == pytest.approx(np.array([a[:2] for a in unbeaten]), rel=1e-4)
 
 
+def heating_cost(source, store):
+    """The least yearly cost of one architecture, on a fine grid, or infinity."""
+    supply, volume = np.meshgrid(np.linspace(35, 75, 801), np.linspace(0, 3, 601) * store)
+    radiators = 30e3 / (10 * (supply - 20) ** 1.3)
+    power = np.maximum(30 - volume * 1.16 * (supply - 30) / 4, 0)
+    works = (radiators <= 60) & (power >= 18) & (power <= 30)
+    if source == "boiler":
+        plant, bought = 300 + 12 * power, 0.11 * 60e3 / (1.04 - 0.002 * supply)
+    else:
+        lift = supply + (5 if source == "air pump" else -8)
+        plant = 110 * power**0.8 + (900 + 45 * power) * (source == "ground pump")
+        bought = 0.3 * 60e3 * lift / (0.5 * (supply + 273))
+        works &= (supply <= 55) | (source == "ground pump")
+        works &= (power <= 22) | (source == "ground pump") | (supply <= 40)
+    tank = (100 + 90 * volume**0.7) * store
+    return np.where(works, plant + bought + tank + 25 * radiators, np.inf).min()
+
+
+def test_the_heating_has_the_best_of_its_architectures():
+    costs = {
+        (source, storage): heating_cost(source, storage == "tank")
+        for source in ("boiler", "air pump", "ground pump")
+        for storage in ("none", "tank")
+    }
+    best = run("heating")["best"]
+    assert (best["source"][0], best["storage"][0]) == min(costs, key=costs.get)
+    assert best.status == "optimal" and best.bounds[0] <= min(costs.values())
+    assert best.value == pytest.approx(min(costs.values()), rel=1e-3)
+
+
 def converter_works(inductance, capacitance, frequency):
     ripple = 9 / (frequency * inductance)
     loss = (25 + ripple**2 / 12) * (0.02 + 6 * math.sqrt(inductance)) + 3e-6 * frequency

@@ -15,7 +15,7 @@ mp = mpmath.mp.clone()
 mp.prec = 2200  # enough for the exact sum of any two floats
 
 LARGEST = sys.float_info.max
-OPS = [op for op in Op if op is not Op.CHI]
+OPS = [op for op in Op if op not in (Op.CHI, Op.EITHER)]  # an operand of these may be undefined
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 _FUNCTIONS = {

@@ -45,8 +45,13 @@ def refine(model, point, weights):
         return np.array([value(side, at) for side in sides], object)
 
     def slopes(i):
-        moved = [t + _STEP * (j == i) for j, t in enumerate(point)]
-        return (residuals(moved) - residuals(point)).astype(float) / float(_STEP)
+        """Upward, unless that step crosses a jump of a chi."""
+        for step in (_STEP, -_STEP):
+            moved = [t + step * (j == i) for j, t in enumerate(point)]
+            changes = (residuals(moved) - residuals(point)).astype(float)
+            if np.abs(changes).max() < 1e-3:
+                break
+        return changes / float(step)
 
     inverse = None
     for _ in range(12):

@@ -46,6 +46,8 @@ def _constant(node):
 def operate(op, operands):
     if op is Op.CHI and operands[0] is not None:
         return operands[1] if operands[0] <= 0 else operands[2]
+    if op is Op.EITHER:
+        return min((operand for operand in operands if operand is not None), default=None)
     if any(operand is None for operand in operands):
         return None
     try:

@@ -50,7 +50,7 @@ def check_refused(m, write, advice):
     [
         (lambda m: m.model.add(m.x == m.y == m.w[0]), r"add\(x == y, y == z\)"),
         (lambda m: m.model.add(m.x == m.y <= 1), r"add\(x == y, y == z\)"),
-        (lambda m: m.model.add(m.x == m.y or m.y <= 1), "parbp.minimum"),
+        (lambda m: m.model.add(m.x == m.y or m.y <= 1), "parbp.any_of"),
         (lambda m: 1 if m.x == m.y else 0, r"chi\(abs"),
         (lambda m: np.where(m.x == m.y, 1, 0), r"chi\(abs"),
         (lambda m: np.array([m.x, m.y]) == np.array([m.y, m.x]), "for e in array"),
@@ -231,7 +231,7 @@ def test_a_row_that_names_the_variables_is_read_by_name(m):
 def test_a_choice_by_part_number_takes_the_values():
     bore = Model().choice("bore", {6205: 25, 6204: 20})
     assert [each.exact for each in bore.values] == [20, 25] and bore.labels == ("6204", "6205")
-    assert {repr(bore == each) for each in (6205, "6205", 25)} == {"bore == 25"}
+    assert {repr(bore == each) for each in (6205, "6205", 25)} == {"bore == '6205'"}
 
 
 def test_sets_give_the_same_model_in_each_run(m):

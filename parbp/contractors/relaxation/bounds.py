@@ -1,10 +1,12 @@
 """The bounds of the columns: interval propagation through the terms and the rows."""
 
-from parbp.contractors.relaxation.curves import image, minus, times
+import math
+
+from parbp.contractors.relaxation.curves import exactly, image, minus, plus, times
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM, X_LN_X
 from parbp.contractors.relaxation.programme import Programme, row_of_estimate
 from parbp.interval.arithmetic import add, mul
-from parbp.interval.dispatch import domain, reverse_left, reverse_right
+from parbp.interval.dispatch import domain, forward, reverse_left, reverse_right
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ENTIRE, NONNEGATIVE, ZERO, hull, intersect, is_empty, subset
 from parbp.jit import Box, Interval, compiled, copy, entry, inlined
@@ -147,6 +149,26 @@ def _take_estimates(programme: Programme, box: Box) -> None:
             programme.coefficient[programme.start[row] + k] = estimates.coefficient[first + k]
 
 
+@compiled
+def _set_big_m(programme: Programme, row: int) -> None:
+    """Write a switched row for the box at hand, as big_m.py says. A void one has no items."""
+    switched, first, last = programme.switched, programme.start[row], programme.start[row + 1] - 1
+    y, limit = programme.bounds[switched.variable[row]], exactly(switched.limit[row])
+    on, off, slope = exactly(switched.on[row]), exactly(switched.off[row]), ZERO
+    programme.end[row], programme.allowed[row] = first, ENTIRE
+    if not subset(on, y):
+        return
+    if y.lo < y.hi:
+        excess = minus(exactly(_sum_up(programme, first, last)[0].hi), limit)
+        if not (switched.is_total[row] and 0.0 < excess.hi < math.inf):
+            return
+        slope = forward(Op.DIV, exactly(excess.hi), minus(on, off))
+    programme.coefficient[last], programme.end[row] = slope, last + 1
+    programme.allowed[row] = Interval(-math.inf, plus(limit, times(slope, on)).hi)
+    for item in range(first, last):
+        programme.live[programme.column[item]] = True
+
+
 @entry
 def bound_columns(programme: Programme, box: Box) -> bool:
     """Find the bounds of the columns over `box`, and which are live. False means no solution."""
@@ -155,6 +177,8 @@ def bound_columns(programme: Programme, box: Box) -> bool:
     copy(programme.required, programme.live)
     for column in range(programme.variables, len(programme.op)):
         programme.bounds[column] = programme.evaluated[column] = _evaluate(programme, column)
+    for row in range(len(programme.switched.on)):
+        _set_big_m(programme, row)
     for row in range(programme.constraints):
         if not narrow_by_row(programme, row):
             return False

@@ -10,8 +10,9 @@ import numpy as np
 
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import ONE, ZERO
+from parbp.interval.sets import ENTIRE, ONE, ZERO
 from parbp.jit import Interval
+from parbp.kernel.alternatives.switches import Switch, switches_of
 from parbp.kernel.tape import DECIMAL, Form, Tape
 from parbp.polling import poll
 
@@ -43,6 +44,7 @@ class Column(NamedTuple):
 class Row(NamedTuple):
     linear: Linear
     allowed: Interval
+    switch: Switch | None = None  # with one, the row holds only where that is on
 
 
 def times(a: Interval, b: Interval) -> Interval:
@@ -71,6 +73,10 @@ class Lifting:
         is_lifted = np.full(len(tape.form), rows is None)
         is_lifted[list(rows or ())] = True
         steps = np.repeat(is_lifted, np.diff(tape.steps))
+        self.switches = [each for each in switches_of(tape) if is_lifted[each.row]]
+        roots, switch_of = tape.root.tolist(), {each.row: each for each in self.switches}
+        for switch in self.switches:
+            steps[tape.steps[switch.row + 1] - 1], roots[switch.row] = False, switch.body
         variables = len(tape.kind)
         self._columns_left = most_columns - variables
         self._additions_left = _MOST_ADDITIONS
@@ -93,10 +99,8 @@ class Lifting:
                 self._known[out] = self._as_term(op, left, right, condition)
         is_lifted &= tape.form != Form.TABLE
         self.rows = [
-            Row(self._linear(root), Interval(*allowed))
-            for root, allowed in zip(
-                tape.root[is_lifted].tolist(), tape.allowed[is_lifted].tolist(), strict=True
-            )
+            Row(self._linear(roots[row]), Interval(*tape.allowed[row].tolist()), switch_of.get(row))
+            for row in np.flatnonzero(is_lifted).tolist()
         ]
 
     def term(self, op: int, *operands: int) -> int:
@@ -204,6 +208,8 @@ class Lifting:
     def _as_term(self, op: int, left: int, right: int, condition: int) -> Linear:
         if op == DECIMAL:
             return {left: _ONE_ULP, OFFSET: _UNDERFLOW}
+        if op == Op.EITHER:  # a term would take both of its operands to be defined
+            return {OFFSET: ENTIRE}
         if op == Op.MUL:
             return self._product(left, right)
         if op == Op.DIV:

@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 
 from parbp.contractors.long_rows import Estimates
+from parbp.contractors.relaxation.big_m import Switched, hull_rows, new_switched, one_sided
 from parbp.contractors.relaxation.lifting import (
     CONSTANT,
     MINUS_ONE,
@@ -42,6 +43,7 @@ class Programme(Struct):
 
     tape: Tape
     variables: int
+    switched: Switched  # the first constraints, which hold only where their switch is on
     estimates: Estimates  # the last constraints, which are those of the tape's long rows
     # By column.
     op: Bytes
@@ -54,7 +56,7 @@ class Programme(Struct):
     bounds: Box
     evaluated: Box  # the bounds that have been propagated to its operands
     integral: Flags
-    required: Flags  # it occurs in a constraint
+    required: Flags  # it occurs in a constraint that has no switch
     live: Flags  # defined at every solution in the box: not only under a branch of CHI
     # By row.
     constraints: int
@@ -93,7 +95,9 @@ def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Prog
             multiply_equations(lifting)
             columns, rows = _without_unused(lifting)
             if len(columns) <= _MOST_COLUMNS:
-                return _flatten(tape, estimates, columns, rows + _blank_rows(estimates))
+                switched = one_sided([row for row in rows if row.switch])
+                plain = [row for row in rows if not row.switch] + hull_rows(tape, lifting.switches)
+                return _flatten(tape, estimates, columns, switched + plain + _blank_rows(estimates))
     return _flatten(tape, estimates, [], [])
 
 
@@ -113,9 +117,7 @@ def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:
         Column(op, tuple(new[k] for k in operands), {new[k]: c for k, c in (linear or {}).items()})
         for op, operands, linear in (lifting.columns[old] for old in kept)
     ]
-    rows = [
-        Row({new[k]: c for k, c in linear.items()}, allowed) for linear, allowed in lifting.rows
-    ]
+    rows = [row._replace(linear={new[k]: c for k, c in row.linear.items()}) for row in lifting.rows]
     return columns, rows
 
 
@@ -148,7 +150,8 @@ def _flatten(
     own_row[sums] = np.arange(len(constraints), len(rows))
     own_row[terms] = len(rows) + CUTS * np.arange(len(terms))
     required = op == VARIABLE
-    required[column[: offsets[len(constraints)]]] = True
+    switches = [row.switch for row in constraints if row.switch]
+    required[column[offsets[len(switches)] : offsets[len(constraints)]]] = True
     integral = op == VARIABLE
     integral[: len(tape.kind)] &= tape.kind[:count] == Kind.INTEGER
     operands = np.array([(*each.operands, 0, 0, 0)[:3] for each in columns], np.int32).reshape(
@@ -158,6 +161,7 @@ def _flatten(
     return Programme(
         tape=tape,
         variables=len(tape.kind),
+        switched=new_switched(tape, switches, allowed[: len(switches), 1]),
         estimates=estimates,
         op=op,
         left=operands[:, 0].copy(),

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from parbp.contractors.relaxation.lifting import OFFSET, VARIABLE, Lifting, Linear, Row, accumulate
+from parbp.contractors.relaxation.lifting import OFFSET, VARIABLE, Lifting, Linear, accumulate
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
 from parbp.jit import Interval
@@ -35,7 +35,7 @@ def rewrite_convex_forms(lifting: Lifting) -> None:
             _rewrite(lifting, linear, block, signs)
         if linear != row.linear and len(signs) == 2:
             rows.append(row)
-        rows.append(Row(linear, row.allowed))
+        rows.append(row._replace(linear=linear))
     lifting.rows = rows
 
 
@@ -46,7 +46,7 @@ def _binding_signs(lifting: Lifting) -> list[list[int]]:
     """
     rows = lifting.rows
     signs = [
-        [s for s, bound in ((-1, lo), (1, hi)) if math.isfinite(bound)] for _, (lo, hi) in rows
+        [s for s, bound in ((-1, lo), (1, hi)) if math.isfinite(bound)] for _, (lo, hi), _ in rows
     ]
     users = defaultdict(list)
     for number, row in enumerate(rows):

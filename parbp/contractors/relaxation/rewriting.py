@@ -69,13 +69,14 @@ def multiply_equations(lifting: Lifting) -> None:
     This is the first level of Sherali and Adams's reformulation-linearisation technique.
     """
     partners = defaultdict(set)
-    for column in sorted({k for row in lifting.rows for k in row.linear} - {OFFSET}):
+    rows = [row for row in lifting.rows if row.switch is None]  # the others may be undefined
+    for column in sorted({k for row in rows for k in row.linear} - {OFFSET}):
         op, operands, _ = lifting.columns[column]
         if op in (Op.MUL, Op.SQR):
             partners[operands[0]].add(operands[1])
             partners[operands[1]].add(operands[0])
     candidates = []
-    for number, (linear, allowed) in enumerate(lifting.rows):
+    for number, (linear, allowed, _) in enumerate(rows):
         if allowed.hi - allowed.lo <= _PROPORTIONAL * abs(allowed.lo) < math.inf:
             columns = linear.keys() - {OFFSET}
             for factor, found in Counter(k for c in columns for k in partners.get(c, ())).items():
@@ -84,7 +85,7 @@ def multiply_equations(lifting: Lifting) -> None:
     most_columns = len(lifting.columns) + _MOST_NEW_PRODUCTS
     for missing, number, factor in sorted(candidates)[:_MOST_NEW_ROWS]:
         if len(lifting.columns) + missing <= most_columns:
-            lifting.rows.append(_multiplied(lifting, lifting.rows[number], factor))
+            lifting.rows.append(_multiplied(lifting, rows[number], factor))
 
 
 def _multiplied(lifting: Lifting, equation: Row, factor: int) -> Row:

@@ -140,12 +140,34 @@ def _blame_estimates(scaled: Scaled, blame: Floats) -> None:
             blame[variable] += error * price + _UNPRICED * error / total
 
 
+@compiled
+def _blame_switches(scaled: Scaled, blame: Floats) -> None:
+    """An open switch is to blame if the solution has it partly on, and breaks its row."""
+    programme, switched = scaled.programme, scaled.programme.switched
+    for row in range(len(switched.on)):
+        y, last = switched.variable[row], programme.start[row + 1] - 1
+        span = switched.on[row] - switched.off[row]
+        share = (value_of(scaled, y) - switched.off[row]) / span
+        if programme.bounds[y].lo == programme.bounds[y].hi or not share > _LEAST_VIOLATION:
+            continue
+        excess, size = -switched.limit[row], abs(switched.limit[row])
+        for item in range(programme.start[row], last):
+            part = programme.coefficient[item].hi * value_of(scaled, programme.column[item])
+            excess, size = excess + part, size + abs(part)
+        if programme.end[row] <= last and not (switched.is_total[row] and excess <= 0.0):
+            blame[y] += _UNPRICED  # the programme has no row for it, and so says nothing
+        elif excess > _LEAST_VIOLATION * size:
+            blame[y] += _UNPRICED * share * excess / abs(programme.coefficient[last].hi * span)
+    programme.operations += 6 * len(switched.on)
+
+
 @entry
 def assign_blame(scaled: Scaled, blame: Floats) -> None:
     """By column, the violation of the terms that depend on it, weighted by their dual values."""
     programme = scaled.programme
     clear(blame, len(blame))
     _blame_estimates(scaled, blame)
+    _blame_switches(scaled, blame)
     for column in range(len(blame) - 1, programme.variables - 1, -1):
         op, amount = programme.op[column], blame[column]
         if op == SUM and amount > 0.0:

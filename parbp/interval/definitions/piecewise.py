@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from parbp.interval import toolkit as iv
-from parbp.interval.definition import ONLY_IN_FILES, Definition
+from parbp.interval.definition import DEFINED, ONLY_IN_FILES, Definition
 
 
 def _swapped(op: int, z: iv.Interval, x: iv.Interval, y: iv.Interval) -> iv.Interval:
@@ -106,6 +106,28 @@ CEIL = Definition(
     value=lambda x: -iv.whole_below(-x),
     exact=math.ceil,
     nl=14,
+)
+
+# A rule cannot tell whether an operand is defined at every point of its interval, so these only
+# take the hull. The interpreters that can tell know more: see kernel/evaluation.py.
+EITHER = Definition(
+    "either",
+    "The lesser of those that are defined. Only one of them need be.",
+    forward=lambda x, y: iv.hull(x, y),
+    reverse=[
+        lambda z, x, y: iv.intersect(x, z) if iv.is_empty(iv.intersect(y, z)) else x,
+        _swapped,
+    ],
+    regularity=lambda: DEFINED,
+    derivative=MIN.derivative,
+    derivative_enclosure=[
+        lambda x, y: iv.share_of_either(x, y),
+        lambda x, y: iv.rest_of(iv.share_of_either(x, y)),
+    ],
+    slope=_SLOPES_OF_EXTREMUM,
+    value=lambda x, y: y if y < x or math.isnan(x) else x,
+    exact=min,
+    spellings=ONLY_IN_FILES,
 )
 
 # Whatever interprets expressions does this one itself, as it must skip a branch.

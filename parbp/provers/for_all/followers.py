@@ -12,6 +12,7 @@ import numpy as np
 
 from parbp.errors import OptionError
 from parbp.interval.arithmetic import add, mul, neg
+from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, ZERO, midpoint, mignitude
 from parbp.jit import (
     Box,
@@ -27,6 +28,7 @@ from parbp.jit import (
     entry,
 )
 from parbp.kernel.algebra import NO_PIVOT, inverse_at, solve_enclosed
+from parbp.kernel.evaluation import holds
 from parbp.kernel.newton import (
     HALVED,
     choose_columns,
@@ -101,17 +103,31 @@ def new_followers(work: Workspace, blocks: Sequence[Block]) -> Followers:
     )
 
 
+@compiled
+def _is_off(followers: Followers, row: int) -> bool:
+    """Whether a condition makes the row hold on the box at hand, whatever the followers are."""
+    work, last = followers.root.work, followers.root.work.tape.steps[row + 1] - 1
+    if last < work.tape.steps[row] or work.tape.op[last] != Op.CHI:
+        return False
+    copy(followers.root.solution, work.values)
+    for place in range(len(followers.variables)):
+        work.values[followers.variables[place]] = ENTIRE
+    return holds(work, row)
+
+
 @entry
 def _select(followers: Followers, block: int) -> None:
-    system, first = followers.root.system, followers.starts[block]
-    system.size = followers.starts[block + 1] - first
-    system.has_wide_parameters = False
+    """An equation that is off is left out, so that its follower keeps the value that it has."""
+    system = followers.root.system
+    system.size, system.has_wide_parameters = 0, False
     for variable in range(len(system.freedom)):
         system.freedom[variable] = 0.0
-    for row in range(system.size):
-        variable = followers.variables[first + row]
-        system.rows[row], system.columns[row] = followers.rows[first + row], variable
-        system.freedom[variable] = 1.0
+    for place in range(followers.starts[block], followers.starts[block + 1]):
+        row, variable = followers.rows[place], followers.variables[place]
+        if not _is_off(followers, row):
+            system.rows[system.size], system.columns[system.size] = row, variable
+            system.freedom[variable] = 1.0
+            system.size += 1
 
 
 @compiled
@@ -232,8 +248,6 @@ def _solve_for_slopes(followers: Followers) -> bool:
     system, lines, side = followers.root.system, followers.lines, followers.right_side
     size = system.size
     for row in range(size):
-        fill(followers.slopes[followers.place[system.columns[row]]], ZERO)
-    for row in range(size):
         fill(side, ZERO)
         for equation in range(size):
             factor = neg(inverse_at(system, row, equation))
@@ -264,6 +278,8 @@ def narrow(followers: Followers, box: Box, with_slopes: bool) -> None:
             is_linearised = linearise(root.system, root.solution)
             if not (is_linearised and sweep(root.system, root.solution) == HALVED):
                 break
+        for place in range(followers.starts[block], followers.starts[block + 1] * with_slopes):
+            fill(followers.slopes[place], ZERO)
         if with_slopes and not (is_linearised and _solve_for_slopes(followers)):
             for place in range(followers.starts[block], followers.starts[block + 1]):
                 fill(followers.slopes[place], ENTIRE)
@@ -300,6 +316,8 @@ def add_equations(followers: Followers, box: Box, gradient: Box, chooses: bool) 
             followers.multipliers[first + equation] = (
                 multiplier if abs(multiplier) < math.inf else 0.0
             )
-        for place in range(first, first + system.size):
-            add_gradient(system.work, followers.rows[place], followers.multipliers[place], gradient)
+        for row in range(system.size):
+            add_gradient(
+                system.work, system.rows[row], followers.multipliers[first + row], gradient
+            )
     return True

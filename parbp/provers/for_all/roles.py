@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from parbp.interval.opcodes import Op
+from parbp.kernel.alternatives.switches import branches_of
 from parbp.kernel.tape import Form, Kind, Tape, scope_of
 from parbp.provers.for_all.blocks import Block, triangular_blocks
 
@@ -41,7 +42,8 @@ def stranded_equation(tape: Tape, deviating: Collection[int]) -> int | None:
 
 
 def _sides(tape: Tape, row: int) -> list[int]:
-    last = tape.steps[row + 1] - 1
-    if last >= tape.steps[row] and tape.op[last] == Op.SUB:
-        return [int(tape.left[last]), int(tape.right[last])]
-    return [int(tape.root[row])]
+    """Those of the equation, or of each that the row has under a condition."""
+    steps, residuals = slice(tape.steps[row], tape.steps[row + 1]), branches_of(tape, row)
+    is_difference = (tape.op[steps] == Op.SUB) & np.isin(tape.out[steps], residuals)
+    operands = np.stack([tape.left[steps], tape.right[steps]])[:, is_difference]
+    return [*residuals, *operands.ravel().tolist()]

@@ -3,10 +3,17 @@
 import math
 from functools import cache
 
-from parbp.model import Constant, Constraint, Model, TableConstraint, walk
+from parbp.model import Constant, Model, TableConstraint, walk
 from parbp.questions.explain.conflict import Conflict
 from parbp.questions.explain.trials import Trials
-from parbp.reductions.loosening import Bound, Constraints, bounds_of, loosened, variables_of
+from parbp.reductions.loosening import (
+    Bound,
+    Constraints,
+    bounds_of,
+    can_give,
+    loosened,
+    variables_of,
+)
 
 # A share of the amount. It is added on both sides again, so that a model that is loosened by
 # either end is not so near the edge that `solve` could not tell.
@@ -23,11 +30,9 @@ class Amount:
     def __init__(self, model: Model, loose: Constraints | Bound) -> None:
         self._model, self._loose = model, loose
         giving = [loose.constraint] if isinstance(loose, Bound) else loose
-        self._sides = [
-            x for each in giving if isinstance(each, Constraint) for x in each.expressions
-        ]
+        self._sides = [side for each in giving if can_give(each) for side in each.expressions]
         self._unit = 1.0  # a power of 2, so that scaling is exact
-        self.is_settled = not self._sides  # a table has no amount
+        self.is_settled = not self._sides  # a table or a label has no amount
         self.lower, self.upper = math.inf if self.is_settled else 0.0, math.inf
 
     def narrow(self, trials: Trials, effort: int) -> None:

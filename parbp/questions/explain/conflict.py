@@ -5,6 +5,7 @@ from functools import partial
 
 from parbp.kernel.lowering import needs_whole_exponents
 from parbp.model import Constraint, Model, TableConstraint
+from parbp.model.alternatives import has_equation
 from parbp.model.integrality import declares_kind
 from parbp.questions.explain.trials import Trials
 from parbp.reductions.epigraph import in_exponents
@@ -70,7 +71,7 @@ class Conflict:
         if not varying:
             return False
         tables = [each for each in lost if isinstance(each, TableConstraint)]
-        equations = [each for each in lost if getattr(each, "relation", "") == "=="]
+        equations = list(filter(has_equation, lost))
         followers = set(variables_of(self._model, equations)) - varying
         remaining = followers.intersection(variables_of(self._model, self.constraints(rest)))
         return any(each.kind == "real" and not each.adjustable for each in remaining) or any(

@@ -10,6 +10,7 @@ import numpy as np
 from parbp.errors import OptionError
 from parbp.jit import Box
 from parbp.model import Constant, Constraint, Expression, Model, Variable
+from parbp.model.alternatives import variables_picking
 from parbp.model.amounts import Amount, constant_of
 from parbp.model.expression import exact_value
 from parbp.model.rationals import Bounds, enclose
@@ -79,8 +80,15 @@ def deviations_of(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[
         place: Deviation(constant_of(amount), isinstance(amount, str))
         for place, amount in amounts_by_place(model, tolerance or {}).items()
     }
+    picking = variables_picking(model.constraints) if deviations else set()
     for place, deviation in deviations.items():
-        if cause := _obstacle(model.variables[place], deviation):
+        variable = model.variables[place]
+        if variable.kind == "choice" and variable in picking and not deviation.is_zero:
+            raise OptionError(
+                f"tolerance: {variable.name} cannot deviate: a condition or an alternative asks "
+                "which of its values it has. Multiply it by an uncertain factor instead"
+            )
+        if cause := _obstacle(variable, deviation):
             raise OptionError(f"tolerance: {model.variables[place].name} {cause}")
     return deviations
 

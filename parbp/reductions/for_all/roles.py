@@ -65,8 +65,9 @@ class Roles:
     @cached_property
     def implied(self) -> set[Constraint | TableConstraint]:
         """The equations of `actual` that follow from the others."""
-        rows = np.flatnonzero(self.tape.form == Form.IMPLIED).tolist()
-        return {self.actual.constraints[place] for row in rows for place in self.sources[row]}
+        rows = np.flatnonzero(self.tape.form != Form.IMPLIED).tolist()
+        needed = {place for row in rows for place in self.sources[row]}
+        return {each for place, each in enumerate(self.actual.constraints) if place not in needed}
 
     @cached_property
     def cases(self) -> int:

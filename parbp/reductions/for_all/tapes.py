@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Collection, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,13 @@ from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.kernel.units import row_magnitudes, typical_magnitudes
 from parbp.model import Constraint, Expression, Model, TableConstraint, Variable, walk
+from parbp.model.alternatives import (
+    constraints_of,
+    is_compound,
+    is_discrete,
+    tree_of,
+    with_comparisons,
+)
 from parbp.model.expression import Operation, exactly
 from parbp.model.functions import maximum, minimum
 from parbp.model.substitution import Substitution
@@ -82,10 +90,19 @@ def _blocks(row: Row, tape: Tape) -> list[Block]:
 
 
 def as_at_most_zero(constraint: Constraint, more: Expression) -> Constraint:
-    """The inequality, tightened by `more`."""
+    """The inequality, tightened by `more`. So is each inequality of its alternatives."""
+    if is_compound(constraint):
+        tree = with_comparisons(tree_of(constraint), partial(_tightened_in_reals, more))
+        (tightened,) = constraints_of(tree)
+        return tightened
     left, right = constraint.expressions
     excess = left - right if constraint.relation[0] == "<" else right - left
     return Constraint(excess + more, "<=" if "=" in constraint.relation else "<", exactly(0.0))
+
+
+def _tightened_in_reals(more: Expression, comparison: Constraint) -> Constraint:
+    stays = comparison.relation == "==" or is_discrete(comparison)
+    return comparison if stays else as_at_most_zero(comparison, more)
 
 
 def _with_margin(
@@ -114,8 +131,9 @@ def _inside_domains(
     The widest margin is often right there, where no rule is defined on a whole piece.
     """
     sides = [side for each in model.constraints for side in each.expressions]
-    choices = (node for node in walk(sides) if isinstance(node, Operation) and node.op is Op.CHI)
-    optional = set(walk(branch for node in choices for branch in node.operands[1:]))
+    operations = (node for node in walk(sides) if isinstance(node, Operation))
+    choices = (node for node in operations if node.op in (Op.CHI, Op.EITHER))
+    optional = set(walk(branch for node in choices for branch in node.operands[-2:]))
     edges = []
     for node in walk(sides, optional):
         if isinstance(node, Operation) and DEFINITIONS[node.op].is_restricted:

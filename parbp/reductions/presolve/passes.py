@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from parbp.kernel.catalogues import rounded_variables
+from parbp.model.alternatives import is_compound
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Rounded, walk
 from parbp.model.integrality import declares_kind
@@ -52,7 +53,8 @@ def _presolved(model: Model, only_if_simpler: bool) -> Model:
     open_to_change = {
         place: constraint
         for place, constraint in enumerate(model.constraints)
-        if isinstance(constraint, Constraint) and not declares_kind(constraint)
+        if isinstance(constraint, Constraint)
+        and not (declares_kind(constraint) or is_compound(constraint))
     }
     epigraphs = {
         place: z

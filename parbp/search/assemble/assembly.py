@@ -15,12 +15,14 @@ from parbp.contractors.custom import new_custom
 from parbp.contractors.long_rows import long_rows
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box, FloatTable
+from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Model
 from parbp.provers.for_all.row import ForAll
 from parbp.reductions.for_all.reduction import under_conditions
 from parbp.reductions.problem import Problem
+from parbp.reductions.switching import with_switches
 from parbp.reductions.within import within
 from parbp.search.archives.archive import Archive
 from parbp.search.branchers.brancher import Brancher
@@ -48,6 +50,7 @@ class Setup(NamedTuple):
     for_all: "ForAllSetup | None"
     consequences: Tape | None  # constraints that follow from the problem's, and serve only to prune
     is_refuted: bool  # by the first contraction
+    alternatives: Tape | None  # the problem with a switch for each, if it has alternatives
 
 
 class Assembly(ABC):
@@ -78,7 +81,13 @@ class Assembly(ABC):
         if callable(strategy.score):  # a score of the user's stays with the coordinator
             options = replace(options, strategy=replace(strategy, score=_not_sent))
         for_all = late("search.assemble.for_all.set_up")(problem) if problem.for_all else None
-        return Setup(space, options, for_all, consequences, is_refuted)
+        alternatives = cls.alternatives_of(problem)
+        return Setup(space, options, for_all, consequences, is_refuted, alternatives)
+
+    @staticmethod
+    def alternatives_of(problem: Problem) -> Tape | None:
+        model = with_switches(problem.model)
+        return None if model is problem.model else lower(model)[0]
 
     @staticmethod
     def consequences_of(model: Model, root: Box) -> Tape | None:
@@ -194,6 +203,11 @@ class Assembly(ABC):
         """Those of the rows that the tape does not hold."""
         contractors = [self.scenarios] if self.for_all_parts else []
         return [*contractors, self.filter] if self.options.contractor else contractors
+
+    @cached_property
+    def hull_contractors(self) -> list[Contractor]:
+        tape = self.setup.alternatives
+        return [] if tape is None else [late("contractors.hull.new_hull")(tape, self.work)]
 
     def implied_contractors(self) -> list[Contractor]:
         tape = self.setup.consequences

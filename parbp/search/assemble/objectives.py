@@ -12,17 +12,22 @@ from parbp.heuristics.local import LocalSearch, new_local_search
 from parbp.heuristics.local.feasibility import new_sampler
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box
+from parbp.kernel.alternatives.switches import switches_of
 from parbp.kernel.newton import new_system
+from parbp.kernel.tape import Tape
 from parbp.kernel.units import row_magnitudes, working_units
+from parbp.model import Model
 from parbp.reductions.epigraph import epigraph
 from parbp.reductions.for_all.scenarios import with_scenarios
 from parbp.reductions.presolve import presolved
 from parbp.reductions.problem import Problem
+from parbp.reductions.switching import switched
 from parbp.search.archives.designs import Designs
 from parbp.search.assemble.assembly import Assembly, composed
 from parbp.search.branchers.brancher import Brancher, new_brancher
 from parbp.search.branchers.violation import ByViolation, new_by_violation
 from parbp.search.leaves.designs import DesignCertifier
+from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import HalfMarks
 from parbp.search.policies.objectives.primal import Primal
 from parbp.search.state import NEVER, capped
@@ -35,6 +40,15 @@ class WithObjectives(Assembly):
     archive: Designs
     keeps_ties = False
     projects = False
+
+    @classmethod
+    def state(cls, model: Model, options: Options) -> Problem:
+        """The switches come before any scenarios, and so keep their places as those change."""
+        return switched(super().state(model, options))
+
+    @staticmethod
+    def alternatives_of(problem: Problem) -> Tape | None:
+        return problem.tape if switches_of(problem.tape) else None
 
     @classmethod
     def reduce(cls, problem: Problem) -> Problem:
@@ -66,7 +80,7 @@ class WithObjectives(Assembly):
         return Charged(inner=super().scenarios, for_all=self.for_all, bounding=self.bounding)
 
     def new_contractor(self) -> Contractor:
-        earlier = [*self.implied_contractors(), *self.further_contractors]
+        earlier = [*self.implied_contractors(), *self.hull_contractors, *self.further_contractors]
         if self.options.shaving or self.options.newton:
             asked = {"shaving": bool(self.options.shaving), "newton": bool(self.options.newton)}
             earlier.append(Propagation(consistency=new_consistency(new_system(self.work), **asked)))

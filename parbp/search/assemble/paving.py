@@ -69,6 +69,7 @@ class Classic(Assembly):
         wanted = (path for path, test in _CONTRACTORS.items() if test(self.space, self.options))
         return [
             self.after_long_rows(Propagation(consistency=self.certifier.consistency)),
+            *self.hull_contractors,
             *(late(f"contractors.{path}")(self.dive, self.space.root) for path in wanted),
             *self.further_contractors,
         ]
@@ -96,7 +97,7 @@ class Classic(Assembly):
     def tiles(self) -> bool:
         tape = self.space.tape
         is_plain = not (tape.has_equations or tape.has_discrete or self.options.keep_inner)
-        return is_plain and len(self.contractors) == 1
+        return is_plain and len(self.contractors) == 1 + len(self.hull_contractors)
 
     def stride(self, cheap: int) -> int:
         is_tiled = self.tiles and self.policy_class.is_exhaustive and not self.options.shaving

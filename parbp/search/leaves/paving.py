@@ -9,10 +9,11 @@ from parbp.contractors.contractor import Contractor
 from parbp.contractors.refutation import refutes
 from parbp.heuristics.projection import Projector, new_projector, project, step_inside
 from parbp.jit import Box, Boxes, Floats, compiled, copy, entry, inlined, method
+from parbp.kernel.alternatives.switches import count_sure_equations
 from parbp.kernel.boxes import centre, clamp, is_within, meets, restrict
 from parbp.kernel.node import Node, State
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
-from parbp.kernel.tape import Form, Kind, Tape
+from parbp.kernel.tape import Kind, Tape
 from parbp.kernel.workspace import Workspace
 from parbp.provers.prover import Proof, Prover, is_inner, prove, prove_singular
 from parbp.search.branchers.brancher import bisection
@@ -51,7 +52,7 @@ class PavingCertifier(Certifier):
 
 
 def is_square(tape: Tape) -> bool:
-    return bool(0 < np.sum(tape.kind == Kind.REAL) <= np.sum(tape.form == Form.EQUATION))
+    return bool(0 < np.sum(tape.kind == Kind.REAL) <= count_sure_equations(tape))
 
 
 def new_paving_certifier(
