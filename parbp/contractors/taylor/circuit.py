@@ -1,6 +1,6 @@
 """Long rows as a list of nodes, in which each sum of many steps has become one node."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -17,10 +17,10 @@ from parbp.contractors.relaxation.lifting import (
     Linear,
 )
 from parbp.contractors.taylor.errors import EPSILON, MARGIN
-from parbp.contractors.taylor.recurrences import Function, ProgramWriter
+from parbp.contractors.taylor.recurrences import Function, Number, ProgramWriter
 from parbp.contractors.taylor.series import Programs
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import ONE, ZERO
+from parbp.interval.sets import ENTIRE, NONNEGATIVE, ONE, ZERO
 from parbp.jit import Box, Bytes, Floats, Indices, Interval, Struct
 from parbp.polling import poll
 
@@ -48,7 +48,7 @@ class Circuit(Struct):
     left: Indices
     right: Indices
     detail: Indices  # for a function, the number of its program
-    constants: Box
+    constants: Box  # a constant's value, or bounds on a sum that hold on any box
     terms: Indices  # offsets into the terms of the sums
     # By term.
     operand: Indices
@@ -78,9 +78,14 @@ def columns_under(columns: Sequence[Column], row: Linear) -> set[int]:
     return seen
 
 
-def new_circuit(columns: Sequence[Column], needed: set[int], rows: Sequence[Linear]) -> Circuit:
-    """`needed` has the `columns_under` all of the rows."""
-    builder = _Builder(columns, sorted(needed))
+def new_circuit(
+    columns: Sequence[Column],
+    fused: Mapping[int, Function],
+    needed: set[int],
+    rows: Sequence[Linear],
+) -> Circuit:
+    """`needed` has the `columns_under` all of the rows. `fused` is by opcode."""
+    builder = _Builder(columns, fused, sorted(needed))
     outputs = [builder.sum_of(row) for row in rows]
     nodes = builder.nodes
     lengths = np.array([len(node.terms) for node in nodes])
@@ -107,8 +112,10 @@ def new_circuit(columns: Sequence[Column], needed: set[int], rows: Sequence[Line
 
 
 class _Builder:
-    def __init__(self, columns: Sequence[Column], needed: Sequence[int]) -> None:
-        self._columns = columns
+    def __init__(
+        self, columns: Sequence[Column], fused: Mapping[int, Function], needed: Sequence[int]
+    ) -> None:
+        self._fused = fused
         self.writer = ProgramWriter(HIGHEST_ORDER + 1)
         self.variables = [k for k in needed if columns[k].op == VARIABLE]
         self.nodes = [_Node(Role.INPUT)] * len(self.variables)
@@ -127,7 +134,16 @@ class _Builder:
         return len(self.nodes) - 1
 
     def _sum(self, *terms: tuple[int, Interval]) -> int:
-        return self._add(_Node(Role.SUM, terms=terms))
+        """Rounding must not take a sum of squares below 0, where its root is undefined."""
+        is_nonnegative = all(weight.lo >= 0.0 and self._is_nonnegative(x) for x, weight in terms)
+        bounds = NONNEGATIVE if is_nonnegative else ENTIRE
+        return self._add(_Node(Role.SUM, constant=bounds, terms=terms))
+
+    def _is_nonnegative(self, node: int) -> bool:
+        role, left, right, _, constant, _ = self.nodes[node]
+        if role in (Role.CONSTANT, Role.SUM):
+            return constant.lo >= 0.0
+        return role == Role.KINK or (role == Role.PRODUCT and left == right)
 
     def _node_for(self, column: Column) -> int:
         op, linear = column.op, column.linear or {}
@@ -136,6 +152,10 @@ class _Builder:
         if op == SUM:
             return self.sum_of(linear)
         x, y, *others = (self._node_of[k] for k in column.operands)
+        if op in self._fused:
+            number = self.writer.number_of(self._fused[op])
+            assert number is not None, "only functions that have a series are fused"
+            return self._add(_Node(Role.FUNCTION, x, detail=number))
         if op == Op.CHI:
             return self._add(_Node(Role.BRANCH, x, y, others[0]))
         if op == X_LN_X:
@@ -164,7 +184,9 @@ class _Builder:
         place = int(op.arity == 2 and self.nodes[x].role == Role.CONSTANT)
         operand, other = (y, x) if place else (x, y)
         if op.arity == 1 or self.nodes[other].role == Role.CONSTANT:
-            number = self.writer.number_of(Function(op, place, self.nodes[other].constant))
+            constant = Number(self.nodes[other].constant)
+            operands = (constant, None) if place else (None, constant)[: op.arity]
+            number = self.writer.number_of(Function(op, operands))
             if number is not None:
                 return self._add(_Node(Role.FUNCTION, operand, detail=number))
         return self._add(_Node(Role.OTHER, x, y, op))

@@ -10,6 +10,7 @@ from parbp.contractors.control import Saved
 from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation.lifting import VARIABLE, Lifting, Linear
 from parbp.contractors.taylor.circuit import columns_under, new_circuit
+from parbp.contractors.taylor.fusion import fused
 from parbp.contractors.taylor.rows import new_rows
 from parbp.interval.sets import ENTIRE, ZERO
 from parbp.jit import Box, Flags, Indices, compiled, copy, method
@@ -61,7 +62,8 @@ class TaylorModels(Contractor):
 def new_taylor_models(
     work: Workspace, estimates: Estimates, root: Box, inner: Contractor
 ) -> TaylorModels:
-    lifting = Lifting(work.tape, rows=estimates.rows.tolist())
+    tape, functions = fused(work.tape, estimates.rows.tolist())
+    lifting = Lifting(tape, rows=estimates.rows.tolist())
     needed: dict[frozenset[int], set[int]] = defaultdict(set)
     members: dict[frozenset[int], dict[int, Linear]] = defaultdict(dict)
     for number, row in enumerate(lifting.rows):
@@ -72,7 +74,7 @@ def new_taylor_models(
     is_covered, is_skipped = np.zeros((2, len(estimates.rows)), bool)
     groups: list[Contractor] = []
     for inputs, rows in members.items():
-        circuit = new_circuit(lifting.columns, needed[inputs], list(rows.values()))
+        circuit = new_circuit(lifting.columns, functions, needed[inputs], list(rows.values()))
         groups.append(new_rows(work, estimates, is_covered, circuit, root, rows))
     return TaylorModels(
         work=work,

@@ -17,6 +17,11 @@ EPSILON = 2.0**-52
 
 
 @inlined
+def exactly(t: float) -> Interval:
+    return Interval(t, t)
+
+
+@inlined
 def gamma(operations: int) -> float:
     return (operations + 4) * EPSILON
 

@@ -1,45 +1,69 @@
 """The Taylor model of a smooth function of a node.
 
 On a narrow range, the function's own Taylor series is put around the operand's polynomial. On a
-wide one that series is far off, and a chord does better, or just the function's range.
+wider one that series is far off, and a fit does better; then a line; and last just its range.
 """
 
 import math
 
-from parbp.contractors.taylor.errors import centred, gamma, up
+from parbp.contractors.taylor.errors import centred, exactly, gamma, up
+from parbp.contractors.taylor.fits import HIGHEST_DEGREE, expand_fit, find_fit
 from parbp.contractors.taylor.models import Models, complete, set_interval, set_line
 from parbp.contractors.taylor.monomials import add_product, sizes_by_degree, truncated
-from parbp.contractors.taylor.series import expand, regularity_on
-from parbp.interval.arithmetic import add, mul, sqr, sub
+from parbp.contractors.taylor.series import expand
+from parbp.interval.arithmetic import add, mul, sub
 from parbp.interval.dispatch import CONTINUOUS, PARTIAL
-from parbp.interval.sets import EMPTY, ENTIRE, hull, intersect, is_empty, magnitude
+from parbp.interval.sets import ENTIRE, ZERO, hull, magnitude
 from parbp.jit import Interval, compiled, entry, inlined
 from parbp.kernel.algebra import clear
 
-_PIECES = 4  # of a range, on each of which the distance from the chord is bounded
-# A chord is off by about half the second coefficient times the square of the radius. It is tried
-# only where the series is off by more than this share of that product.
-_WORTH_A_CHORD = 0.15
+# On a narrow range, the series' remainder is at most twice as wide as its first omitted term is
+# large. A fit is tried only where it is wider than so many times that.
+_WORTH_A_FIT = 2.2
+# A line is off by about half the second coefficient times the square of the radius. It is tried
+# only where the polynomial is off by more than this share of that product.
+_WORTH_A_LINE = 0.15
 
 
 @inlined
-def _exactly(t: float) -> Interval:
-    return Interval(t, t)
+def _width(x: Interval) -> float:
+    return x.hi - x.lo
 
 
 @compiled
-def _best_degree(models: Models, reach: float) -> tuple[int, Interval]:
-    """The degree with the narrowest Lagrange remainder within `reach`, and that remainder."""
+def _take_series(models: Models, function: int, x: int, around: Interval) -> tuple[int, Interval]:
+    """Put the series in `at_centre`. Return the degree with the least remainder, and that."""
+    centre, order = exactly(models.polynomial[x, 0]), models.basis.order
+    expand(models.circuit.programs, function, centre, order + 1, models.at_centre)
+    reach = magnitude(sub(around, centre))
     best, narrowest, power = 0, ENTIRE, reach
-    for degree in range(1, models.basis.order + 1):
+    for degree in range(1, order + 1):
         power = up(power * reach)
         coefficient = models.on_range[degree + 1]
         if not magnitude(coefficient) < math.inf:
             break
-        remainder = mul(coefficient, Interval(0.0 if degree & 1 else -power, power))
-        if remainder.hi - remainder.lo < narrowest.hi - narrowest.lo:
-            best, narrowest = degree, remainder
+        lagrange = mul(coefficient, Interval(0.0 if degree & 1 else -power, power))
+        if _width(lagrange) < _width(narrowest):
+            best, narrowest = degree, lagrange
     return best, narrowest
+
+
+@compiled
+def _take_fit(
+    models: Models, function: int, x: int, degree: int, error: Interval
+) -> tuple[int, Interval]:
+    """Put a fit in `at_centre`, if it is better than the series there, which has `error`."""
+    order, fits = models.basis.order, models.fits
+    # The last powers of a curved operand would be mostly beyond the order.
+    wanted = min(order if models.degree[x] == 1 else (2 * order + 1) // 3, HIGHEST_DEGREE)
+    omitted = magnitude(models.at_centre[wanted + 1]) * models.radius[x] ** (wanted + 1)
+    if degree > 0 and _width(error) <= _WORTH_A_FIT * omitted:
+        return degree, error
+    slot = find_fit(fits, function, wanted, models.range[x])
+    if slot < 0 or not _width(fits.error[slot]) < _width(error):
+        return degree, error
+    expand_fit(fits, slot, wanted, exactly(models.polynomial[x, 0]), models.at_centre)
+    return wanted, fits.error[slot]
 
 
 @entry
@@ -71,15 +95,10 @@ def _compose(models: Models, node: int, x: int, degree: int) -> float:
 
 
 @compiled
-def _set_series(models: Models, node: int, x: int, around: Interval) -> float:
-    """Set the node's polynomial and slope, and return its own remainder, or else infinity."""
-    circuit, centre = models.circuit, models.polynomial[x, 0]
-    degree, lagrange = _best_degree(models, magnitude(sub(around, _exactly(centre))))
-    if not lagrange.hi - lagrange.lo < models.on_range[0].hi - models.on_range[0].lo:
-        return math.inf
+def _set_polynomial(models: Models, node: int, x: int, degree: int, error: Interval) -> float:
+    """From that in `at_centre`, set the node's polynomial and slope. Return its own remainder."""
     series = models.at_centre
-    expand(circuit.programs, circuit.detail[node], _exactly(centre), degree, series)
-    series[0] = add(series[0], lagrange)
+    series[0] = add(series[0], error)
     # The operand's remainder is passed on by the slope at the centre, and the series has slopes
     # that differ from that one by as much as `bend`.
     reach, bend = up(models.spread[x] + models.remainder[x]), 0.0
@@ -91,61 +110,43 @@ def _set_series(models: Models, node: int, x: int, around: Interval) -> float:
     return own if own < math.inf else math.inf
 
 
-@inlined
-def _value_at(models: Models, function: int, t: float) -> Interval:
-    expand(models.circuit.programs, function, _exactly(t), 0, models.at_centre)
-    return models.at_centre[0]
-
-
 @compiled
-def _chord(models: Models, function: int, x: Interval) -> tuple[float, Interval]:
-    """The slope of the chord over `x`, and the range of the function less that slope times x."""
-    first, last = _value_at(models, function, x.lo), _value_at(models, function, x.hi)
-    slope, rest = (last.lo - first.lo) / (x.hi - x.lo), EMPTY
-    if not abs(slope) < math.inf:
-        return 0.0, ENTIRE
-    a, at_a = x.lo, sub(first, mul(_exactly(slope), _exactly(x.lo)))
-    for piece in range(1, _PIECES + 1):
-        b = x.hi if piece == _PIECES else min(max(a + (x.hi - x.lo) / _PIECES, a), x.hi)
-        value = last if piece == _PIECES else _value_at(models, function, b)
-        at_b = sub(value, mul(_exactly(slope), _exactly(b)))
-        expand(models.circuit.programs, function, Interval(a, b), 2, models.at_centre)
-        part = sub(models.at_centre[0], mul(_exactly(slope), Interval(a, b)))
-        # Between a and b, a function is its chord less its second coefficient times (x - a)(b - x).
-        if magnitude(models.at_centre[2]) < math.inf:
-            most = up(0.25 * sqr(sub(_exactly(b), _exactly(a))).hi)
-            sag = mul(models.at_centre[2], Interval(0.0, most))
-            part = intersect(part, sub(hull(at_a, at_b), sag))
-        if is_empty(part):
-            return 0.0, ENTIRE
-        a, at_a, rest = b, at_b, hull(rest, part)
-    models.operations += 800
-    return slope, rest
+def _set_line_within(models: Models, node: int, x: int, width: float, z: Interval) -> bool:
+    """Model the node by a line, if that leaves a remainder of less than `width`."""
+    fits = models.fits
+    slot = find_fit(fits, models.circuit.detail[node], 1, models.range[x])
+    if slot < 0 or not _width(fits.error[slot]) < width:
+        return False
+    expand_fit(fits, slot, 1, ZERO, models.at_centre)
+    rest = add(models.at_centre[0], fits.error[slot])
+    set_line(models, node, x, fits.coefficients[slot, 1], rest, z)
+    return True
 
 
 @entry
 def set_function(models: Models, node: int, x: int) -> None:
     programs, function = models.circuit.programs, models.circuit.detail[node]
     values, on_range = models.range[x], models.on_range
-    around = hull(values, _exactly(models.polynomial[x, 0]))  # the series starts at the latter
-    level = regularity_on(programs, function, values)
+    around = hull(values, exactly(models.polynomial[x, 0]))  # the series starts at the latter
+    varies = models.degree[x] > 0 and values.lo < values.hi
+    level = expand(programs, function, around, models.basis.order + 1 if varies else 0, on_range)
+    degree, error, own, curvature = 0, ENTIRE, math.inf, 0.0
+    if varies and level == CONTINUOUS:
+        degree, error = _take_series(models, function, x, around)
+        curvature = magnitude(on_range[2])
+    if around.lo < values.lo or values.hi < around.hi:
+        level = expand(programs, function, values, 0, on_range)
+    z = on_range[0]
     models.is_defined &= level != PARTIAL
     models.operations += 300
-    is_modelled = level == CONTINUOUS and models.degree[x] > 0 and values.lo < values.hi
-    is_smooth = is_modelled and regularity_on(programs, function, around) == CONTINUOUS
-    own, curvature = math.inf, 0.0
-    if is_smooth:
-        expand(programs, function, around, models.basis.order + 1, on_range)
-        own, curvature = _set_series(models, node, x, around), magnitude(on_range[2])
-    if not is_smooth or around.lo < values.lo or values.hi < around.hi:
-        expand(programs, function, values, 0, on_range)
-    z = on_range[0]
-    if is_modelled and not own < _WORTH_A_CHORD * curvature * models.radius[x] ** 2:
-        slope, rest = _chord(models, function, values)
-        if rest.hi - rest.lo < min(2.0 * own, z.hi - z.lo):
-            set_line(models, node, x, slope, rest, z)
+    if varies and level != PARTIAL:
+        degree, error = _take_fit(models, function, x, degree, error)
+        if _width(error) < _width(z):
+            own = _set_polynomial(models, node, x, degree, error)
+        is_poor = not own < _WORTH_A_LINE * curvature * models.radius[x] ** 2
+        if is_poor and _set_line_within(models, node, x, min(2.0 * own, _width(z)), z):
             return
-    if 2.0 * own < z.hi - z.lo:
+    if 2.0 * own < _width(z):
         complete(models, node, z, own, abs(models.left_slope[node]) * models.remainder[x])
     else:
         set_interval(models, node, z)

@@ -7,6 +7,7 @@ import numpy as np
 
 from parbp.contractors.taylor.circuit import Circuit
 from parbp.contractors.taylor.errors import HUGE, MARGIN, centred, gamma, up
+from parbp.contractors.taylor.fits import Fits, new_fits
 from parbp.contractors.taylor.monomials import Monomials, add_product, sizes_by_degree, truncated
 from parbp.interval.arithmetic import add, mul, sqr
 from parbp.interval.sets import ENTIRE, intersect, is_empty
@@ -24,6 +25,7 @@ class Models(Struct):
 
     circuit: Circuit
     basis: Monomials
+    fits: Fits
     is_defined: bool = False  # every node is, on all of the box
     operations: int = 0  # on floats, roughly
     # By node.
@@ -52,6 +54,7 @@ def new_models(circuit: Circuit, basis: Monomials) -> Models:
     return Models(
         circuit=circuit,
         basis=basis,
+        fits=new_fits(circuit.programs),
         polynomial=np.zeros((nodes, length)),
         degree=np.zeros(nodes, np.int32),
         range=np.zeros((nodes, 2)),
@@ -144,7 +147,7 @@ def set_sum(models: Models, node: int) -> None:
     radius, values = up(radius + own), ENTIRE
     if abs(centre) + radius < math.inf:
         values = add(Interval(centre, centre), Interval(-radius, radius))
-    complete(models, node, values, own, inherited)
+    complete(models, node, intersect(values, circuit.constants[node]), own, inherited)
 
 
 @inlined

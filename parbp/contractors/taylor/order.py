@@ -19,7 +19,7 @@ from parbp.jit import Box
 
 # The estimate is fitted to networks and kernel sums in 2 to 6 inputs. With little cancellation,
 # most boxes are too wide for any series, so c is taken relative to `_HARMLESS`.
-_HARMLESS, _EXPONENT = 20.0, 1.5
+_HARMLESS, _EXPONENT, _LEAST_EXCESS = 20.0, 1.5, 1.5
 _OVERHEAD = 50  # what a term costs at any order, in monomials
 _MOST_MONOMIALS, _MOST_COEFFICIENTS = 3003, 20_000_000  # the latter of all nodes together
 _SAMPLES, _SAMPLE_WIDTH = 5, 1e-6  # of the domain
@@ -31,7 +31,7 @@ def order_for(circuit: Circuit, root: Box) -> int:
         return 1
     most = min(_MOST_MONOMIALS, _MOST_COEFFICIENTS // len(circuit.role))
     lengths = {order: math.comb(inputs + order, order) for order in range(2, HIGHEST_ORDER + 1)}
-    excess = _EXPONENT * max(math.log(_cancellation(circuit, root) / _HARMLESS), 1.0)
+    excess = _EXPONENT * max(math.log(_cancellation(circuit, root) / _HARMLESS), _LEAST_EXCESS)
     costs = {
         order: excess * inputs / (order + 1) + math.log(_OVERHEAD + length)
         for order, length in lengths.items()

@@ -6,8 +6,8 @@ run once on series that only write down what is done to them.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial, reduce
+from collections.abc import Callable, Hashable
+from functools import cache, partial, reduce
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -21,18 +21,35 @@ from parbp.interval.sets import ENTIRE, ONE, ZERO
 from parbp.jit import Interval
 
 _ZERO, _ONE = ARGUMENT + 1, ARGUMENT + 2  # registers
+_FUNCTIONS = functions_of("python") | {op.name.lower(): op for op in Op}
+
+
+class Number(NamedTuple):
+    value: Interval
+    name: Hashable = None  # equal intervals may hold different numbers
 
 
 class Function(NamedTuple):
-    """An operation, as a function of one operand. Any other operand is a constant."""
+    """An operation on numbers, on other functions, and on the argument, for which None stands."""
 
     op: Op
-    place: int = 0
-    constant: Interval = ZERO
+    operands: tuple[Function | Number | None, ...] = (None,)
+
+
+def has_series(function: Function) -> bool:
+    """By the third coefficient, each formula that the later ones need has been run."""
+    return ProgramWriter(3).number_of(function) is not None
+
+
+@cache
+def is_smooth(op: Op) -> bool:
+    """Whether it has a Taylor series in its first operand, where it is continuous."""
+    operands = (None, Number(Interval(3.0, 3.0)))[: op.arity]
+    return op.arity <= 2 and has_series(Function(op, operands))
 
 
 class _NotSmooth(Exception):
-    """An operation has a kink or a jump, or a derivative that no formula gives."""
+    """A function jumps or has branches, or its derivative does, as at a kink."""
 
 
 class ProgramWriter:
@@ -70,11 +87,8 @@ class ProgramWriter:
 
     def _write(self, function: Function) -> int:
         self._written, self._applied = {}, {}
-        operands = [self._constant(function.constant)] * function.op.arity
-        operands[function.place] = _Series(self, lambda k: (ARGUMENT, _ONE, _ZERO)[min(k, 2)])
-        series, stages, results = self.apply(function.op, *operands), [len(self._code)], []
-        # Shortcuts could leave out this instruction, which `regularity_on` reads.
-        self._instruction(function.op, operands[0][0], operands[-1][0])
+        argument = _Series(self, lambda k: (ARGUMENT, _ONE, _ZERO)[min(k, 2)])
+        series, stages, results = self._traced(function, argument), [len(self._code)], []
         for k in range(self._order + 1):
             results.append(series[k])
             stages.append(len(self._code))
@@ -82,18 +96,21 @@ class ProgramWriter:
         self._results.append(results)
         return len(self._stages) - 1
 
+    def _traced(self, term: Function | Number | None, argument: _Series) -> _Series:
+        if isinstance(term, Function):
+            return self.apply(term.op, *(self._traced(each, argument) for each in term.operands))
+        return argument if term is None else self._constant(*term)
+
     def apply(self, op: Op, *given: _Series | float) -> _Series:
         operands = [x if isinstance(x, _Series) else self._constant(Interval(x, x)) for x in given]
-        x, y = operands[0], operands[-1]
-        if op is Op.CHI:
+        x, y, key = operands[0], operands[-1], (op, *operands)
+        if op is Op.CHI or DEFINITIONS[op].whole or (op is Op.POWN and not _is_whole(y.value)):
             raise _NotSmooth
         if x.value is not None and y.value is not None:
             if regularity(op, x.value, y.value) != CONTINUOUS:
                 raise _NotSmooth
-            return self._constant(forward(op, x.value, y.value))
-        if op is Op.POWN and not _is_whole(y.value):
-            raise _NotSmooth
-        if (key := (op, *operands)) not in self._applied:
+            return self._constant(forward(op, x.value, y.value), key)
+        if key not in self._applied:
             self._applied[key] = self._series_of(op, operands)
         return self._applied[key]
 
@@ -108,9 +125,6 @@ class ProgramWriter:
         if op is Op.DIV:
             z = _Series(self, lambda k: self._quotient(x, y, z, k))
             return z
-        definition = DEFINITIONS[op]
-        if definition.derivative_enclosure and op is not Op.POWN:
-            raise _NotSmooth
         z = _Series(self, lambda k: self._integrated(op, operands, z, k))
         return z
 
@@ -122,7 +136,7 @@ class ProgramWriter:
         x, y = operands[0], operands[-1]
         if k == 0:
             return self._instruction(op, x[0], y[0])
-        functions = {name: partial(self.apply, f) for name, f in functions_of("python").items()}
+        functions = {name: partial(self.apply, f) for name, f in _FUNCTIONS.items()}
         offered = {"f": SimpleNamespace(**functions), "x": x, "y": y, "z": z}
         total = _ZERO
         for operand, formula in zip(operands, DEFINITIONS[op].derivative, strict=True):
@@ -132,7 +146,7 @@ class ProgramWriter:
             g = g if isinstance(g, _Series) else self._constant(Interval(g, g))
             for j in range(1, k + 1):
                 if operand[j] != _ZERO:
-                    share = self._constant(forward(Op.DIV, Interval(j, j), Interval(k, k)))
+                    share = self._constant(forward(Op.DIV, Interval(j, j), Interval(k, k)), (j, k))
                     term = self._emit(Op.MUL, share[0], self._emit(Op.MUL, operand[j], g[k - j]))
                     total = self._emit(Op.ADD, total, term)
         return total
@@ -141,9 +155,11 @@ class ProgramWriter:
         terms = (self._emit(Op.MUL, x[j], y[k - j]) for j in range(first, k + 1) if x[j] != _ZERO)
         return reduce(partial(self._emit, Op.ADD), terms, _ZERO)
 
-    def _constant(self, value: Interval) -> _Series:
+    def _constant(self, value: Interval, name: Hashable = None) -> _Series:
         value = Interval(*map(float, value))
-        if (key := ("constant", value)) not in self._applied:
+        if (
+            key := ("constant", value, None if value.lo == value.hi else name)
+        ) not in self._applied:
             if value not in (ZERO, ONE):
                 self._registers.append(value)
             place = {ZERO: _ZERO, ONE: _ONE}.get(value, len(self._registers) - 1)
@@ -206,6 +222,9 @@ class _Series:
         if exponent == (2, 2):
             return self.writer.apply(Op.SQR, self)
         return self.writer.apply(Op.POWN if _is_whole(exponent) else Op.POW, self, other)
+
+    def __abs__(self) -> _Series:
+        return self.writer.apply(Op.ABS, self)
 
     def __neg__(self) -> _Series:
         return self.writer.apply(Op.NEG, self)

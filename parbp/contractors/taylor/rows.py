@@ -9,7 +9,7 @@ from parbp.contractors.contractor import Contractor
 from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation.lifting import Linear
 from parbp.contractors.taylor.circuit import Circuit
-from parbp.contractors.taylor.errors import HUGE, up
+from parbp.contractors.taylor.errors import HUGE, exactly, up
 from parbp.contractors.taylor.evaluation import evaluate_models
 from parbp.contractors.taylor.models import Models, new_models
 from parbp.contractors.taylor.monomials import monomials
@@ -33,6 +33,8 @@ from parbp.kernel.node import Node
 from parbp.kernel.workspace import Workspace
 
 _FLOATS_PER_INTERVAL = 5  # this many operations on floats take as long as one on intervals
+# The tangents at kinks are turned so many times, by ever smaller steps, and each gives a bound.
+_TURNS, _FIRST_TURN = 3, 0.7
 _WORTH_A_CELL = 0.25  # of the remainder: a polynomial need not be bounded much better than that
 
 
@@ -44,9 +46,7 @@ class Rows(Contractor):
     models: Models
     under: Underestimate
     level: Sublevel
-    turns: int = 3  # of the tangents, for each bound
-    step: float = 0.7
-    cell_share: float = 0.5
+    evaluation_cost: int = 0  # of the models on the box at hand, in operations on floats
     # By item of the estimates.
     input_of: Indices  # or -1 for a variable that has only a linear term
     linear: Box  # the coefficient of that term
@@ -62,6 +62,7 @@ class Rows(Contractor):
             return True
         self.models.operations, feasible = 0, True
         evaluate_models(self.models, node.box)
+        self.evaluation_cost = self.models.operations
         for k in range(len(self.numbers)):
             feasible = feasible and _contract_by_row(self, k, node.box)
         self.estimates.effort += self.models.operations // _FLOATS_PER_INTERVAL
@@ -108,11 +109,6 @@ def _signed(sign: float, x: Interval) -> Interval:
     return x if sign > 0.0 else neg(x)
 
 
-@inlined
-def _exactly(t: float) -> Interval:
-    return Interval(t, t)
-
-
 @compiled
 def _linear_part(rows: Rows, estimate: int, box: Box) -> Interval:
     """The range of a row's terms in variables that are no inputs. It also fills `later`."""
@@ -149,7 +145,7 @@ def _narrow_inputs(rows: Rows, box: Box) -> bool:
     for i in range(models.basis.inputs):
         if models.degree[i] == 1:
             centre, radius = models.polynomial[i, 0], models.polynomial[i, 1 + i]
-            x = add(_exactly(centre), mul(_exactly(radius), rows.level.hull[i]))
+            x = add(exactly(centre), mul(exactly(radius), rows.level.hull[i]))
             if not _narrow(rows, box, models.circuit.variables[i], x):
                 return False
     return True
@@ -162,13 +158,13 @@ def _write_estimate(rows: Rows, estimate: int, sign: float, limit: float) -> Non
     basis, p, others = models.basis, under.polynomial, under.error
     for m in range(1 + basis.inputs, basis.count[under.degree]):
         others += max(-p[m], 0.0) if basis.is_even[m] else abs(p[m])
-    room = add(sub(_exactly(limit), _exactly(p[0])), _exactly(up(others)))
+    room = add(sub(exactly(limit), exactly(p[0])), exactly(up(others)))
     share_error(under, rows.shares)
     for item in range(estimates.start[estimate], estimates.start[estimate + 1]):
         i, coefficient, error = rows.input_of[item], _signed(sign, rows.linear[item]), 0.0
         if i >= 0 and models.degree[i] == 1:
-            coefficient = div(_exactly(p[1 + i]), _exactly(models.polynomial[i, 1 + i]))
-            room = add(room, mul(coefficient, _exactly(models.polynomial[i, 0])))
+            coefficient = div(exactly(p[1 + i]), exactly(models.polynomial[i, 1 + i]))
+            room = add(room, mul(coefficient, exactly(models.polynomial[i, 0])))
         if i >= 0:
             error = rows.shares[i]
         estimates.coefficient[item], estimates.errors[item] = coefficient, error
@@ -195,9 +191,10 @@ def _contract_by_side(rows: Rows, output: int, estimate: int, limit: float, box:
     for item in range(estimates.start[estimate], estimates.start[estimate + 1]):
         estimates.errors[item] = rows.input_of[item] >= 0  # unless there is a better guess
     room, lowest, best = sub_up(limit, linear.lo), values.lo, -math.inf
-    most_cells = int(rows.cell_share * models.operations) // (100 + 6 * len(under.polynomial))
+    cell_cost = 100 + 6 * len(under.polynomial)
+    most_cells = rows.evaluation_cost // cell_cost  # so that it costs no more than the models did
     reset_tangents(under)
-    for turn in range(rows.turns + 1):
+    for turn in range(_TURNS + 1):
         substitute(under, output, sign)
         if not _is_finite(under):
             break
@@ -209,7 +206,7 @@ def _contract_by_side(rows: Rows, output: int, estimate: int, limit: float, box:
             _WORTH_A_CELL * under.error,
             most_cells,
         )
-        models.operations += level.cells * (100 + 6 * len(under.polynomial))
+        models.operations += level.cells * cell_cost
         if not (is_within and _narrow_inputs(rows, box)):
             return False
         bound = -sub_up(under.error, level.lowest)
@@ -218,7 +215,7 @@ def _contract_by_side(rows: Rows, output: int, estimate: int, limit: float, box:
             best = bound
         if under.tangents == 0:
             break
-        turn_tangents(under, rows.step / (1.0 + turn))
+        turn_tangents(under, _FIRST_TURN / (1.0 + turn))
     allowed = _signed(sign, Interval(-math.inf, sub_up(limit, max(lowest, best))))
     return _narrow_linear_part(rows, estimate, box, allowed)
 

@@ -40,7 +40,8 @@ def kernels(seed, inputs, points, kind="gaussian"):
         for site in sites.tolist():
             square = sum((x - a) ** 2 for x, a in zip(values, site, strict=True))
             if kind == "matern":
-                yield (1 + np.sqrt(square) + square / 3) * np.exp(-np.sqrt(square))
+                root = np.sqrt(square)
+                yield (1 + root + square / 3) * np.exp(-root)
             else:
                 yield np.exp(-square / 2) if kind == "gaussian" else 1 / (1 + square / 4)
 

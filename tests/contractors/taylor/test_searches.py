@@ -19,6 +19,7 @@ FITS = {
     "logistic": network(2, [2, 14, 14], "logistic"),
     "gaussian": PROCESS,
     "rational": kernels(1, 2, 40, "rational"),
+    "matern": kernels(2, 2, 60, "matern"),
 }
 
 

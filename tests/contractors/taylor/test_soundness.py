@@ -15,6 +15,7 @@ from parbp.contractors.relaxation import new_relaxation, relax, tighten
 from parbp.contractors.taylor import rows as rows_module
 from parbp.contractors.taylor.contractor import new_taylor_models
 from parbp.contractors.taylor.evaluation import evaluate_models
+from parbp.contractors.taylor.fusion import fused
 from parbp.contractors.taylor.monomials import monomials
 from parbp.contractors.taylor.sublevel import enclose_sublevel, new_sublevel
 from parbp.contractors.taylor.substitution import substitute
@@ -22,6 +23,7 @@ from parbp.kernel.lowering import lower
 from parbp.kernel.node import new_node
 from parbp.kernel.workspace import backtrack, new_workspace
 from parbp.model import Constant
+from parbp.model.substitution import Substitution
 from tests.contractors.relaxation.test_soundness import POLYNOMIAL_OPS, any_box, holds
 from tests.contractors.taylor.fits import ACTIVATIONS, kernels, network
 from tests.kernel.planted import EVERY_OP, SMOOTH_OPS, planted_model, random_expression
@@ -125,6 +127,23 @@ def test_the_models_of_random_expressions_enclose_them(ops, monkeypatch):
             points = [point, *points_in(box, rng, 2)]
             finite += assert_enclosed(rows, expression, box, points, rng) < math.inf
     assert finite > 150
+
+
+def test_a_recurring_chain_of_random_steps_is_one_function_that_is_enclosed():
+    rng, chains = random.Random(0), 0
+    for _ in range(40):
+        model = parbp.Model()
+        x, y = model.real("x"), model.real("y")
+        chain = random_expression(rng, [x], [0.7], [*SMOOTH_OPS, *EVERY_OP], rng.randint(3, 6))
+        copies = (Substitution({x: x * (1 + k / 64) + y / k})(chain) for k in range(1, 10))
+        expression = sum(rng.uniform(-1, 1) * each for each in copies) + parbp.sin(x + y)
+        model.add(expression <= 0)
+        rows = contractor_for(model).groups
+        chains += len(fused(rows.work.tape, [0])[1])
+        for _ in range(3):
+            box = any_box(rng, [0.7, 0.0])
+            assert_enclosed(rows, expression, box, [[0.7, 0.0], *points_in(box, rng, 1)], rng)
+    assert chains >= 5
 
 
 def assert_kept(taylor, relaxation, box, point, rng):
