@@ -86,7 +86,7 @@ class PyomoSolver:
             print(self.result)
         results = _results(self.result)
         if self.result.point is not None:
-            assignments = designs.solution(self.result)
+            assignments = designs.solution(self.result, model)
             if load_solutions:
                 designs.load(assignments)
             else:

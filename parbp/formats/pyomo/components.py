@@ -14,12 +14,9 @@ from parbp.errors import ModelError
 _UNDERSTOOD = {
     "Var", "Constraint", "Objective", "Expression", "Complementarity", "SOSConstraint", "Block",
     "Param", "Set", "SetOf", "RangeSet", "ContinuousSet", "Suffix", "Port", "BooleanVar",
-    "ExternalFunction", "BuildAction", "BuildCheck",
+    "ExternalFunction", "BuildAction", "BuildCheck", "Disjunct", "Disjunction", "LogicalConstraint",
 }  # fmt: skip
 _TRANSFORMATIONS = {
-    "Disjunct": "gdp.bigm",
-    "Disjunction": "gdp.bigm",
-    "LogicalConstraint": "core.logical_to_linear",
     "DerivativeVar": "dae.collocation",
     "Integral": "dae.collocation",
     "Arc": "network.expand_arcs",
@@ -38,6 +35,11 @@ def check_readable(block: Any) -> None:
             f"the Pyomo model {title(block)} is deactivated, and with it all its constraints: "
             "call its activate()"
         )
+    check_understood(block)
+
+
+def check_understood(block: Any) -> None:
+    """The components of a model or of one disjunct, without those of the disjuncts in it."""
     for component in block.component_objects(active=True, descend_into=_CONTAINERS):
         kind = component.ctype.__name__
         if kind in _UNDERSTOOD:
@@ -61,8 +63,8 @@ def active(block: Any, kind: Any) -> Iterator[Any]:
 
 
 def declared_variables(block: Any) -> list[Any]:
-    """Also those of inactive blocks and of disjuncts, which an active constraint may use."""
-    found = list(block.component_data_objects(pyo.Var, descend_into=False))
+    """Also BooleanVars, and those of inactive blocks and of disjuncts, which a row may use."""
+    found = list(block.component_data_objects((pyo.Var, pyo.BooleanVar), descend_into=False))
     for component in block.component_objects(descend_into=False):
         if isinstance(component, pyo.Block):
             found += (var for inner in component.values() for var in declared_variables(inner))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from parbp.errors import ModelError, OptionError
+from parbp.formats.pyomo.booleans import binary_of, is_boolean
 from parbp.model import Variable
 
 if TYPE_CHECKING:
@@ -41,17 +42,35 @@ class Assignment(NamedTuple):
 
 
 def to_pyomo(result: "Findings", model: Any, design: Any = 0) -> None:
-    """Set the Pyomo model's variables to a design: a row number of `result.points`, or a point."""
+    """Set the Pyomo model's variables to a design: a row number of `result.points`, or a point.
+
+    The indicators of the disjuncts, and BooleanVars, are set too.
+    """
     if not hasattr(model, "component_data_objects") or not hasattr(result, "points"):
         raise OptionError("to_pyomo takes a result, and then the Pyomo model")
-    load(_assignments(result, _counterparts(result.model.variables, model), design))
+    assignments = _assignments(result, _counterparts(result.model.variables, model), design)
+    load(_with_booleans(assignments, model))
 
 
-def solution(result: "Findings") -> list[Assignment]:
+def solution(result: "Findings", model: Any) -> list[Assignment]:
     """The first design of a model that was just read. Like Pyomo's solvers, omit the unused."""
     origins: list[Any] = [variable.origin for variable in result.model.variables]
     every = _assignments(result, [origin.var for origin in origins], 0)
-    return [each for each, origin in zip(every, origins, strict=True) if origin.is_solved_for]
+    solved = [each for each, origin in zip(every, origins, strict=True) if origin.is_solved_for]
+    return _with_booleans(solved, model)
+
+
+def _with_booleans(assignments: list[Assignment], block: Any) -> list[Assignment]:
+    """Pyomo keeps an indicator_var in step with its binary, but no other BooleanVar."""
+    from parbp.formats.pyomo.components import declared_variables  # loads Pyomo
+
+    values = {id(each.var): each.value for each in assignments}
+    result = [a._replace(value=bool(a.value)) if is_boolean(a.var) else a for a in assignments]
+    for var in declared_variables(_root(block)):
+        if (binary := binary_of(var)) is not None and not var.fixed:
+            value = binary.value if binary.fixed else values.get(id(binary))
+            result += [] if value is None else [Assignment(var.name, var, bool(round(value)))]
+    return result
 
 
 def load(assignments: list[Assignment]) -> None:

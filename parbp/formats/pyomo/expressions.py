@@ -1,20 +1,23 @@
 """Pyomo's expressions as ours."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.core.expr as tree
+from pyomo.core.expr import logical_expr
 
 from parbp.errors import ModelError
 from parbp.formats.ampl.infinity import Infinities
 from parbp.formats.ampl.operators import Value, numeric
+from parbp.formats.pyomo.booleans import binary_of
 from parbp.formats.pyomo.units import check_same_scale, has_units
 from parbp.formats.reading.conditions import within
 from parbp.interval.opcodes import DEFINITIONS
 from parbp.model import Constraint, Expression, as_expression
 from parbp.model.constraint import Relation
+from parbp.model.functions import maximum
 
 # Each means what the .nl operator of this code does, so a model and its file agree.
 _CODES = {
@@ -30,10 +33,23 @@ _CODES = {
     tree.Expr_ifExpression: 35,
     tree.AndExpression: 70,
     tree.OrExpression: 71,
+    tree.EquivalenceExpression: 73,
+    logical_expr.AllDifferentExpression: 74,
+}
+# The operands of these are 0 or 1, so plain arithmetic serves, and a sum stays linear.
+_ON_TRUTH_VALUES: dict[type, Callable[..., Any]] = {
+    tree.ImplicationExpression: lambda a, b: maximum(1 - a, b),
+    tree.XorExpression: lambda a, b: abs(a - b),
+    logical_expr.CountIfExpression: lambda *terms: sum(terms, as_expression(0)),
 }
 _FUNCTION_CODES = {op.name.lower(): each.nl for op, each in DEFINITIONS.items()}
 _FUNCTION_CODES |= {"log": _FUNCTION_CODES["ln"], "log10": 42}
-_RELATIONS = (tree.EqualityExpression, tree.InequalityExpression, tree.RangedExpression)
+RELATIONS = (tree.EqualityExpression, tree.InequalityExpression, tree.RangedExpression)
+COUNTS: dict[type, Relation] = {
+    tree.ExactlyExpression: "==",
+    tree.AtMostExpression: "<=",
+    tree.AtLeastExpression: ">=",
+}
 _LIKE_TERMS = (tree.SumExpression, tree.numeric_expr.MinExpression, tree.numeric_expr.MaxExpression)
 
 
@@ -52,8 +68,14 @@ class Translator:
     def expression(self, root: Any) -> Expression:
         return numeric(self._value(root))
 
+    def indicator(self, disjunct: Any) -> Expression:
+        return self.expression(disjunct.binary_indicator_var)
+
     def constraints(self, relation: Any) -> list[Constraint]:
-        """What a comparison of Pyomo's requires. An infinite bound requires nothing."""
+        """What a comparison or a count of Pyomo's requires. An infinite bound requires nothing."""
+        if type(relation) in COUNTS:
+            limit, *terms = map(self.expression, relation.args)
+            return [Constraint(sum(terms, as_expression(0)), COUNTS[type(relation)], limit)]
         found = self._comparisons(relation)
         self._check_units(relation)
         return found
@@ -85,11 +107,13 @@ class Translator:
     def _translated(self, node: Any) -> Value:
         if not _is_operation(node):
             return self._leaf(node)
-        if isinstance(node, _RELATIONS):
+        if isinstance(node, (*RELATIONS, *COUNTS)):
             return within(self.constraints(node) or [as_expression(0) <= 1])
         operands = [self._done[id(each)][1] for each in _operands(node)]
         if node.is_named_expression_type():
             return operands[0]
+        if type(node) in _ON_TRUTH_VALUES:
+            return _ON_TRUTH_VALUES[type(node)](*map(numeric, operands))
         if isinstance(node, _LIKE_TERMS):
             self._check_units(node)
         return self._infinities.operate(_code(node), operands or [as_expression(0)])
@@ -101,10 +125,8 @@ class Translator:
     def _variable(self, var: Any) -> Expression:
         if id(var) in self.variables:
             return self.variables[id(var)]
-        if var.is_logical_type():
-            raise ModelError(
-                f"{var.name} is a BooleanVar that is not fixed: use a Var in the domain Binary"
-            )
+        if (binary := binary_of(var)) is not None:
+            return self.expression(binary)
         raise ModelError(f"{var.name} is no variable of the model")
 
     def _leaf(self, node: Any) -> Expression:
@@ -156,4 +178,4 @@ def _is_operation(node: Any) -> bool:
 
 def _operands(node: Any) -> Sequence[Any]:
     """A comparison asks for its sides itself, as they may be infinite."""
-    return node.args if _is_operation(node) and not isinstance(node, _RELATIONS) else ()
+    return node.args if _is_operation(node) and not isinstance(node, RELATIONS) else ()

@@ -1,6 +1,7 @@
 """The model that a Pyomo model makes."""
 
 import math
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,28 +11,36 @@ from pyomo.mpec import Complementarity
 
 from parbp.errors import ModelError, blaming
 from parbp.formats.ampl.ordered_sets import Member, add_ordered_sets
+from parbp.formats.pyomo.booleans import binary_of, is_boolean
 from parbp.formats.pyomo.complementarity import complementarity, sides_behind
 from parbp.formats.pyomo.components import (
     active,
     check_readable,
+    check_understood,
     declared_variables,
     title,
     unique_names,
 )
 from parbp.formats.pyomo.designs import Origin
+from parbp.formats.pyomo.disjunctions import Structure, selections, structure_of, warn_of_loose
 from parbp.formats.pyomo.expressions import Translator, value_of
+from parbp.formats.pyomo.propositions import proposition
 from parbp.formats.pyomo.suffixes import set_members
 from parbp.formats.pyomo.variables import broken_bounds, declare, variables_in
 from parbp.formats.reading.conditions import special_ordered_set
 from parbp.formats.reading.draft import Goal, Outline
 from parbp.model import Constant, Constraint, Model, as_expression
+from parbp.model.expression import exact_value
 
 
 def read(block: Any) -> Outline:
     check_readable(block)
     outline = Outline(title(block), f"the Pyomo model {title(block)}")
     model, translator = outline.model, Translator()
-    declared, used = declared_variables(block), _used_variables(block)
+    structure = structure_of(block)
+    for disjunct in structure.disjuncts:
+        _check_disjunct(disjunct)
+    declared, used = declared_variables(block), _used_variables(block, structure)
     unknowns = _unknowns(block, declared, used)
     outputs, objectives = list(active(block, pyo.Expression)), list(active(block, pyo.Objective))
     names = unique_names([*declared, *unknowns, *outputs, *objectives])
@@ -39,7 +48,7 @@ def read(block: Any) -> Outline:
         variable = declare(model, names[id(var)], var, translator)
         variable.origin = Origin(var, block, is_solved_for=id(var) in used and not var.fixed)
         translator.variables[id(var)] = variable
-    _constrain(model, block, translator)
+    _constrain(model, block, structure, translator)
     for named in outputs:
         with suppress(ModelError):  # then no constraint or objective needs it
             outline.outputs[names[id(named)]] = translator.expression(named)
@@ -49,21 +58,42 @@ def read(block: Any) -> Outline:
         goal = Goal(expression, not objective.is_minimizing(), names[id(objective)])
         outline.objectives.append(goal)
     for var in used.values():
-        if var.fixed:
+        if var.fixed and not is_boolean(var):
             label = f"{var.name} is fixed within its bounds"
             model.add(broken_bounds(var, translator), label=label)
+    for var in ({id(var): var for var in declared} | used).values():
+        binary = binary_of(var)
+        if var.fixed and id(binary) in used and not (binary.fixed and binary.value == var.value):
+            fixing = translator.expression(binary) == translator.expression(var)
+            model.add(fixing, label=f"{var.name} is fixed")
     return outline
 
 
-def _used_variables(block: Any) -> dict[int, Any]:
+def _check_disjunct(disjunct: Any) -> None:
+    check_understood(disjunct)
+    for objective in active(disjunct, pyo.Objective):
+        raise ModelError(
+            f"the objective {objective.name} is in a disjunct: "
+            "put it on the model, and let each disjunct constrain a variable for its cost"
+        )
+
+
+def _used_variables(block: Any, structure: Structure) -> dict[int, Any]:
     """By id, those of the active constraints and objectives, whichever model declares them."""
-    roots = [_relation(row) for row in active(block, pyo.Constraint)]
-    roots += (objective.expr for objective in active(block, pyo.Objective))
-    roots += (side for each in active(block, Complementarity) for side in each._args)
-    roots += (side for row in active(block, pyo.Constraint) for side in sides_behind(row))
-    roots += (var for each in active(block, pyo.SOSConstraint) for var in each.get_variables())
+    roots = [root for scope in [block, *structure.disjuncts] for root in _roots(scope)]
     roots += (var for var, _, _ in set_members(block))
-    return variables_in(roots)
+    used = variables_in(roots)
+    warn_of_loose(structure, used)
+    return used | {id(var): var for var in structure.indicators}
+
+
+def _roots(scope: Any) -> Iterator[Any]:
+    yield from (_relation(row) for row in active(scope, pyo.Constraint))
+    yield from (objective.expr for objective in active(scope, pyo.Objective))
+    yield from (side for each in active(scope, Complementarity) for side in each._args)
+    yield from (side for row in active(scope, pyo.Constraint) for side in sides_behind(row))
+    yield from (var for each in active(scope, pyo.SOSConstraint) for var in each.get_variables())
+    yield from (row.expr for row in active(scope, pyo.LogicalConstraint))
 
 
 def _unknowns(block: Any, declared: list[Any], used: dict[int, Any]) -> list[Any]:
@@ -72,16 +102,22 @@ def _unknowns(block: Any, declared: list[Any], used: dict[int, Any]) -> list[Any
     A variable that only an output needs is among them if it has a range. A search needs some
     variable, so where no free one is in use, the fixed ones stand in, or else the unused ones.
     """
-    needed = {key: var for key, var in used.items() if not var.fixed}
+    needed = _free(used)
     for named in active(block, pyo.Expression):
-        more = {key: var for key, var in variables_in([named.expr]).items() if not var.fixed}
+        more = _free(variables_in([named.expr]))
         if all(key in needed or _has_range(var) for key, var in more.items()):
             needed |= more
     everything = {id(var): var for var in declared} | used | needed
     if needed:
         return [var for key, var in everything.items() if key in needed]
     stand_ins = used.values() if used else declared
-    return [var for var in stand_ins if not var.fixed or _is_finite(var)]
+    return [
+        var for var in stand_ins if binary_of(var) is None and (not var.fixed or _is_finite(var))
+    ]
+
+
+def _free(variables: dict[int, Any]) -> dict[int, Any]:
+    return {key: var for key, var in variables.items() if not var.fixed and binary_of(var) is None}
 
 
 def _is_finite(var: Any) -> bool:
@@ -89,26 +125,43 @@ def _is_finite(var: Any) -> bool:
 
 
 def _has_range(var: Any) -> bool:
-    low, high = var.bounds
+    low, high = (0, 1) if is_boolean(var) else var.bounds
     return low is not None and high is not None and low <= high
 
 
-def _constrain(model: Model, block: Any, translator: Translator) -> None:
-    for row in active(block, pyo.Constraint):
-        with blaming(row.name):
-            if sides := sides_behind(row):
-                model.add(complementarity(sides, translator), label=row.parent_block().name)
-            else:
-                model.add(_row(_relation(row), translator), label=row.name)
-    for condition in active(block, Complementarity):
-        with blaming(condition.name):
-            model.add(complementarity(condition._args, translator), label=condition.name)
-    for group in active(block, pyo.SOSConstraint):
-        weighted = sorted(group.get_items(), key=lambda item: value_of(item[1]))
-        members = [translator.expression(var) for var, _ in weighted]
-        model.add(special_ordered_set(members, group.level), label=group.name)
+def _constrain(model: Model, block: Any, structure: Structure, translator: Translator) -> None:
+    for label, constraints in _rows(block, translator):
+        model.add(constraints, label=label)
     marked = [Member(translator.expression(var), *rest) for var, *rest in set_members(block)]
     add_ordered_sets(model, marked)
+    for label, selection in selections(structure, translator):
+        model.add(selection, label=label)
+    for disjunct in structure.disjuncts:
+        indicator = translator.indicator(disjunct)
+        if exact_value(indicator) != 0:
+            condition = None if exact_value(indicator) == 1 else indicator == 1
+            for label, constraints in _rows(disjunct, translator):
+                model.add(constraints, label=label, when=condition)
+
+
+def _rows(scope: Any, translator: Translator) -> Iterator[tuple[str, Iterable[Constraint]]]:
+    """The labelled constraints of a model or a disjunct, without those of the disjuncts in it."""
+    for row in active(scope, pyo.Constraint):
+        with blaming(row.name):
+            if sides := sides_behind(row):
+                yield row.parent_block().name, complementarity(sides, translator)
+            else:
+                yield row.name, _row(_relation(row), translator)
+    for condition in active(scope, Complementarity):
+        with blaming(condition.name):
+            yield condition.name, complementarity(condition._args, translator)
+    for group in active(scope, pyo.SOSConstraint):
+        weighted = sorted(group.get_items(), key=lambda item: value_of(item[1]))
+        members = [translator.expression(var) for var, _ in weighted]
+        yield group.name, special_ordered_set(members, group.level)
+    for row in active(scope, pyo.LogicalConstraint):
+        with blaming(row.name):
+            yield row.name, list(proposition(row.expr, translator))
 
 
 def _relation(row: Any) -> Any:

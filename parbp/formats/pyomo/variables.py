@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-import pyomo.core as pyo
 import pyomo.core.expr as tree
 from pyomo.repn.ampl import TOL
 
 from parbp.errors import ModelError, blaming
+from parbp.formats.pyomo.booleans import binary_of, is_boolean
 from parbp.formats.pyomo.expressions import Translator, value_of
 from parbp.model import Constant, Constraint, Expression, Model, Variable
 from parbp.model.constants import as_constant, exceeds
@@ -18,10 +18,11 @@ _TIGHTER_OF = (tree.numeric_expr.MinExpression, tree.numeric_expr.MaxExpression)
 
 
 def variables_in(roots: Iterable[Any]) -> dict[int, Any]:
-    """By id, the fixed ones too. A BooleanVar is none of them."""
+    """By id, the fixed ones too. A BooleanVar is followed by its binary, if it has one."""
     cache: dict[int, Any] = {}
     found = (tree.identify_variables(root, True, cache) for root in roots if root is not None)
-    return {id(var): var for each in found for var in each if var.ctype is not pyo.BooleanVar}
+    pairs = ((var, binary_of(var)) for each in found for var in each)
+    return {id(var): var for pair in pairs for var in pair if var is not None}
 
 
 def declare(model: Model, name: str, var: Any, translator: Translator) -> Variable:
@@ -29,6 +30,8 @@ def declare(model: Model, name: str, var: Any, translator: Translator) -> Variab
         if var.fixed:
             value = Fraction(float(var.value))
             return model.real(name, value, value)
+        if is_boolean(var):
+            return model.binary(name)
         low, high = domain = _domain(var, translator)
         # In Pyomo, reversed bounds are no mistake but make the model infeasible.
         is_reversed = low is not None and high is not None and exceeds(low, high)

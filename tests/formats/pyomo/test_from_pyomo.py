@@ -128,19 +128,27 @@ def test_piecewise_functions_and_finite_domains():
     }
 
 
-def test_what_is_not_understood_is_never_passed_over():
+def test_a_transformed_disjunction_is_read_as_its_rows():
     gdp = pytest.importorskip("pyomo.gdp")
     m = tank()
     m.either = gdp.Disjunction(expr=[[m.rings <= 1], [m.rings >= 7]])
-    with pytest.raises(ModelError, match=r"either.*gdp\.bigm"):
-        parbp.from_pyomo(m)
     pyo.TransformationFactory("gdp.bigm").apply_to(m)
     result = parbp.solve(m, max_solutions=30, workers=0)
     assert set(result["rings"]) == {7, 8}  # one ring cannot hold enough
     parbp.to_pyomo(result, m)
-    m = tank()
+    assert m.either.disjuncts[1].indicator_var.value
+
+
+def test_what_is_not_understood_is_never_passed_over():
+    gdp, dae = map(pytest.importorskip, ("pyomo.gdp", "pyomo.dae"))
+    m, moving = tank(), tank()
     m.height.value = None
+    moving.part = part = gdp.Disjunct()
+    part.time = dae.ContinuousSet(bounds=(0, 1))
+    part.level = pyo.Var(part.time)
+    part.rise = dae.DerivativeVar(part.level)
     for thing, cause in [
+        (moving, r"rise is a DerivativeVar.*dae\.collocation"),
         (m, "holds: height has no value"),
         (pyo.AbstractModel(), "abstract"),
         (3, "Pyomo"),

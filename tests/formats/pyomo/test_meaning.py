@@ -108,14 +108,13 @@ def test_the_rows_of_a_matrix():
     assert least(m) == pytest.approx(5, rel=1e-3)
 
 
-def test_a_boolean_variable_must_be_fixed():
+def test_a_boolean_variable_is_chosen_unless_it_is_fixed():
     m = line()
     m.is_cheap = pyo.BooleanVar()
     m.row = pyo.Constraint(expr=m.x >= pyo.Expr_if(m.is_cheap, 2, 5))
-    with pytest.raises(ModelError, match="row: is_cheap is a BooleanVar"):
-        parbp.load(m)
-    m.is_cheap.fix(True)
-    assert least(m) == pytest.approx(2, rel=1e-3)
+    assert least(m) == pytest.approx(2, rel=1e-3) and m.is_cheap.value is True
+    m.is_cheap.fix(False)
+    assert least(m) == pytest.approx(5, rel=1e-3)
 
 
 @pytest.mark.parametrize(
