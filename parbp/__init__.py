@@ -28,9 +28,10 @@ if TYPE_CHECKING:
     from parbp.formats.pyomo.designs import to_pyomo
     from parbp.model.fitted.conversion import from_sklearn
     from parbp.model.functions import (
-        acos, acosh, asin, asinh, atan, atan2, atanh, ceil, chi, cos, cosh, exp, floor, ln, log,
-        log10, maximum, minimum, pi, sign, sin, sinh, sqrt, tan, tanh,
+        acos, acosh, asin, asinh, atan, atan2, atanh, ceil, chi, cos, cosh, erf, exp, floor, ln,
+        log, log10, log_mean, logistic, maximum, minimum, pi, sign, sin, sinh, sqrt, tan, tanh,
     )  # fmt: skip
+    from parbp.model.interpolation import interp
     from parbp.model.logic import all_of, any_of
     from parbp.model.model import Model
     from parbp.search.strategies import Strategy
@@ -46,6 +47,7 @@ __all__ = [  # noqa: RUF022, grouped by purpose
     "pi", "sqrt", "exp", "ln", "log", "log10",
     "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
     "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
+    "erf", "logistic", "log_mean", "interp",
     "sign", "floor", "ceil", "minimum", "maximum", "chi",
     "__version__",
 ]  # fmt: skip
@@ -54,6 +56,7 @@ _HOMES = {  # the other names are mathematics
     "Model": "model.model",
     "any_of": "model.logic",
     "all_of": "model.logic",
+    "interp": "model.interpolation",
     "load": "formats.loading",
     "loads": "formats.loading",
     "from_pyomo": "formats.loading",

@@ -97,6 +97,13 @@ def binary_arguments(draw):
     }
 
 
+def erf_arguments(draw):
+    """The usual formulas change at these places, and the value rounds to 1 from about 5.9 on."""
+    changes = beside(2.0**-28, 0.84375, 1.25, 1 / 0.35, 6.0)
+    sizes = [0.0, *TINY, *changes, *scattered(draw, 1e-8, 0.1, 8), *scattered(draw, 0.1, 6, 24)]
+    return {"erf": [(x * draw.choice((1, -1)),) for x in [*sizes, 27.0]]}
+
+
 def beside_one():
     """Pairs whose product is as near to a float as one can be that is no float."""
     return [(x, y) for x in beside(1.0) for y in (*beside(1.0), 1 - 2.0**-52)]
@@ -118,7 +125,7 @@ def text():
     draw, lines = random.Random(0), ["operation,x,y,below,above"]
     with mpmath.workprec(BITS):
         unary = {name: [(x,) for x in each] for name, each in unary_arguments(draw).items()}
-        for name, arguments in (unary | binary_arguments(draw)).items():
+        for name, arguments in (unary | binary_arguments(draw) | erf_arguments(draw)).items():
             reference = REFERENCES.get(name) or getattr(mpmath, name)
             for operands in dict.fromkeys(arguments):
                 numbers = *(*operands, 0)[:2], *bracket(reference(*map(mpmath.mpf, operands)))

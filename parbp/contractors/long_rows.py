@@ -73,6 +73,8 @@ def long_rows(tape: Tape) -> list[int]:
 def _is_long(tape: Tape, row: int) -> bool:
     """Products of two linear factors do not count as terms, since the relaxation suits those."""
     steps = slice(tape.steps[row], tape.steps[row + 1])
+    if Op.INTERP in tape.op[steps]:  # Taylor models do not know its handler
+        return False
     fields = (field[steps].tolist() for field in (tape.op, tape.out, tape.left, tape.right))
     # By slot, but for the constants: its degree, and a bit for each variable that it depends on.
     degrees = dict.fromkeys(scope_of(tape, row), 1)

@@ -5,7 +5,8 @@
     variables    {name, kind, domain: [low, high], eps?, scale?, periodic?}
                  or {name, kind: "choice", values, labels?}
     nodes        each ["variable", index], ["constant", constant] or [operation, node, ...],
-                 where a node is the index of an earlier one
+                 where a node is the index of an earlier one; or ["table", table], which is the
+                 first operand of an "interp"
     constraints  {left, relation, right, label} with two nodes, or {variables, rows, label, texts?},
                  where texts has, by heading, a text for each row
     outputs      {name, node}. It is missing where there is none, as is the next.
@@ -15,14 +16,20 @@
 
 A constant is a rational as text ("-1/10"), or an enclosure as two floats in hexadecimal. Rounded
 data is {written, span, reach}: such a constant, and two pairs of floats as in `Rounded`.
+A table is {method, outside, axes, values}. Each axis, and the values row after row, are
+little-endian doubles, compressed by zlib and written in base 64.
 A missing bound, and a label that was never given, are null.
 """
 
+import base64
 import math
 import re
+import zlib
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, get_args
+
+import numpy as np
 
 from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
@@ -38,6 +45,7 @@ from parbp.model import (
 )
 from parbp.model.constraint import Relation
 from parbp.model.expression import MAX_WHOLE_EXPONENT, Rounded
+from parbp.model.lookup import MOST_POINTS, LookupTable, Numbers, lookup_table
 from parbp.model.rationals import Bounds
 from parbp.model.uncertainty import make_adjustable, make_uncertain
 
@@ -103,13 +111,13 @@ def from_record(record: dict[str, Any]) -> Model:
         for constraint in _typed(record["constraints"], list):
             _constrain(model, nodes, constraint)
         for output in _typed(record.get("outputs", []), list):
-            model.output(output["name"], _item(nodes, output["node"]))
+            model.output(output["name"], _expression(nodes, output["node"]))
         for objective in _typed(record.get("objectives", []), list):
             aim = {"minimize": model.minimize, "maximize": model.maximize}[objective["sense"]]
             aim(model[objective["name"]], objective["name"])
     except KeyError as error:
         raise ModelError(f"the stored model cannot be read: {error} is missing") from None
-    except (ModelError, TypeError, ValueError, ArithmeticError) as error:
+    except (ModelError, TypeError, ValueError, ArithmeticError, zlib.error) as error:
         raise ModelError(f"the stored model cannot be read: {error}") from None
     return model
 
@@ -154,10 +162,31 @@ def _variable_record(variable: Variable) -> dict[str, Any]:
 def _node_record(node: Expression, places: dict[Expression, int]) -> list[Any]:
     if isinstance(node, Variable):
         return ["variable", node.index]
+    if isinstance(node, LookupTable):
+        numbers = {"axes": list(map(_packed, node.axes)), "values": _packed(node.values)}
+        return ["table", {"method": node.method, "outside": node.outside, **numbers}]
     if isinstance(node, Constant):
         return ["constant", _constant_record(node)]
     assert isinstance(node, Operation)
     return [node.op.name.lower(), *(places[operand] for operand in node.operands)]
+
+
+def _packed(numbers: Numbers) -> str:
+    return base64.b64encode(zlib.compress(numbers.astype("<f8").tobytes())).decode()
+
+
+def _unpacked(text: Any) -> Numbers:
+    stream = zlib.decompressobj()
+    content = stream.decompress(base64.b64decode(_typed(text, str)), 8 * MOST_POINTS + 1)
+    if not stream.eof:
+        raise ModelError("a table's numbers are cut short, or too many")
+    return np.frombuffer(content, "<f8").astype(np.float64)
+
+
+def _table(record: Any) -> LookupTable:
+    axes = list(map(_unpacked, _typed(record["axes"], list)))
+    values = _unpacked(record["values"]).reshape([len(axis) for axis in axes])
+    return lookup_table(axes, values, record["method"], record["outside"])
 
 
 def _constraint_record(
@@ -194,6 +223,13 @@ def _item(items: Any, place: Any) -> Any:
     if not 0 <= _typed(place, int) < len(items):
         raise ModelError(f"the index {place} refers to nothing")
     return items[place]
+
+
+def _expression(nodes: list[Expression], place: Any) -> Expression:
+    node: Expression = _item(nodes, place)
+    if isinstance(node, LookupTable):
+        raise ModelError(f"the node {place} is a table, and has no value")
+    return node
 
 
 def _constant(record: Any) -> Constant:
@@ -236,10 +272,15 @@ def _node(model: Model, nodes: list[Expression], name: Any, *arguments: Any) -> 
     if name in ("variable", "constant"):
         (argument,) = arguments
         return _item(model.variables, argument) if name == "variable" else _constant(argument)
+    if name == "table":
+        return _table(*arguments)
     op = Op.__members__.get(_typed(name, str).upper())
-    if op is None or len(arguments) != op.arity:
+    if op is None or (op is not Op.INTERP and len(arguments) != op.arity):
         raise ModelError(f"unknown operation {name!r} of {len(arguments)} operands")
     operands = tuple(_item(nodes, place) for place in arguments)
+    tables = [(k, len(x.axes)) for k, x in enumerate(operands) if isinstance(x, LookupTable)]
+    if tables != ([(0, len(operands) - 1)] if op is Op.INTERP else []):
+        raise ModelError("a table belongs in interp alone, with a coordinate for each of its axes")
     if op is Op.POWN:
         exponent = operands[1].exact if isinstance(operands[1], Constant) else None
         if exponent is None or exponent.denominator != 1 or abs(exponent) > MAX_WHOLE_EXPONENT:
@@ -258,7 +299,7 @@ def _constrain(model: Model, nodes: list[Expression], record: Any) -> None:
         for heading, texts in _typed(record.get("texts", {}), dict).items():
             table.texts[heading] = _texts(texts, len(rows))
     elif record["relation"] in get_args(Relation):
-        left, right = _item(nodes, record["left"]), _item(nodes, record["right"])
+        left, right = _expression(nodes, record["left"]), _expression(nodes, record["right"])
         model.add(Constraint(left, record["relation"], right, label))
     else:
         raise ModelError(f"unknown relation {record['relation']!r}")

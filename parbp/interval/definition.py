@@ -11,6 +11,8 @@ PARTIAL = 0  # it may be undefined somewhere
 DEFINED = 1
 CONTINUOUS = 2
 
+CONVEX, UNKNOWN, CONCAVE = 1.0, 0.0, -1.0  # curvatures, as the signs of a second derivative
+
 Span = tuple[float, float]
 REALS: Span = (-math.inf, math.inf)
 FROM_ZERO: Span = (0.0, math.inf)
@@ -57,6 +59,7 @@ class Definition:
     derivative: Sequence[Rule] = ()
     derivative_enclosure: Sequence[Rule] = ()  # in place of the formula's, as at a kink
     slope: Sequence[Rule] = ()  # likewise, in floats
+    curvature: Rule | None = None  # in x on a box, from which the linear estimators follow
     # At a point.
     value: Rule | None = None  # in floats: NaN where it is undefined
     exact: Callable[..., Fraction | int | None] | None = None  # None where it is not rational

@@ -43,6 +43,10 @@ class Op(IntEnum):
     ASINH = auto()
     ACOSH = auto()
     ATANH = auto()
+    ERF = auto()
+    LOGISTIC = auto()
+    LOG_MEAN = auto()
+    INTERP = auto()
     EITHER = auto()
     CHI = auto()
 

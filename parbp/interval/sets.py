@@ -53,6 +53,12 @@ def hull(a: Interval, b: Interval) -> Interval:
 
 
 @inlined
+def side_of_zero(x: Interval) -> float:
+    """1 if no point is negative, else -1 if none is positive, else 0."""
+    return 1.0 if x.lo >= 0.0 else -1.0 if x.hi <= 0.0 else 0.0
+
+
+@inlined
 def width(x: Interval) -> float:
     """Rounded up."""
     return sub_up(x.hi, x.lo)

@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from parbp.interval.polar import *  # noqa: F403
     from parbp.interval.powers import *  # noqa: F403
     from parbp.interval.sets import *  # noqa: F403
+    from parbp.interval.special import *  # noqa: F403
     from parbp.interval.trigonometric import *  # noqa: F403
     from parbp.jit import Interval as Interval
 
-_HOMES = "sets arithmetic monotone piecewise polar powers trigonometric operations"
+_HOMES = "sets arithmetic monotone piecewise polar powers special trigonometric operations"
 IMPORTED_BY_NAME = [f"parbp.interval.{home}" for home in _HOMES.split()]
 
 

@@ -10,6 +10,7 @@ from parbp.interval.derivatives import (
     regularity,
 )
 from parbp.interval.dispatch import forward, is_binary
+from parbp.interval.handler import PLACES, Operands, handler_of
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ONE, ZERO, hull, is_empty
 from parbp.jit import Interval, compiled, entry, inlined
@@ -29,15 +30,31 @@ def is_constant(tape: Tape, slot: int) -> bool:
 
 
 @inlined
+def operand_slots(tape: Tape, step: int) -> tuple[int, int, int]:
+    """By place, as a handler counts them."""
+    return tape.condition[step], tape.left[step], tape.right[step]
+
+
+@inlined
+def operand_values(work: Evaluation, step: int) -> Operands:
+    first, left, right = operand_slots(work.tape, step)
+    return work.values[first], work.values[left], work.values[right]
+
+
+@inlined
 def _rare_step(work: Evaluation, step: int, x: Interval, y: Interval) -> Interval:
     tape, memo = work.tape, work.memo
     op, out = tape.op[step], tape.out[step]
     if op == Op.CHI:
         condition = work.values[tape.condition[step]]
         return hull(x if condition.lo <= 0.0 else EMPTY, y if condition.hi > 0.0 else EMPTY)
-    if not (same(x, memo.left[out]) and same(y, memo.right[out])):
+    has_third = tape.condition[step] != tape.left[step]  # of which the memo knows nothing
+    if has_third or not (same(x, memo.left[out]) and same(y, memo.right[out])):
         memo.left[out], memo.right[out] = x, y
-        z = decimals(tape, tape.left[step], x) if op == DECIMAL else forward(op, x, y)
+        if op == Op.INTERP:
+            z = handler_of(tape.handlers, out).enclose(operand_values(work, step))
+        else:
+            z = decimals(tape, tape.left[step], x) if op == DECIMAL else forward(op, x, y)
         memo.result[out] = z
     return memo.result[out]
 
@@ -74,6 +91,8 @@ def _find_regularity(work: Evaluation, first: int, end: int) -> None:
                 level = _regularity_at(work, left if _is_the_lesser(work, left, right) else right)
             elif max(_regularity_at(work, left), _regularity_at(work, right)) != PARTIAL:
                 level = max(level, DEFINED)
+        elif op == Op.INTERP:
+            level = min(level, _regularity_at(work, tape.condition[step]))
         elif op > Op.MUL and op != Op.SQR and op != DECIMAL:
             level = min(level, regularity(op, values[left], values[right]))
         work.regularity[tape.out[step]] = level
@@ -165,6 +184,15 @@ def _partials(work: Evaluation, step: int) -> tuple[Interval, Interval]:
     return derivative_left(op, x, y, z), derivative_right(op, x, y, z) if varies else ZERO
 
 
+@compiled
+def _differentiate_by_handler(work: Evaluation, step: int, weight: Interval) -> None:
+    handler = handler_of(work.tape.handlers, work.tape.out[step])
+    for place in range(handler.first_place, PLACES):
+        slot = operand_slots(work.tape, step)[place]
+        slope = handler.derivative(place, operand_values(work, step))
+        work.adjoints[slot] = add(work.adjoints[slot], forward(Op.MUL, weight, slope))
+
+
 @entry
 def differentiate(work: Evaluation, constraint: int) -> None:
     """Fill the constraint's `gradients`, in reverse mode. Call `evaluate` first.
@@ -178,6 +206,9 @@ def differentiate(work: Evaluation, constraint: int) -> None:
         op, left, right = tape.op[step], tape.left[step], tape.right[step]
         weight, adjoints[tape.out[step]] = adjoints[tape.out[step]], ZERO
         if same(weight, ZERO) or is_empty(work.values[tape.out[step]]):  # a branch not taken
+            continue
+        if op == Op.INTERP:
+            _differentiate_by_handler(work, step, weight)
             continue
         to_left, to_right = weight, weight if op == Op.ADD else neg(weight)
         if op > Op.SUB:
@@ -200,7 +231,8 @@ def is_continuous(work: Evaluation, constraint: int) -> bool:
         return level == CONTINUOUS
     for step in range(tape.steps[constraint], tape.steps[constraint + 1]):
         op, x, y = tape.op[step], values[tape.left[step]], values[tape.right[step]]
-        varies = op != DECIMAL and values[tape.out[step]].lo != values[tape.out[step]].hi
+        z = values[tape.out[step]]
+        varies = op != DECIMAL and op != Op.INTERP and z.lo != z.hi  # those two are continuous
         if op == Op.CHI or (varies and regularity(op, x, y) < CONTINUOUS):
             return False
     return True

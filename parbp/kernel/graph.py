@@ -1,15 +1,17 @@
 """Numbering of expressions, so that equal subexpressions become one node."""
 
+import itertools
 import math
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from parbp.interval.derivatives import PARTIAL, regularity
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import DEFINITIONS, Op
 from parbp.jit import Interval
 from parbp.kernel.catalogues import Catalogues, are_told_apart, has_decimals, has_rounded, is_plain
+from parbp.kernel.lookups import Edges, held_fast
 from parbp.kernel.tape import DECIMAL
 from parbp.model.constants import folded
 from parbp.model.expression import (
@@ -25,12 +27,15 @@ from parbp.model.lattice import WHOLE, Lattice, at_point, is_whole, lattice_of
 from parbp.model.rationals import Bounds
 from parbp.model.variable import Variable
 
+if TYPE_CHECKING:
+    from parbp.model.lookup import LookupTable
+
 RESTRICTED = {op for op, each in DEFINITIONS.items() if each.is_restricted}  # to an interval
 JUMPING = {Op.CHI, Op.EITHER, *(op for op, each in DEFINITIONS.items() if each.whole)}
 _NEEDED = {Op.CHI: 1, Op.EITHER: 0}  # the operands after so many may be undefined at a solution
 _PARTIAL = {op for op, each in DEFINITIONS.items() if each.may_be_undefined}
 _SHIFTABLE = {Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI}  # they jump at 0, or at whole numbers
-_TWO = Constant(Fraction(2))
+_ZERO, _TWO = Constant(Fraction(0)), Constant(Fraction(2))
 _ROUNDED_ONE = Rounded.of(Fraction(1))
 # A smaller shift is lost to rounding, and would only widen an exact operand.
 _LEAST_SHIFT = Fraction(1, 2**50)
@@ -63,14 +68,17 @@ class Graph:
         self.factors: dict[int, int] = {}  # the variable, by the node of that factor
         self.exact: dict[int, Fraction] = {}  # the constants that are known rationals
         self.steps: dict[int, Step] = {}
+        self.tables: dict[int, LookupTable] = {}  # by step of INTERP, which has only coordinates
         self.partial: set[int] = set()  # the steps that may be undefined somewhere
         self.lattices: dict[int, Lattice | None] = {}  # of the nodes that are known to have one
         self._variables = variables
         self._enclosures: list[Interval] = []
         self._listed = listed
+        self._edges = Edges(variables, listed)
         self._decimal_variables = {v for v, values in listed.items() if has_decimals(values)}
         self._rounded_variables = {v for v, values in listed.items() if has_rounded(values)}
         self._inexact_variables = self._decimal_variables | self._rounded_variables
+        self._guarded: dict[int, int] = {}  # by step of INTERP, its sum with the edges' terms
         self._by_key: dict[Hashable, int] = {}
         self._by_expression: dict[Expression, int] = {}
         self._walked: set[Expression] = set()
@@ -142,6 +150,9 @@ class Graph:
                 known.append(Interval(*sorted(self._span(self._variables[node]))))
             elif node in self.constants:
                 known.append(self.constants[node])
+            elif node in self.tables:
+                box = [known[operand] for operand in self.steps[node].operands]
+                known.append(Interval(*self.tables[node].enclose(box)))
             else:
                 op, operands = self.steps[node]
                 x, y = known[operands[-2 if op == Op.CHI else 0]], known[operands[-1]]
@@ -186,12 +197,32 @@ class Graph:
             return number
         assert isinstance(node, Operation)
         operands = [self._by_expression[operand] for operand in node.operands]
+        if node.op is Op.INTERP:
+            return self._lookup(cast("LookupTable", node.operands[0]), node.operands[1:])
         guard = node.operands[0]
         if node.op == Op.CHI and isinstance(guard, Operation) and guard.op == Op.SUB:
             operands[0] = self.apply(Op.SUB, *self.sides(*guard.operands))
         if node.op in _SHIFTABLE and (lattice := self.lattices.get(operands[0])):
             return self._off_the_jump(node.op, lattice, *operands)
         return self.apply(node.op, *operands)
+
+    def _lookup(self, table: "LookupTable", coordinates: Sequence[Expression]) -> int:
+        """The step is defined everywhere. Each edge that may be passed adds 0 * sqrt(room left)."""
+        step = Step(Op.INTERP, tuple(self._by_expression[each] for each in coordinates))
+        if (key := (step, id(table))) in self._by_key:
+            return self._guarded[self._by_key[key]]
+        node = total = self._new(key)
+        self.steps[node], self.tables[node] = step, table
+        if not self.partial.isdisjoint(step.operands):
+            self.partial.add(node)
+        for axis, side in itertools.product(range(len(coordinates)), (0, 1)):
+            x, edge = coordinates[axis], table.edge(axis, side)
+            if table.outside == "undefined" and self._edges.may_pass(x, edge, side):
+                ends = self.sides(x, held_fast(edge))
+                room = self.apply(Op.SQRT, self.apply(Op.SUB, *(ends[::-1] if side else ends)))
+                total = self.apply(Op.ADD, total, self.apply(Op.MUL, self.add(_ZERO), room))
+        self._guarded[node] = total
+        return total
 
     def _off_the_jump(self, op: Op, lattice: Lattice, x: int, *branches: int) -> int:
         """The same operation, with its jumps moved to between the values that `x` can take.

@@ -2,10 +2,17 @@
 
 from parbp.interval.arithmetic import add, mul_rev, neg, sqr_rev, sub
 from parbp.interval.dispatch import domain, is_binary, reverse_left, reverse_right
+from parbp.interval.handler import PLACES, handler_of
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import NONNEGATIVE, intersect, is_empty
 from parbp.jit import Interval, compiled, entry, inlined
-from parbp.kernel.evaluation import evaluate, is_constant, is_satisfied
+from parbp.kernel.evaluation import (
+    evaluate,
+    is_constant,
+    is_satisfied,
+    operand_slots,
+    operand_values,
+)
 from parbp.kernel.tape import DECIMAL, Form
 from parbp.kernel.workspace import Workspace, settle
 
@@ -45,6 +52,16 @@ def _backward_either(work: Workspace, step: int, z: Interval) -> bool:
 
 
 @compiled
+def _backward_by_handler(work: Workspace, step: int, z: Interval) -> bool:
+    handler = handler_of(work.tape.handlers, work.tape.out[step])
+    for place in range(handler.first_place, PLACES):
+        x = handler.narrow(place, z, operand_values(work, step))
+        if not _narrow(work, operand_slots(work.tape, step)[place], x):
+            return False
+    return True
+
+
+@compiled
 def _backward_rare(work: Workspace, step: int, z: Interval) -> bool:
     tape, values = work.tape, work.values
     op, left, right = tape.op[step], tape.left[step], tape.right[step]
@@ -52,6 +69,8 @@ def _backward_rare(work: Workspace, step: int, z: Interval) -> bool:
         return _backward_chi(work, step, z)
     if op == Op.EITHER:
         return _backward_either(work, step, z)
+    if op == Op.INTERP:
+        return _backward_by_handler(work, step, z)
     x = z if op == DECIMAL else reverse_left(op, z, values[left], values[right])
     if not _narrow(work, left, x):
         return False

@@ -17,6 +17,7 @@ from parbp.interval.opcodes import Op
 from parbp.kernel.alternatives.rows import restated
 from parbp.kernel.catalogues import Catalogues, catalogues, table_cells
 from parbp.kernel.graph import JUMPING, RESTRICTED, Graph
+from parbp.kernel.lookups import handler_fields
 from parbp.kernel.redundancy import combination, implied
 from parbp.kernel.tape import Form, Kind, Tape
 from parbp.model.constraint import MIRRORED, Constraint, TableConstraint
@@ -277,6 +278,7 @@ def _program_fields(graph: Graph, rows: Sequence[_Row]) -> dict[str, Any]:
     return {
         "initial": _box(graph.constants.get(node, _ENTIRE) for node in order),
         "first_operation": graph.variable_count + len(graph.constants),
+        **handler_fields({slot[node]: table for node, table in graph.tables.items()}),
         "op": op_.astype(np.int8),
         "out": out.copy(),
         "left": left_.copy(),

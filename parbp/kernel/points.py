@@ -3,10 +3,11 @@
 import numpy as np
 
 from parbp.interval.approximate import slope_left, slope_right, value
+from parbp.interval.handler import PLACES, Point, handler_of
 from parbp.interval.opcodes import Op
 from parbp.interval.tables import is_binary
 from parbp.jit import Floats, Struct, entry, inlined
-from parbp.kernel.evaluation import is_constant
+from parbp.kernel.evaluation import is_constant, operand_slots
 from parbp.kernel.tape import DECIMAL, Tape
 
 
@@ -26,6 +27,12 @@ def new_pointwise(tape: Tape) -> Pointwise:
     )
 
 
+@inlined
+def _operands(at: Pointwise, step: int) -> Point:
+    first, left, right = operand_slots(at.tape, step)
+    return at.values[first], at.values[left], at.values[right]
+
+
 @entry
 def value_of(at: Pointwise, constraint: int) -> float:
     """NaN where the constraint is undefined."""
@@ -41,6 +48,8 @@ def value_of(at: Pointwise, constraint: int) -> float:
         elif op == Op.CHI:
             condition = values[tape.condition[step]]
             z = x if condition <= 0.0 else y if condition > 0.0 else condition
+        elif op == Op.INTERP:
+            z = handler_of(tape.written_handlers, tape.out[step]).value(_operands(at, step))
         else:
             z = x if op == DECIMAL else value(op, x, y)
         values[tape.out[step]] = z
@@ -77,6 +86,11 @@ def gradient(at: Pointwise, constraint: int) -> None:
             adjoints[right] += weight * values[left]
         elif op == Op.SQR:
             adjoints[left] += weight * (2.0 * values[left])
+        elif op == Op.INTERP:
+            handler = handler_of(tape.written_handlers, tape.out[step])
+            for place in range(handler.first_place, PLACES):
+                slope = handler.slope(place, _operands(at, step))
+                adjoints[operand_slots(tape, step)[place]] += weight * slope
         else:
             by_left, by_right = _rare_slopes(at, step)
             adjoints[left] += weight * by_left

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, cast
 
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
@@ -9,6 +10,9 @@ from parbp.interval.sets import ENTIRE
 from parbp.jit import Box, Interval
 from parbp.model import Constant, Constraint, Expression, Operation, Variable, apply, walk
 from parbp.model.rationals import ROUNDING
+
+if TYPE_CHECKING:
+    from parbp.model.lookup import LookupTable
 
 
 class Ranges:
@@ -38,6 +42,9 @@ class Ranges:
             lo, hi = lo - 2 * ROUNDING * abs(lo), hi + 2 * ROUNDING * abs(hi)
             return Interval(math.nextafter(lo, -math.inf), math.nextafter(hi, math.inf))
         assert isinstance(node, Operation)
+        if node.op is Op.INTERP:
+            box = [self._known[each] for each in node.operands[1:]]
+            return Interval(*cast("LookupTable", node.operands[0]).enclose(box))
         x, y = self._known[node.operands[0]], self._known[node.operands[-1]]
         if node.op is Op.CHI or (node.op is Op.POW and x.lo <= 0.0 and not _is_fraction(y)):
             return ENTIRE  # an exponent that can only be whole takes any base

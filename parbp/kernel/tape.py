@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from parbp.interval.opcodes import Op
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, IntTable, Struct
+from parbp.jit.memory import Records
 
 # This extra opcode maps a choice variable's float to the decimal that it stands for.
 DECIMAL = max(Op) + 1
@@ -45,6 +46,7 @@ class Tape(Struct):
     # By slot.
     initial: Box  # the constants' values
     first_operation: int
+    handlers: Records  # the `Handler` of an INTERP, whose operands are condition, left and right
 
     # By step.
     op: Bytes
@@ -77,6 +79,7 @@ class Tape(Struct):
     # The fields below describe rounded data. Those above allow for every value that such a number
     # may have been rounded from.
     written: Box  # by slot: `outer`, and then `initial`, with the numbers as they were written
+    written_handlers: Records  # by slot, likewise
     reach: Box  # by slot: a domain or a constant can be moved anywhere in this, unless it is empty
     factor_of: Indices  # by slot: the variable whose listed values this constant rounds, or -1
     rounded_choices: Flags  # by choice

@@ -9,8 +9,10 @@ import math
 
 import numpy as np
 
+from parbp.interval.handler import PLACES, RESULT, handler_of
 from parbp.interval.opcodes import Op
 from parbp.jit import Box, Flags, Floats, compiled, entry
+from parbp.kernel.evaluation import operand_slots
 from parbp.kernel.tape import DECIMAL, Form, Kind, Tape
 
 _MOST_ROUNDS = 8  # each round propagates sizes through one more constraint
@@ -122,7 +124,7 @@ def _is_adding(op: int) -> bool:
     """Whether the operands have the unit of the result."""
     is_sum = op == Op.ADD or op == Op.SUB or op == Op.NEG
     picks_one = op == Op.MIN or op == Op.MAX or op == Op.CHI or op == Op.EITHER
-    return is_sum or picks_one or op == Op.ABS or op == DECIMAL
+    return is_sum or picks_one or op == Op.ABS or op == Op.LOG_MEAN or op == DECIMAL
 
 
 @compiled
@@ -145,11 +147,20 @@ def _times(factor: float, size: float) -> float:
 
 
 @compiled
+def _size_in_table(tape: Tape, step: int, place: int) -> float:
+    """A table has units of its own: one for each axis, and one for its values."""
+    magnitude = handler_of(tape.handlers, tape.out[step]).magnitudes[place]
+    return math.log(magnitude) if magnitude > 0.0 else math.nan
+
+
+@compiled
 def _size_steps(tape: Tape, row: int, sizes: Floats) -> None:
     for step in range(tape.steps[row], tape.steps[row + 1]):
         out, x, y = tape.out[step], sizes[tape.left[step]], sizes[tape.right[step]]
         a, b = _factors(tape, step)
         sizes[out] = _larger(x, y) if _is_adding(tape.op[step]) else _times(a, x) + _times(b, y)
+        if tape.op[step] == Op.INTERP:
+            sizes[out] = _size_in_table(tape, step, RESULT)
 
 
 @compiled
@@ -165,6 +176,11 @@ def _match(
         matching[tape.root[row]] = limit
     for step in range(end - 1, first - 1, -1):
         out, left, right = tape.out[step], tape.left[step], tape.right[step]
+        if tape.op[step] == Op.INTERP:
+            for place in range(PLACES):
+                slot = operand_slots(tape, step)[place]
+                matching[slot] = _larger(matching[slot], _size_in_table(tape, step, place))
+            continue
         a, b = _factors(tape, step)
         to_left = to_right = 0.0
         if _is_adding(tape.op[step]):

@@ -8,9 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from parbp.errors import OptionError
 from parbp.interval.approximate import value
+from parbp.interval.handler import handler_of
 from parbp.interval.opcodes import Op
 from parbp.jit import Floats, FloatTable, IndexTable, Indices, Struct, entry
+from parbp.jit.memory import Records
 from parbp.kernel.graph import Graph
+from parbp.kernel.lookups import handlers_of
 from parbp.kernel.lowering import new_graph
 from parbp.kernel.tape import DECIMAL
 from parbp.model.expression import as_expression
@@ -24,6 +27,7 @@ class _Formulas(Struct):
     variables: Indices  # those that are used
     steps: IndexTable  # rows of the node, its operation, and its first, left and right operands
     roots: Indices
+    handlers: Records  # by node
 
 
 def values_at(
@@ -55,7 +59,7 @@ def _formulas(graph: Graph, roots: list[int]) -> _Formulas:
         is_plain = node in graph.exact and math.isfinite(high - low)
         values[node] = float(graph.exact[node]) if is_plain else low / 2 + high / 2
     steps = [
-        (node, op, operands[0], operands[1 if op == Op.CHI else 0], operands[-1])
+        (node, op, operands[0], operands[1 if len(operands) == 3 else 0], operands[-1])
         for node, (op, operands) in graph.steps.items()
     ]
     used = {*roots, *(node for step in graph.steps.values() for node in step.operands)}
@@ -64,6 +68,7 @@ def _formulas(graph: Graph, roots: list[int]) -> _Formulas:
         variables=np.array([node for node in used if node < graph.variable_count], np.int32),
         steps=np.array(steps, np.int32).reshape(-1, 5),
         roots=np.array(roots, np.int32),
+        handlers=handlers_of(graph.tables, as_written=True),
     )
 
 
@@ -78,6 +83,8 @@ def _evaluate(formulas: _Formulas, points: FloatTable, table: FloatTable) -> Non
             if op == Op.CHI:
                 condition = values[steps[k, 2]]
                 z = x if condition <= 0.0 else y if condition > 0.0 else condition
+            elif op == Op.INTERP:
+                z = handler_of(formulas.handlers, steps[k, 0]).value((values[steps[k, 2]], x, y))
             else:
                 z = x if op == DECIMAL else value(op, x, y)
             values[steps[k, 0]] = z

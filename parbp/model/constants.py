@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, cast
 
 from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
@@ -18,6 +19,9 @@ from parbp.model.expression import (
 )
 from parbp.model.lattice import Lattice, at_point, is_whole, lattice_of
 from parbp.model.rationals import Bounds
+
+if TYPE_CHECKING:
+    from parbp.model.lookup import LookupTable
 
 _ONE_NUMBER = 1e-12  # of its size: an enclosure that is narrower comes from rounding
 
@@ -50,6 +54,8 @@ def as_constant(value: object) -> Constant:
 
 def folded(op: Op, operands: Sequence[Constant]) -> Constant:
     """An operation on constants. It is rounded data if the last digits of some can change it."""
+    if op is Op.INTERP:
+        return cast("LookupTable", operands[0]).at_constants(operands[1:])
     written = _forward(op, [each.enclosure for each in operands])
     if not any(isinstance(each, Rounded) for each in operands) or math.isnan(written[0]):
         return Constant(written)

@@ -10,7 +10,7 @@ import numbers
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from parbp.errors import ModelError
 from parbp.float_state import standard_floats
@@ -20,6 +20,9 @@ from parbp.model.constraint import Constraint, Relation
 from parbp.model.inputs import check_plain, has_units
 from parbp.model.rationals import Bounds
 from parbp.polling import poll
+
+if TYPE_CHECKING:
+    from parbp.model.lookup import LookupTable
 
 MAX_WHOLE_EXPONENT = 2**53  # up to here, a float holds it exactly
 _ROUNDING = Fraction(str(rationals.ROUNDING))
@@ -160,6 +163,10 @@ class Constant(Expression):
         """Encloses every value that pruning must allow for."""
         return self.enclosure
 
+    @property
+    def has_rounded(self) -> bool:
+        return isinstance(self, Rounded)
+
     @classmethod
     def from_decimal(cls, text: str) -> Constant:
         return cls(rationals.read_decimal(text))
@@ -226,6 +233,10 @@ def apply(op: Op, *operands: Expression) -> Expression:
     known = [value for value in exact if value is not None]
     if not known:
         return Operation(op, operands)
+    if op is Op.INTERP:
+        is_known = len(known) == len(operands) - 1
+        value = cast("LookupTable", operands[0]).exact_at(known) if is_known else None
+        return Operation(op, operands) if value is None else Constant(value)
     if op is Op.POW and exact[1] is not None and exact[1].denominator == 1:
         if abs(exact[1]) > MAX_WHOLE_EXPONENT:
             raise ModelError(f"the exponent {operands[1]} is too large: the limit is 2^53")

@@ -73,6 +73,10 @@ def _layout(node: Operation, power: str) -> tuple[list[_Piece], int]:
     if node.op is Op.NEG:
         return ["-", (first, _POWER)], _SIGNED
     pieces: list[_Piece] = [f"{node.op.name.lower()}("]
+    if node.op is Op.INTERP:
+        for coordinate in node.operands[1:]:
+            pieces += [(coordinate, _SUM), ", "]
+        return [*pieces, f"{first!r})"], _ATOM
     for operand in node.operands:
         pieces += [(operand, _SUM), ", "]
     return [*pieces[:-1], ")"], _ATOM

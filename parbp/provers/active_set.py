@@ -109,7 +109,9 @@ class ActiveSet(Singular):
 def new_active_set(tape: Tape) -> ActiveSet:
     variables, constraints = len(tape.kind), len(tape.form)
     initial = np.vstack([tape.initial[:variables], tape.written[variables:]])
-    tape = tape.replace(initial=initial, outer=tape.written[:variables])
+    tape = tape.replace(
+        initial=initial, outer=tape.written[:variables], handlers=tape.written_handlers
+    )
     work = new_workspace(tape, np.zeros(variables))
     system = new_system(work, constraints).replace(targets=tape.allowed.copy())
     is_exempt, is_tight, is_solved = np.zeros((3, constraints), bool)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from parbp.interval.opcodes import Op
+from parbp.verify import special
 from parbp.verify.library import imath
 from parbp.verify.operations import is_whole
 from parbp.verify.ranges import HALF, ONE, TWO, ZERO, Range
@@ -68,6 +69,8 @@ _UNARY: dict[Op, Callable[[Range, Range], Range]] = {
     Op.ASINH: lambda x, z: _inverse_root(x**2 + ONE),
     Op.ACOSH: lambda x, z: _inverse_root(x**2 - ONE),
     Op.ATANH: lambda x, z: ONE / (ONE - x**2),
+    Op.ERF: lambda x, z: special.erf_slope(x),
+    Op.LOGISTIC: lambda x, z: z * special.logistic(-x),
 }
 _BINARY: dict[Op, Callable[[Range, Range, Range], tuple[Range, Range]]] = {
     Op.ADD: lambda x, y, z: (ONE, ONE),
@@ -80,4 +83,5 @@ _BINARY: dict[Op, Callable[[Range, Range, Range], tuple[Range, Range]]] = {
     Op.EITHER: lambda x, y, z: (_if_below(x, y), _if_below(y, x)),
     Op.MAX: lambda x, y, z: (_if_below(y, x), _if_below(x, y)),
     Op.ATAN2: _atan2,
+    Op.LOG_MEAN: lambda x, y, z: (special.log_mean_slope(x, y), special.log_mean_slope(y, x)),
 }

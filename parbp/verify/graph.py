@@ -9,7 +9,9 @@ from parbp.errors import ParbpError
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Expression, Operation, Variable, walk
 from parbp.model.expression import Rounded
+from parbp.model.lookup import table_of
 from parbp.verify import derivatives, operations
+from parbp.verify.lookups import Lookup
 from parbp.verify.multiples import Unit, is_whole, unit_of
 from parbp.verify.operations import Regularity, Value
 from parbp.verify.ranges import ONE, TWO, ZERO, Bound, Range
@@ -17,7 +19,7 @@ from parbp.verify.ranges import ONE, TWO, ZERO, Bound, Range
 Box = Sequence[Range]  # the variables, and then the interval constants
 
 # The verifier takes nothing from an operation's definition, so a new one must be added here too.
-LACKING = {op for op in Op if not (operations.knows(op) and derivatives.knows(op))}
+LACKING = {op for op in Op if not (operations.knows(op) and derivatives.knows(op))} - {Op.INTERP}
 
 _ROUNDING = 1e-9  # a narrower enclosure may be that of one number, such as pi
 
@@ -34,6 +36,7 @@ class Node:
     is_constant: bool = False
     unit: Unit = None  # its values are whole multiples of this
     datum: Rounded | None = None  # if it is rounded data, of which `constant` is the written value
+    lookup: Lookup | None = None  # of INTERP, whose operands here are only the coordinates
 
     @cached_property
     def program(self) -> list["Node"]:
@@ -61,6 +64,7 @@ class Graph:
         self.parameters: list[Range] = []
         self._by_key: dict[Hashable, Node] = {}
         self._by_expression: dict[Expression, Node] = {}
+        self._lookups: dict[int, Lookup] = {}  # by the identity of the table
         self._walked: set[Expression] = set()
 
     def add(self, root: Expression) -> Node:
@@ -95,6 +99,14 @@ class Graph:
 
     def _convert(self, expression: Expression) -> Node:
         rank = len(self._by_key)
+        if isinstance(expression, Operation) and expression.op is Op.INTERP:
+            table = table_of(expression)
+            point = tuple(self._by_expression[each] for each in expression.operands[1:])
+            if id(table) not in self._lookups:
+                self._lookups[id(table)] = Lookup(table)
+            node = Node(rank, Op.INTERP, point, lookup=self._lookups[id(table)])
+            node.is_constant = all(each.is_constant for each in point)
+            return self._shared((id(table), point), node)
         if isinstance(expression, Operation):
             operands = (self._by_expression[operand] for operand in expression.operands)
             return self.apply(expression.op, *operands)
@@ -154,6 +166,8 @@ class Evaluation:
             if node.op is None:
                 leaf = node.constant if node.axis is None else self.box[node.axis]
                 values[node] = Value(self._convert(leaf))
+            elif node.lookup is not None:
+                values[node] = node.lookup.evaluate(*map(values.__getitem__, node.operands))
             else:
                 values[node] = operations.evaluate(node.op, *map(values.__getitem__, node.operands))
         return values[root]
@@ -178,7 +192,11 @@ class Evaluation:
             if node.op is None or node not in adjoints:
                 continue
             ranges = (self._values[each].range for each in (node, *node.operands))
-            slopes = derivatives.partials(node.op, *ranges)
+            slopes = (
+                node.lookup.partials(*ranges)
+                if node.lookup
+                else derivatives.partials(node.op, *ranges)
+            )
             for operand, slope in zip(node.operands, slopes, strict=True):
                 if operand in moving and slope != ZERO:
                     term = adjoints[node] if slope is ONE else adjoints[node] * slope

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from parbp.interval.opcodes import Op
+from parbp.verify import special
 from parbp.verify.library import crlibm, imath
 from parbp.verify.ranges import ENTIRE, HALF, ONE, TWO, ZERO, Bound, Range
 
@@ -175,6 +176,13 @@ def _atan2(y: Range, x: Range) -> Value:
     return Value(image if x.is_exact or y.is_exact else image.rounded())
 
 
+def _log_mean(x: Range, y: Range) -> Value:
+    if x.hi <= 0 or y.hi <= 0:
+        return _UNDEFINED
+    whole = x.lo > 0 and y.lo > 0
+    return Value(special.log_mean(x, y), Regularity.CONTINUOUS if whole else Regularity.DOUBTFUL)
+
+
 def _asin(x: Range) -> Range:
     return x.through(lambda t: [(crlibm.asin_rd(t[0].inf), crlibm.asin_ru(t[0].sup))])
 
@@ -213,6 +221,8 @@ _CONTINUOUS: dict[Op, Callable[..., Range]] = {
     Op.MIN: lambda x, y: Range(min(x.lo, y.lo), min(x.hi, y.hi)),
     Op.MAX: lambda x, y: Range(max(x.lo, y.lo), max(x.hi, y.hi)),
     Op.ASINH: _rising(_asinh_at),
+    Op.ERF: special.erf,
+    Op.LOGISTIC: special.logistic,
     **{
         op: _library(getattr(imath, op.name.lower()))
         for op in (Op.EXP, Op.SIN, Op.COS, Op.ATAN, Op.SINH, Op.COSH, Op.TANH)
@@ -224,6 +234,7 @@ _IRREGULAR: dict[Op, Callable[..., Value]] = {
     Op.POW: _power,
     Op.TAN: _tan,
     Op.ATAN2: _atan2,
+    Op.LOG_MEAN: _log_mean,
     Op.SIGN: _sign,
     Op.FLOOR: _steps(math.floor),
     Op.CEIL: _steps(math.ceil),

@@ -36,7 +36,9 @@ def random_model(rng):
     model.integer(c, -3)
     model.choice(d, rng.sample(NUMBERS[:-1], 3))
     nodes = [*model.variables, *CONSTANTS]
-    for op in rng.choices([op for op in Op if op is not Op.POWN] + list(Op)[:4] * 5, k=40):
+    for op in rng.choices(
+        [op for op in Op if op not in (Op.POWN, Op.INTERP)] + list(Op)[:4] * 5, k=40
+    ):
         with suppress(ModelError):  # an exponent that is too large
             nodes.append(apply(op, *rng.choices(nodes, k=op.arity)))
     for relation in ("==", "<=", "<", ">=", ">"):

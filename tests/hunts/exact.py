@@ -13,6 +13,8 @@ import mpmath
 
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Operation, TableConstraint, Variable, walk
+from parbp.model.lookup import LookupTable
+from tests.interval.splines import exact_value, written
 from tests.model.reference import RELATIONS, number, operate
 
 _BITS = 600
@@ -36,7 +38,7 @@ _RATIONAL = {
 _EXTREME_AT_CORNERS = (Op.ADD, Op.SUB, Op.MUL, Op.MIN, Op.MAX, Op.NEG)
 _ILL_CONDITIONED_AT_ONE = (Op.LN, Op.POW, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
 _LARGEST_OPERAND = {
-    **dict.fromkeys([Op.EXP, Op.SINH, Op.COSH], 2000),
+    **dict.fromkeys([Op.EXP, Op.SINH, Op.COSH, Op.LOGISTIC], 2000),
     **dict.fromkeys([Op.SIN, Op.COS, Op.TAN], 2**200),
 }
 
@@ -51,6 +53,8 @@ def enclose(expression, point):
     for node in walk([expression]):
         if isinstance(node, Variable):
             values[node] = (Fraction(point[node.index]),) * 2
+        elif isinstance(node, LookupTable):
+            values[node] = node
         elif isinstance(node, Constant):
             values[node] = _constant(node)
         else:
@@ -95,6 +99,8 @@ def _apply(node, operands):
         return operands[1] if operands[0][1] <= 0 else operands[2]
     if None in operands:
         return None
+    if op is Op.INTERP:
+        return _looked_up(*operands)
     for operand in operands if op not in _EXTREME_AT_CORNERS else ():
         _keep_off_whole_numbers(*operand)
     if op is Op.POW and operands[0][0] <= 0 and operands[1][0].denominator == 1:
@@ -106,6 +112,22 @@ def _apply(node, operands):
         raise Unclear  # a pole lies between
     turn = operands[0][1] - operands[0][0] if op in (Op.SIN, Op.COS) else 0
     low, high = min(low for low, _ in corners) - turn, max(high for _, high in corners) + turn
+    if max(map(_bits, (low, high))) > _LONGEST:
+        raise Unclear
+    return low, high
+
+
+def _looked_up(table, *box):
+    """On a tiny box within one cell, a spline strays from its corners by less than the margin."""
+    for axis, (low, high) in zip(table.axes, box, strict=True):
+        has_knot = any(low <= knot <= high for knot in written(axis))
+        if low < high and (has_knot or max(-low, high) > 100):
+            raise Unclear
+    corners = [exact_value(table, each) for each in itertools.product(*map(dict.fromkeys, box))]
+    if None in corners:
+        return None
+    margin = 10**30 * sum((high - low) ** 2 for low, high in box)
+    low, high = min(corners) - margin, max(corners) + margin
     if max(map(_bits, (low, high))) > _LONGEST:
         raise Unclear
     return low, high

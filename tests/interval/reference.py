@@ -15,7 +15,8 @@ mp = mpmath.mp.clone()
 mp.prec = 2200  # enough for the exact sum of any two floats
 
 LARGEST = sys.float_info.max
-OPS = [op for op in Op if op not in (Op.CHI, Op.EITHER)]  # an operand of these may be undefined
+# An operand of the first two may be undefined, and the last needs a table.
+OPS = [op for op in Op if op not in (Op.CHI, Op.EITHER, Op.INTERP)]
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 _FUNCTIONS = {
@@ -31,12 +32,16 @@ _FUNCTIONS = {
     Op.SQR: lambda x: x * x,
     Op.ABS: abs,
     Op.TANH: lambda x: mp.tanh(x) * (1 - mp.eps),  # or it would round to 1, which tanh never is
+    Op.ERF: lambda x: mp.erf(max(-50, min(x, 50))) * (1 - mp.eps),
+    Op.LOGISTIC: lambda x: (1 - mp.eps * (x > 1)) / (1 + mp.exp(-x)),
+    Op.LOG_MEAN: lambda x, y: x if x == y else (x - y) / mp.log(x / y),
 }
 _DOMAINS = {
     Op.DIV: lambda x, y: y != 0,
     Op.POWN: lambda x, k: x != 0 or k >= 0,
     Op.POW: lambda x, y: x > 0 or (x == 0 and y > 0),
     Op.ATAN2: lambda x, y: x != 0 or y != 0,
+    Op.LOG_MEAN: lambda x, y: x > 0 and y > 0,
     Op.SQRT: lambda x, y: x >= 0,
     Op.LN: lambda x, y: x > 0,
     Op.ASIN: lambda x, y: abs(x) <= 1,

@@ -8,9 +8,10 @@ import numpy as np
 import parbp
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, Operation, apply, as_expression, walk
+from tests.interval.splines import random_table
 from tests.model.reference import value
 
-EVERY_OP = [*Op, *[Op.ADD, Op.SUB, Op.MUL] * 4]
+EVERY_OP = [*Op, Op.INTERP, *[Op.ADD, Op.SUB, Op.MUL] * 4]
 SMOOTH_OPS = [
     *[Op.ADD, Op.SUB, Op.MUL] * 2,
     Op.DIV,
@@ -22,6 +23,7 @@ SMOOTH_OPS = [
     Op.POWN,
 ]
 _ROUND = [-2.0, -1.0, -0.5, 0.0, 0.0, 0.5, 1.0, 2.0, 3.0]
+_KNOTS = [-30.0, -3.0, -1.7, -1.0, -0.5, 0.0, 0.1, 1 / 3, 1.0, 2.0, 3.0, 20.0]
 
 
 def _is_defined(expression, point):
@@ -32,6 +34,13 @@ def _is_defined(expression, point):
     return value(expression, point) is not None
 
 
+def _lookup(rng, coordinates):
+    """A table and its coordinates. Its knots and edges are often where a solution is planted."""
+    axes = [np.array(sorted(rng.sample(_KNOTS, rng.randint(4, 5)))) for _ in coordinates]
+    outside = rng.choice(["undefined", "clamp", "extrapolate"])
+    return [random_table(rng, axes, rng.choice(["linear", "cubic"]), outside), *coordinates]
+
+
 def random_expression(rng, leaves, point, ops, size, is_defined=_is_defined):
     """An expression that is defined at `point`, though a branch that is not taken may not be."""
     pool = [*leaves, as_expression(rng.choice(_ROUND)), Constant(Fraction(rng.randint(1, 30), 8))]
@@ -40,6 +49,8 @@ def random_expression(rng, leaves, point, ops, size, is_defined=_is_defined):
         operands = [rng.choice(pool[-2:] + leaves), *rng.choices(pool, k=op.arity - 1)]
         if op == Op.POWN:
             operands[1] = as_expression(rng.choice([-3, -2, -1, 0, 2, 3, 4, 5]))
+        if op == Op.INTERP:
+            operands = _lookup(rng, [*operands, rng.choice(leaves)][: rng.choice([1, 1, 2, 3])])
         candidate = apply(op, *operands)
         if not isinstance(candidate, Constant) and is_defined(candidate, point) is not None:
             pool.append(candidate)

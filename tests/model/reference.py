@@ -7,6 +7,8 @@ import mpmath
 
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, TableConstraint, Variable, walk
+from parbp.model.lookup import LookupTable
+from tests.interval.splines import exact_value, written
 
 _DIGITS = 40
 _NAMED = {
@@ -22,6 +24,8 @@ _NAMED = {
     Op.NEG: operator.neg,
     Op.SQR: lambda x: x * x,
     Op.ABS: abs,
+    Op.LOGISTIC: lambda x: 1 / (1 + mpmath.exp(-x)),
+    Op.LOG_MEAN: lambda x, y: None if min(x, y) <= 0 else _log_mean(x, y),
 }
 RELATIONS = {
     "==": operator.eq,
@@ -37,10 +41,27 @@ def number(value):
     return mpmath.mpf(value.numerator) / value.denominator
 
 
+def _log_mean(x, y):
+    return x if x == y else abs(x - y) / mpmath.log1p(abs(x - y) / min(x, y))
+
+
 def _constant(node):
     if node.exact is not None:
         return number(node.exact)
     return number(next(filter(mpmath.isfinite, node.enclosure)))
+
+
+def _looked_up(table, *point):
+    """A coordinate is taken for the knot that it equals in all of its digits."""
+    exact = []
+    for axis, x in zip(table.axes, point, strict=True):
+        x = max(-(2**2000), min(x, 2**2000)) if abs(x) > 2**-1000 else 0
+        knots = (knot for knot in written(axis) if number(knot) == x)
+        exact.append(
+            next(knots, Fraction(*map(int, mpmath.libmp.to_rational(mpmath.mpf(x)._mpf_))))
+        )
+    result = exact_value(table, exact)
+    return None if result is None else number(result)
 
 
 def operate(op, operands):
@@ -50,6 +71,8 @@ def operate(op, operands):
         return min((operand for operand in operands if operand is not None), default=None)
     if any(operand is None for operand in operands):
         return None
+    if op is Op.INTERP:
+        return _looked_up(*operands)
     try:
         result = (_NAMED.get(op) or getattr(mpmath, op.name.lower()))(*operands)
     except ZeroDivisionError:
@@ -64,6 +87,8 @@ def value(expression, point=()):
         for node in walk([expression]):
             if isinstance(node, Variable):
                 values[node] = number(point[node.index])
+            elif isinstance(node, LookupTable):
+                values[node] = node
             elif isinstance(node, Constant):
                 values[node] = _constant(node)
             else:

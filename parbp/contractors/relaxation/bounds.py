@@ -4,9 +4,16 @@ import math
 
 from parbp.contractors.relaxation.curves import exactly, image, minus, plus, times
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM, X_LN_X
-from parbp.contractors.relaxation.programme import Programme, row_of_estimate
+from parbp.contractors.relaxation.programme import (
+    Programme,
+    handler_of_column,
+    operand_bounds,
+    operand_columns,
+    row_of_estimate,
+)
 from parbp.interval.arithmetic import add, mul
 from parbp.interval.dispatch import domain, forward, reverse_left, reverse_right
+from parbp.interval.handler import PLACES
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import EMPTY, ENTIRE, NONNEGATIVE, ZERO, hull, intersect, is_empty, subset
 from parbp.jit import Box, Interval, compiled, copy, entry, inlined
@@ -70,6 +77,10 @@ def _evaluate(programme: Programme, column: int) -> Interval:
         row = programme.own_row[column]
         total, _ = _sum_up(programme, programme.start[row], programme.end[row] - 1)
         return minus(total, programme.allowed[row])
+    if op == Op.INTERP:
+        handler = handler_of_column(programme, column)
+        programme.operations += handler.effort
+        return handler.enclose(operand_bounds(programme, column))
     x, y = bounds[programme.left[column]], bounds[programme.right[column]]
     programme.operations += 2 if op == Op.MUL or op == Op.SQR else 12
     if op == Op.CHI:
@@ -100,6 +111,19 @@ def _wake_operands(programme: Programme, column: int) -> None:
             live[taken_branch(programme, column)] = True
     elif op != CONSTANT:
         live[programme.left[column]] = live[programme.right[column]] = True
+        if op == Op.INTERP:
+            live[programme.condition[column]] = True
+
+
+@compiled
+def _project_by_handler(programme: Programme, column: int) -> bool:
+    handler, z = handler_of_column(programme, column), programme.bounds[column]
+    for place in range(handler.first_place, PLACES):
+        programme.operations += 3 * handler.effort
+        x = handler.narrow(place, z, operand_bounds(programme, column))
+        if not _narrow(programme, operand_columns(programme, column)[place], x):
+            return False
+    return True
 
 
 @compiled
@@ -111,6 +135,8 @@ def _project(programme: Programme, column: int, has_shrunk: bool) -> bool:
         return not has_shrunk or narrow_by_row(programme, programme.own_row[column])
     if op == CONSTANT or op == Op.CHI:
         return True
+    if op == Op.INTERP:
+        return not has_shrunk or _project_by_handler(programme, column)
     if op == X_LN_X or not has_shrunk:
         defined = NONNEGATIVE if op == X_LN_X else domain(op)
         return subset(bounds[left], defined) or _narrow(programme, left, defined)

@@ -20,11 +20,17 @@ from parbp.contractors.relaxation.curves import (
     times,
 )
 from parbp.contractors.relaxation.lifting import CONSTANT, X_LN_X
-from parbp.contractors.relaxation.programme import Programme
+from parbp.contractors.relaxation.programme import (
+    Programme,
+    handler_of_column,
+    operand_bounds,
+    operand_columns,
+)
 from parbp.interval.arithmetic import neg
 from parbp.interval.dispatch import CONTINUOUS, derivative_left, derivative_right, regularity
+from parbp.interval.handler import PLACES
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import EMPTY, ONE, ZERO, hull, magnitude, midpoint
+from parbp.interval.sets import EMPTY, ENTIRE, ONE, ZERO, hull, magnitude, midpoint
 from parbp.jit import Interval, compiled, entry, inlined
 from parbp.kernel.boxes import clamp
 
@@ -170,6 +176,18 @@ def _mean_value(programme: Programme, term: int, row: int, upper_corner: bool) -
     )
 
 
+@compiled
+def _by_handler(programme: Programme, term: int, row: int, number: int) -> bool:
+    handler, columns = handler_of_column(programme, term), operand_columns(programme, term)
+    programme.operations += 8 * handler.effort
+    at, sign = operand_bounds(programme, term), _sign_of(programme, row)
+    intercept, slopes = handler.estimator(at, sign, number)
+    is_cut = _write(programme, row, term, intercept)
+    for place in range(handler.first_place, PLACES):
+        is_cut = is_cut and _extend(programme, row, columns[place], exactly(slopes[place]))
+    return is_cut
+
+
 @inlined
 def _is_odd_power(op: int, y: Interval) -> bool:
     return op == Op.POWN and y.hi == y.lo >= 3.0 and y.lo % 2.0 == 1.0
@@ -181,8 +199,9 @@ def _curvature_of(programme: Programme, term: int) -> float:
     x, y = programme.bounds[left], programme.bounds[right]
     if (op == Op.POW and programme.op[right] != CONSTANT) or (op == Op.POWN and y.lo < y.hi):
         return UNKNOWN
+    # The image is costly, and the whole line would only leave another rule on z undecided.
     is_periodic = op == Op.SIN or op == Op.COS or op == Op.TAN
-    return curvature(op, x, y, image(op, x, y) if is_periodic else ZERO)
+    return curvature(op, x, y, image(op, x, y) if is_periodic else ENTIRE)
 
 
 @entry
@@ -222,6 +241,8 @@ def write_cut(programme: Programme, term: int, row: int) -> bool:
     if op == Op.MUL or op == Op.DIV:
         programme.operations += 6
         return number < 2 and _mccormick(programme, term, row, number == 1)
+    if op == Op.INTERP:
+        return number < 2 and _by_handler(programme, term, row, number)
     programme.operations += 12 if op == Op.SQR else 40
     if op == Op.CHI or (op == Op.MAX and sign > 0.0) or (op == Op.MIN and sign < 0.0):
         operand = taken_branch(programme, term) if op == Op.CHI else right if number else left

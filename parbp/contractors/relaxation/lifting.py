@@ -37,8 +37,9 @@ class TooManyColumns(Exception):
 
 class Column(NamedTuple):
     op: int
-    operands: tuple[int, ...] = ()  # left, right, and the condition of CHI
+    operands: tuple[int, ...] = ()  # left, right, and the condition of CHI or the third of INTERP
     linear: Linear | None = None  # what a SUM or a CONSTANT equals
+    slot: int = 0  # of an INTERP, under which the tape has its handler
 
 
 class Row(NamedTuple):
@@ -95,6 +96,9 @@ class Lifting:
         ):
             if (parts := self._as_sum(op, left, right)) is not None:
                 self._sums[out] = parts
+            elif op == Op.INTERP:
+                operands = tuple(map(self._operand, (left, right, condition)))
+                self._known[out] = {self._shared(None, Column(op, operands, slot=out)): ONE}
             else:
                 self._known[out] = self._as_term(op, left, right, condition)
         is_lifted &= tape.form != Form.TABLE
@@ -120,7 +124,7 @@ class Lifting:
 
     def _as_power(self, column: int) -> tuple[int, float]:
         """A base, and a small whole exponent above zero that is known exactly."""
-        op, operands, _ = self.columns[column]
+        op, operands, *_ = self.columns[column]
         if op == Op.SQR:
             return operands[0], 2.0
         if op == Op.POWN and self.columns[operands[1]].op == CONSTANT:
@@ -229,7 +233,7 @@ class Lifting:
 
     def _is_positive(self, column: int) -> bool:
         """Whether a column is plainly positive on the whole domain."""
-        op, _, linear = self.columns[column]
+        op, _, linear, _ = self.columns[column]
         if op == VARIABLE:
             return bool(self._least[column] > 0.0)
         return op == SUM and all(
@@ -240,7 +244,7 @@ class Lifting:
     def _logarithm(self, slot: int) -> Linear:
         """The logarithm of a quotient is split, so that it shares those of its parts."""
         factor, column = self._multiple(slot)
-        op, parts, _ = self.columns[column]
+        op, parts, *_ = self.columns[column]
         if not (op == Op.DIV and factor.lo > 0.0 and all(map(self._is_positive, parts))):
             column = self._operand(slot)
             return {self.term(Op.LN, column, column): ONE}

@@ -21,13 +21,14 @@ from parbp.contractors.relaxation.lifting import (
 from parbp.contractors.relaxation.quadratics import rewrite_convex_forms
 from parbp.contractors.relaxation.rewriting import collect_logarithms, multiply_equations
 from parbp.interval.dispatch import forward
+from parbp.interval.handler import Handler, Operands, handler_of
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, ZERO
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, inlined
 from parbp.kernel.tape import Kind, Tape
 
 CUTS = 8  # rows kept for each term: the even ones bound it from below, the odd ones from above
-_CUT_ITEMS = 3
+_CUT_ITEMS = 4  # a term and its operands
 _MOST_STEPS = 100_000
 _MOST_COLUMNS = 1500  # the simplex's tableau is dense, so its size is the square of this
 _UNUSED_COLUMNS = 500  # that a lifting may make on the way, and that are then dropped
@@ -50,6 +51,7 @@ class Programme(Struct):
     left: Indices
     right: Indices
     condition: Indices
+    slot: Indices  # of an INTERP, on the tape
     own_row: Indices  # a sum's definition, in which it comes last; or a term's first cut
     unit: Floats  # above 1 for a column whose values are known to be very large
     initial: Box
@@ -70,6 +72,23 @@ class Programme(Struct):
     coefficient: Box
     partial_sums: Box  # of the row at hand
     operations: int = 0  # on intervals, roughly
+
+
+@inlined
+def handler_of_column(programme: Programme, column: int) -> Handler:
+    return handler_of(programme.tape.handlers, programme.slot[column])
+
+
+@inlined
+def operand_columns(programme: Programme, column: int) -> tuple[int, int, int]:
+    """By place, as a handler counts them."""
+    return programme.condition[column], programme.left[column], programme.right[column]
+
+
+@inlined
+def operand_bounds(programme: Programme, column: int) -> Operands:
+    first, left, right = operand_columns(programme, column)
+    return programme.bounds[first], programme.bounds[left], programme.bounds[right]
 
 
 @inlined
@@ -114,8 +133,11 @@ def _without_unused(lifting: Lifting) -> tuple[list[Column], list[Row]]:
     kept = sorted(used - {OFFSET})
     new = {old: number for number, old in enumerate(kept)} | {OFFSET: OFFSET}
     columns = [
-        Column(op, tuple(new[k] for k in operands), {new[k]: c for k, c in (linear or {}).items()})
-        for op, operands, linear in (lifting.columns[old] for old in kept)
+        column._replace(
+            operands=tuple(new[k] for k in column.operands),
+            linear={new[k]: c for k, c in (column.linear or {}).items()},
+        )
+        for column in (lifting.columns[old] for old in kept)
     ]
     rows = [row._replace(linear={new[k]: c for k, c in row.linear.items()}) for row in lifting.rows]
     return columns, rows
@@ -167,6 +189,7 @@ def _flatten(
         left=operands[:, 0].copy(),
         right=operands[:, 1].copy(),
         condition=operands[:, 2].copy(),
+        slot=np.array([each.slot for each in columns], np.int32),
         own_row=own_row,
         unit=np.ones(count),
         initial=np.array(initial, np.float64).reshape(-1, 2),

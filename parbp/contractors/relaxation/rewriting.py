@@ -42,7 +42,7 @@ def _collect(lifting: Lifting, linear: Linear, logarithm: int, factor: Linear) -
     for other in factor:
         del linear[lifting.product(other, logarithm)]
     argument = lifting.columns[logarithm].operands[0]
-    op, _, parts = lifting.columns[argument]
+    op, _, parts, _ = lifting.columns[argument]
     ratio = _ratio(factor, parts) if op == SUM and parts else None
     if ratio is None or parts is None:
         accumulate(linear, lifting.product(lifting.column(factor), logarithm), ONE)
@@ -71,7 +71,7 @@ def multiply_equations(lifting: Lifting) -> None:
     partners = defaultdict(set)
     rows = [row for row in lifting.rows if row.switch is None]  # the others may be undefined
     for column in sorted({k for row in rows for k in row.linear} - {OFFSET}):
-        op, operands, _ = lifting.columns[column]
+        op, operands, *_ = lifting.columns[column]
         if op in (Op.MUL, Op.SQR):
             partners[operands[0]].add(operands[1])
             partners[operands[1]].add(operands[0])

@@ -48,7 +48,7 @@ def new_scaled(programme: Programme) -> Scaled:
 
 
 def column_magnitudes(programme: Programme, of_variables: Floats) -> Floats:
-    """The columns' magnitudes, given the variables'. Terms other than sums and products get 1."""
+    """The columns' magnitudes, given the variables'. A function such as the sine gets 1."""
     sizes = [*of_variables.tolist(), *[1.0] * len(programme.op)][: len(programme.op)]
     for column, op in enumerate(programme.op.tolist()):
         left, right = sizes[programme.left[column]], sizes[programme.right[column]]
@@ -58,6 +58,8 @@ def column_magnitudes(programme: Programme, of_variables: Floats) -> Floats:
             factors = np.abs(programme.coefficient[items]).max(axis=1).tolist()
             terms = zip(factors, programme.column[items], strict=True)
             sizes[column] = max((factor * sizes[k] for factor, k in terms), default=1.0)
+        elif op == Op.INTERP:
+            sizes[column] = programme.tape.handlers.by_number[programme.slot[column]].magnitudes[-1]
         elif op in (Op.MUL, Op.SQR, Op.DIV):
             sizes[column] = (
                 left / right if op == Op.DIV else left * (left if op == Op.SQR else right)

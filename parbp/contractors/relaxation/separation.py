@@ -5,7 +5,7 @@ import math
 from parbp.contractors.relaxation.curves import exactly, image
 from parbp.contractors.relaxation.envelopes import has_tangents, product_of, write_cut
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM
-from parbp.contractors.relaxation.programme import CUTS, is_term, row_of_estimate
+from parbp.contractors.relaxation.programme import CUTS, handler_of_column, is_term, row_of_estimate
 from parbp.contractors.relaxation.scaling import Scaled, load_row, value_of
 from parbp.contractors.relaxation.tableau import NONE
 from parbp.interval.opcodes import Op
@@ -32,6 +32,12 @@ def _shortfall(scaled: Scaled, term: int) -> tuple[float, float]:
         true = x * x
     elif op == Op.CHI:
         true = x if value_of(scaled, programme.condition[term]) <= 0.0 else value_of(scaled, right)
+    elif op == Op.INTERP:
+        handler = handler_of_column(programme, term)
+        programme.operations += handler.effort
+        true = handler.value(
+            (value_of(scaled, programme.condition[term]), x, value_of(scaled, right))
+        )
     else:
         programme.operations += 8
         true = image(op, exactly(x), exactly(value_of(scaled, right))).lo
@@ -179,7 +185,7 @@ def assign_blame(scaled: Scaled, blame: Floats) -> None:
             violation = min(abs(shortfall), 1e3 * size)
             amount += violation * _price(scaled, column) + _UNPRICED * min(violation / size, 1.0)
         left, right = programme.left[column], programme.right[column]
-        if op == Op.CHI:
+        if op == Op.CHI or (op == Op.INTERP and programme.condition[column] != left):
             blame[programme.condition[column]] += amount
         blame[left] += amount
         if right != left and programme.op[right] != CONSTANT:

@@ -71,7 +71,7 @@ def columns_under(columns: Sequence[Column], row: Linear) -> set[int]:
     seen = {k for k in row if k != OFFSET and columns[k].op != VARIABLE}
     waiting = list(seen)
     while waiting:
-        _, operands, linear = columns[waiting.pop()]
+        _, operands, linear, _ = columns[waiting.pop()]
         new = {*operands, *(linear or ())} - seen - {OFFSET}
         seen |= new
         waiting += new

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from parbp.interval import toolkit as iv
-from parbp.interval.definition import FROM_ZERO, WITHIN_ONE, Definition, Elementary
+from parbp.interval.definition import CONCAVE, CONVEX, FROM_ZERO, WITHIN_ONE, Definition, Elementary
 
 _FROM_ONE = (1.0, math.inf)
 
@@ -21,6 +21,7 @@ EXP = Definition(
     reverse=[lambda z, x: iv.monotone_rev(iv.Op.LN, z, x)],
     continuous=True,
     derivative=[lambda z: z],
+    curvature=lambda: CONVEX,
     value=lambda x: math.exp(x),
     elementary=Elementary(exact_at=(0.0, 1.0), image=FROM_ZERO),
     nl=44,
@@ -35,6 +36,7 @@ LN = Definition(
     open_domain=True,
     continuous=True,
     derivative=[lambda x: 1 / x],
+    curvature=lambda: CONCAVE,
     value=lambda x: math.log(x),
     elementary=Elementary(exact_at=(1.0, 0.0)),
     spellings={"python": ["ln", "log"], "numpy": ["log"], "realpaver": ["ln", "log"]},
@@ -48,6 +50,7 @@ SINH = Definition(
     reverse=[lambda z, x: iv.monotone_rev(iv.Op.ASINH, z, x)],
     continuous=True,
     derivative=[lambda f, x: f.cosh(x)],
+    curvature=lambda x: iv.side_of_zero(x),
     value=lambda x: math.sinh(x),
     elementary=Elementary(exact_at=(0.0, 0.0), ulps=4),
     nl=40,
@@ -60,6 +63,7 @@ COSH = Definition(
     reverse=[lambda z, x: iv.absolute_rev(iv.monotone(iv.Op.ACOSH, z), x)],
     continuous=True,
     derivative=[lambda f, x: f.sinh(x)],
+    curvature=lambda: CONVEX,
     value=lambda x: math.cosh(x),
     elementary=Elementary(exact_at=(0.0, 1.0), ulps=4, image=_FROM_ONE),
     nl=45,
@@ -72,6 +76,7 @@ TANH = Definition(
     reverse=[lambda z, x: iv.monotone_rev(iv.Op.ATANH, z, x)],
     continuous=True,
     derivative=[lambda z: 1 - z**2],
+    curvature=lambda x: -iv.side_of_zero(x),
     value=lambda x: math.tanh(x),
     elementary=Elementary(exact_at=(0.0, 0.0), ulps=4, image=WITHIN_ONE),
     nl=37,
@@ -84,6 +89,7 @@ ASINH = Definition(
     reverse=[lambda z, x: iv.monotone_rev(iv.Op.SINH, z, x)],
     continuous=True,
     derivative=[lambda f, x: 1 / f.sqrt(x**2 + 1)],
+    curvature=lambda x: -iv.side_of_zero(x),
     value=lambda x: math.asinh(x),
     elementary=Elementary(exact_at=(0.0, 0.0), ulps=4),
     spellings={"numpy": ["arcsinh"]},
@@ -98,6 +104,7 @@ ACOSH = Definition(
     domain=_FROM_ONE,
     continuous=True,
     derivative=[lambda f, x: 1 / f.sqrt(x**2 - 1)],
+    curvature=lambda: CONCAVE,
     value=lambda x: math.acosh(x),
     elementary=Elementary(exact_at=(1.0, 0.0), ulps=4, image=FROM_ZERO),
     spellings={"numpy": ["arccosh"]},
@@ -113,6 +120,7 @@ ATANH = Definition(
     open_domain=True,
     continuous=True,
     derivative=[lambda x: 1 / (1 - x**2)],
+    curvature=lambda x: iv.side_of_zero(x),
     value=lambda x: math.atanh(x),
     elementary=Elementary(exact_at=(0.0, 0.0), ulps=4),
     spellings={"numpy": ["arctanh"]},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from parbp.interval import toolkit as iv
-from parbp.interval.definition import DEFINED, ONLY_IN_FILES, Definition
+from parbp.interval.definition import CONVEX, DEFINED, ONLY_IN_FILES, Definition
 
 
 def _swapped(op: int, z: iv.Interval, x: iv.Interval, y: iv.Interval) -> iv.Interval:
@@ -63,6 +63,7 @@ ABS = Definition(
         lambda x: iv.ONE if x.lo >= 0.0 else iv.neg(iv.ONE) if x.hi <= 0.0 else iv.UNIT
     ],
     slope=[lambda x: -1.0 if x < 0.0 else 1.0],
+    curvature=lambda: CONVEX,
     value=lambda x: abs(x),
     exact=abs,
     spellings={"python": [], "numpy": ["fabs"]},

@@ -7,12 +7,15 @@ from fractions import Fraction
 
 from parbp.interval import toolkit as iv
 from parbp.interval.definition import (
+    CONCAVE,
     CONTINUOUS,
+    CONVEX,
     DEFINED,
     FROM_ZERO,
     ONLY_IN_FILES,
     OPERATOR,
     PARTIAL,
+    UNKNOWN,
     Definition,
 )
 
@@ -52,6 +55,18 @@ def _slope_of_pown(x: float, y: float) -> float:
     return k * math.pow(x, k - 1.0) if k != 0.0 else 0.0
 
 
+def _curvature_of_pown(x: iv.Interval, y: iv.Interval) -> float:
+    if y.lo % 2.0 != 0.0:
+        return iv.side_of_zero(x)
+    return CONVEX if y.lo >= 0.0 or iv.side_of_zero(x) != 0.0 else UNKNOWN
+
+
+def _curvature_of_pow(y: iv.Interval) -> float:
+    if y.lo >= 1.0 or y.hi < 0.0:
+        return CONVEX
+    return CONCAVE if y.lo > 0.0 and y.hi <= 1.0 else UNKNOWN
+
+
 POWN = Definition(
     "pown",
     "x^y for a y that can only be whole, though it need not be constant. 0^0 is 1.",
@@ -67,6 +82,7 @@ POWN = Definition(
         lambda y: iv.ENTIRE if iv.width(iv.whole_part(y)) > 0.0 else iv.ZERO,
     ],
     slope=[_slope_of_pown, lambda: 0.0],
+    curvature=_curvature_of_pown,
     value=_value_of_pown,
     exact=_exact_power,
     spellings=OPERATOR,
@@ -89,6 +105,7 @@ POW = Definition(
         lambda x, y: y * math.pow(x, y - 1.0) if y != 0.0 else 0.0,
         lambda x, z: z * math.log(x) if x > 0.0 else 0.0,
     ],
+    curvature=_curvature_of_pow,
     value=lambda x, y: math.pow(x, y) if x > 0.0 or (x == 0.0 and y > 0.0) else math.nan,
     spellings=ONLY_IN_FILES,
 )
@@ -100,6 +117,7 @@ SQR = Definition(
     reverse=[lambda z, x: iv.sqr_rev(z, x)],
     continuous=True,
     derivative=[lambda x: x + x],
+    curvature=lambda: CONVEX,
     value=lambda x: x * x,
     exact=lambda x: x * x,
     spellings=ONLY_IN_FILES,
@@ -114,6 +132,7 @@ SQRT = Definition(
     domain=FROM_ZERO,
     continuous=True,
     derivative=[lambda z: 0.5 / z],
+    curvature=lambda: CONCAVE,
     value=lambda x: math.sqrt(x),
     exact=_exact_root,
     nl=39,

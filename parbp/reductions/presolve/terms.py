@@ -11,7 +11,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from parbp.interval.opcodes import Op
-from parbp.model.expression import Constant, Expression, Operation, Rounded, apply, exact_value
+from parbp.model.expression import Constant, Expression, Operation, apply, exact_value
 from parbp.model.rationals import MAX_BITS, bits, enclose
 from parbp.model.variable import Variable
 
@@ -23,7 +23,7 @@ UNIT = -1  # the number of the term 1
 ONE = Fraction(1)
 
 _TOTAL = {Op.MIN, Op.MAX, Op.EXP, Op.ABS, Op.SIGN, Op.FLOOR, Op.CEIL, Op.SIN, Op.COS, Op.ATAN}
-_TOTAL |= {Op.SINH, Op.COSH, Op.TANH, Op.ASINH, Op.CHI}
+_TOTAL |= {Op.SINH, Op.COSH, Op.TANH, Op.ASINH, Op.ERF, Op.LOGISTIC, Op.CHI}
 _MOST_FACTORS, _HIGHEST_POWER = 8, 16  # beyond these, a product is not taken apart
 _LARGEST_BINADE = 1000
 _NUMERATOR = Constant(ONE)
@@ -226,7 +226,8 @@ class Terms:
             term = self._by_key[key] = len(self._terms) - 1
             partial = partial or any(self[operand].partial for operand in operands)
             constant = all(self[operand].constant for operand in operands)
-            rounded = isinstance(written, Rounded) or any(self[each].rounded for each in operands)
+            rounded = written.has_rounded if isinstance(written, Constant) else False
+            rounded = rounded or any(self[each].rounded for each in operands)
             self._terms[term] = Term(written, partial, constant, {term: 1}, {}, rounded)
         return self._by_key[key]
 

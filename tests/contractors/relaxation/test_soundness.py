@@ -113,7 +113,7 @@ def curves():
         if op == Op.POWN:
             for k in -3, -2, -1, 3, 4, 5, 9:
                 yield pytest.param(lambda x, _, k=k: x**k, id=f"x^{k}")
-        elif op.arity < 3 and op not in (Op.ADD, Op.SUB, Op.NEG):
+        elif op.arity < 3 and op not in (Op.ADD, Op.SUB, Op.NEG, Op.INTERP):
             yield pytest.param(lambda *xy, op=op: apply(op, *xy[: op.arity]), id=op.name)
     for p in "-0.7", "0.3", "1.6":
         yield pytest.param(lambda x, _, p=p: x ** Constant(Fraction(p)), id=f"x^{p}")

@@ -1,0 +1,1 @@
+"""Lookup tables as splines with interval knots and coefficients. Start at `interpolant.py`."""
