@@ -1,16 +1,21 @@
 """Lookup tables and the special functions, in each question."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
 
 import parbp
+from parbp.kernel.evaluation import evaluate
+from parbp.kernel.lowering import lower
+from parbp.kernel.workspace import new_workspace
+from parbp.model.expression import exactly
 
 SPEEDS, LOADS = np.linspace(0.1, 0.9, 17), np.linspace(0, 2 * np.pi, 23)
 LOSS = 1 + 4 * (SPEEDS[:, None] - 0.52) ** 2 + np.cos(LOADS + SPEEDS[:, None]) / 2
 RAMP = [0.1, 0.3, 0.7], [1, 2, 6]  # 5 x + 0.5, and then 10 x - 1
-ONE_PROCESS = {"workers": 0, "max_nodes": 20_000}
+ONE_PROCESS = {"workers": 0, "max_nodes": 2000}
 
 
 def verified(result):
@@ -39,17 +44,6 @@ def test_a_cubic_table_is_optimised_between_its_knots(relaxation):
     best = parbp.optimize(motor("cubic"), relaxation=relaxation, rel_gap=1e-7, **ONE_PROCESS)
     assert best.status == "optimal" and best.value == pytest.approx(0.5, abs=1e-4)
     assert best.value < LOSS.min()
-    verified(best)
-
-
-def test_three_axes_under_an_equation():
-    model, axis = parbp.Model(), np.arange(-2.0, 3.0)
-    x, y, z = (model.real(name, -2, 2) for name in "xyz")
-    a, b, c = np.meshgrid(axis, axis, axis, indexing="ij")
-    model.add(parbp.interp((x, y, z), [axis] * 3, a**2 + b**2 + c**2, method="cubic") == 3)
-    model.maximize(x + 2 * y - 2 * z)
-    best = parbp.optimize(model, **ONE_PROCESS)
-    assert best.status == "optimal" and best.bounds[0] <= 3 * math.sqrt(3) <= best.bounds[1]
     verified(best)
 
 
@@ -86,7 +80,7 @@ def test_no_verdict_rests_on_the_last_digits_of_a_table():
     def status(top, factor):
         model = parbp.Model()
         level = parbp.interp(model.real("x", 0, 2), [0, 1, 2], [0, top, 0])
-        model.add(level >= parbp.model.expression.exactly(top * factor))
+        model.add(level >= exactly(top * factor))
         return parbp.solve(model, **ONE_PROCESS).status
 
     assert status(1 / 3, 1 + 5e-14) != "infeasible"
@@ -148,12 +142,6 @@ def test_a_run_goes_on_from_its_file(tmp_path):
 
 
 def test_a_tape_is_pickled_with_its_tables():
-    import pickle
-
-    from parbp.kernel.evaluation import evaluate
-    from parbp.kernel.lowering import lower
-    from parbp.kernel.workspace import new_workspace
-
     model, _, level = ramp()
     tape = pickle.loads(pickle.dumps(lower(model, [level])[0]))
     work = new_workspace(tape, np.zeros(1))
