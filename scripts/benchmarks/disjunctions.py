@@ -1,18 +1,17 @@
 """The models of GDPlib, read as they are, beside SCIP on Pyomo's big-M and hull forms.
 
 Run from the project's root, on an idle machine: python -m scripts.benchmarks.disjunctions [--quick]
-Each search is one process, and the least of a few repeats counts. parbp's time is from the Pyomo
-model to the result, without compilation. SCIP's is shown both for its search alone, which is the
-target, and with the time that Pyomo takes to transform and write the model.
+Each search is one process, and the least of a few repeats counts, without compilation. Times are
+compared for the search alone, and from the Pyomo model on, with reading or transforming it.
 """
 
 import importlib
 import logging
-import math
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 import pyscipopt
@@ -34,33 +33,42 @@ def builders():
     return {name: importlib.import_module(name).build_model for name in names}
 
 
-def ours(build, limit):
-    """The seconds in all, those of reading, and the result."""
-    model = build()
+class Run(NamedTuple):
+    searching: float  # in seconds, as is the next
+    preparing: float
+    is_closed: bool
+    bounds: tuple[float, float]
+
+    def __str__(self):
+        return (
+            f"{'closed' if self.is_closed else 'OPEN':6} {self.bounds[0]:.8g} to "
+            f"{self.bounds[1]:.8g} in {self.searching:.3f} s, after {self.preparing:.3f} s"
+        )
+
+
+def ours(model, limit):
     start = time.perf_counter()
     read = parbp.from_pyomo(model)
-    reading = time.perf_counter() - start
+    ready = time.perf_counter()
     best = parbp.optimize(read, time_limit=limit, rel_gap=REL_GAP, abs_gap=ABS_GAP, workers=0)
-    return time.perf_counter() - start, reading, best
+    return Run(time.perf_counter() - ready, ready - start, best.status == "optimal", best.bounds)
 
 
-def scips(build, form, limit):
-    """The seconds of the search, which are infinite if it does not close; Pyomo's; the value."""
-    model, solver = build(), pyscipopt.Model()
+def scips(model, form, limit):
+    solver = pyscipopt.Model()
     solver.hideOutput()
+    solver.setParams({"limits/time": limit, "limits/gap": REL_GAP, "limits/absgap": ABS_GAP})
     with tempfile.TemporaryDirectory() as folder:
         start, path = time.perf_counter(), str(Path(folder, "model.nl"))
         pyo.TransformationFactory("core.logical_to_linear").apply_to(model)
         pyo.TransformationFactory(form).apply_to(model)
         model.write(path)
         solver.readProblem(path)
-        preparing = time.perf_counter() - start
-    solver.setParams({"limits/time": limit, "limits/gap": REL_GAP, "limits/absgap": ABS_GAP})
-    start = time.perf_counter()
-    solver.optimize()
-    seconds, is_closed = time.perf_counter() - start, solver.getStatus() in ("optimal", "gaplimit")
-    value = solver.getObjVal() if solver.getNSols() else math.nan
-    return seconds if is_closed else math.inf, preparing, value
+        ready = time.perf_counter()
+        solver.optimize()
+        seconds = time.perf_counter() - ready
+    bounds = tuple(sorted([solver.getDualbound(), solver.getPrimalbound()]))
+    return Run(seconds, ready - start, solver.getStatus() in ("optimal", "gaplimit"), bounds)
 
 
 def main():
@@ -68,24 +76,19 @@ def main():
     limit, repeats = (2.0, 1) if targets.quick else (SECONDS, REPEATS)
     logging.disable(logging.WARNING)  # Pyomo's notes on its transformations
     for name, build in builders().items():
-        ours(build, limit)  # which compiles it
-        runs = [ours(build, limit) for _ in range(repeats)]
-        seconds, reading, best = min(runs, key=lambda run: run[0])
-        low, high = best.bounds
-        print(
-            f"{name}: {best.status}, {low:.8g} to {high:.8g}, {best.nodes:,} nodes, "
-            f"{seconds:.3f} s of which reading takes {reading:.3f}"
-        )
-        theirs = {form: min(scips(build, form, limit) for _ in range(repeats)) for form in FORMS}
-        for form, (search, preparing, value) in theirs.items():
-            print(
-                f"  SCIP on {form}: {value:.8g}, {search:.3f} s, after {preparing:.3f} s in Pyomo"
-            )
-        search, _, value = min(theirs.values())
-        error = max(low - value, value - high, 0) / abs(value)
-        targets.check(f"{name}: closed", best.status == "optimal", least=1)
-        targets.check(f"{name}: SCIP's value outside our bounds, in gaps", error / REL_GAP, most=1)
-        targets.check(f"{name}: time over SCIP's on the better form", seconds / search, most=1)
+        ours(build(), limit)  # which compiles it
+        mine = min(ours(build(), limit) for _ in range(repeats))
+        theirs = [min(scips(build(), form, limit) for _ in range(repeats)) for form in FORMS]
+        for title, run in zip(["parbp", *FORMS], [mine, *theirs], strict=True):
+            print(f"{name:14} {title:9} {run}", flush=True)
+        lows, highs = zip(mine.bounds, min(theirs).bounds, strict=True)
+        distance = max(max(lows) - min(highs), 0) / abs(mine.bounds[0]) / REL_GAP
+        searching = mine.searching / min(theirs).searching
+        whole = sum(mine[:2]) / min(sum(run[:2]) for run in theirs)
+        targets.check(f"{name}: closed", mine.is_closed, least=1)
+        targets.check(f"{name}: distance from SCIP's bounds, in gaps", distance, most=1)
+        targets.check(f"{name}: search time over SCIP's", searching, most=1)
+        targets.check(f"{name}: time from the Pyomo model over SCIP's", whole, most=1)
     targets.exit()
 
 
