@@ -33,7 +33,9 @@ if TYPE_CHECKING:
     )  # fmt: skip
     from parbp.model.interpolation import interp
     from parbp.model.logic import all_of, any_of
+    from parbp.model.arrays import array
     from parbp.model.model import Model
+    from parbp.model.piecewise import where
     from parbp.search.strategies import Strategy
     from parbp.verify import verify
 
@@ -48,7 +50,7 @@ __all__ = [  # noqa: RUF022, grouped by purpose
     "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
     "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
     "erf", "logistic", "log_mean", "interp",
-    "sign", "floor", "ceil", "minimum", "maximum", "chi",
+    "sign", "floor", "ceil", "minimum", "maximum", "chi", "where", "array",
     "__version__",
 ]  # fmt: skip
 
@@ -57,6 +59,8 @@ _HOMES = {  # the other names are mathematics
     "any_of": "model.logic",
     "all_of": "model.logic",
     "interp": "model.interpolation",
+    "where": "model.piecewise",
+    "array": "model.arrays",
     "load": "formats.loading",
     "loads": "formats.loading",
     "from_pyomo": "formats.loading",

@@ -1,6 +1,6 @@
 """numpy arrays of expressions, whose comparisons are arrays of constraints."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,20 @@ from numpy.typing import NDArray
 
 from parbp.errors import ModelError
 from parbp.model.alignment import AxisLabels, aligned, labels_of, shared_labels
+from parbp.model.constraint import Constraint, TableConstraint
+from parbp.model.dispatching import Dispatching
 from parbp.model.expression import Expression
 from parbp.model.functions import is_array
-from parbp.model.inputs import check_plain, in_order, is_pandas
+from parbp.model.inputs import check_unmarked, in_order, is_pandas
+
+_FOR_MASKS = (
+    "which entries meet a condition is unknown until the model is solved: "
+    "for a[mask] = f(x[mask]), write a = numpy.where(mask, f(x), a)"
+)
+
+
+def _method(function: Callable[..., Any]) -> Any:
+    return lambda self, *arguments, **options: function(self, *arguments, **options)
 
 
 class ExpressionArray(np.ndarray[Any, Any]):
@@ -23,24 +34,36 @@ class ExpressionArray(np.ndarray[Any, Any]):
     __array_priority__ = 1.0  # so that a product with a plain array has this class
     axis_labels: AxisLabels = ()
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        from parbp.model.ufuncs import call_ufunc
+    __array_ufunc__: Any = Dispatching.__array_ufunc__
+    __array_function__: Any = Dispatching.__array_function__
 
-        return call_ufunc(ufunc, method, inputs, options)
+    # The inherited methods bypass __array_function__, and take an array of objects to be real.
+    dot, round = _method(np.dot), _method(np.round)
+    any, all = _method(np.any), _method(np.all)
+    conj = conjugate = _method(np.conjugate)
+    real: Any = property(np.real)
+    imag: Any = property(np.imag)
 
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        """Functions such as dot and where are no ufuncs, and would drop masks, units and labels."""
-        given = list(_arrays_among([*arguments, *options.values()]))
-        for array in given:
-            check_plain(array)
-        if function in (np.dot, np.inner, np.vdot, np.where, np.average):
-            shared_labels([labels_of(array) for array in given if array.ndim == 1])
-        result = super().__array_function__(function, types, arguments, options)
-        is_plain = type(result) is np.ndarray and result.dtype == object
-        return result.view(ExpressionArray) if is_plain else result
+    def astype(self, dtype: Any, *arguments: Any, **options: Any) -> Any:
+        """The entries stay expressions, with the values that numbers would get."""
+        from parbp.model.array_functions.entrywise import converted
 
-    def dot(self, other: Any, out: Any = None) -> Any:
-        return np.dot(self, other, out)  # the inherited method bypasses __array_function__
+        if np.dtype(dtype).kind == "O" or self.dtype != object:
+            return super().astype(dtype, *arguments, **options)
+        return array(converted(self, dtype))
+
+    def __getitem__(self, key: Any) -> Any:
+        if has_conditions(key):
+            raise ModelError(_FOR_MASKS)
+        return super().__getitem__(key)
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        """`a[a < 0] = 0` changes each entry to one that has two cases."""
+        if has_conditions(key):
+            if is_array(value) or isinstance(key, tuple) or np.shape(key) not in ((), self.shape):
+                raise ModelError(_FOR_MASKS)
+            key, value = ..., np.where(key, value, self)
+        super().__setitem__(key, value)
 
     def __contains__(self, expression: object) -> bool:
         if isinstance(expression, Expression):
@@ -50,29 +73,40 @@ class ExpressionArray(np.ndarray[Any, Any]):
     def __bool__(self) -> bool:
         if self.size > 1:  # numpy's own error would advise any() or all()
             raise ModelError(
-                "an array of expressions or constraints is neither true nor false: "
-                "for 0 <= x <= 1 or `a and b`, write model.add(0 <= x, x <= 1)"
+                "an array of expressions or constraints is neither true nor false.\n"
+                "  For 0 <= x <= 1 or `a and b`, write model.add(0 <= x, x <= 1), or a & b.\n"
+                "  For `a if x > 0 else b`, write numpy.where(x > 0, a, b)."
             )
         return super().__bool__()
 
 
-def _arrays_among(values: Sequence[Any]) -> Iterator[Any]:
-    for value in values:
-        if isinstance(value, list | tuple):
-            yield from _arrays_among(value)
-        elif hasattr(type(value), "ndim") and not isinstance(value, type):
-            yield value
+def has_conditions(key: Any) -> bool:
+    if isinstance(key, tuple):
+        return any(map(has_conditions, key))
+    if isinstance(key, np.ndarray) and key.dtype == object:
+        return any(map(has_conditions, key.flat))
+    return isinstance(key, Constraint | TableConstraint)
+
+
+def array(entries: Any) -> ExpressionArray:
+    """A new numpy array that can hold expressions, from lists or an array.
+
+    Use it for `numpy.array`, whose result cannot be compared or given to `numpy.linalg`.
+    """
+    result = as_objects(entries).copy().view(ExpressionArray)
+    result.axis_labels = labels_of(entries)
+    return result
 
 
 def as_objects(value: Any) -> NDArray[Any]:
     """Any value as a plain array of objects. An interval is one entry, although it is a tuple."""
-    check_plain(value)
+    check_unmarked(value)
     if not is_array(value):
         return np.fromiter([value], object).reshape(())
     if hasattr(type(value), "__array__"):
-        array = np.asarray(value)
-        if array.dtype.kind == "f" and array.dtype != float:  # as doubles they would gain digits
-            return np.fromiter(array.flat, object).reshape(array.shape)
+        plain = np.asarray(value)
+        if plain.dtype.char in "efgFG":  # as doubles they would gain or lose digits
+            return np.fromiter(plain.flat, object).reshape(plain.shape)
         return np.asarray(value, dtype=object)
     entries = in_order(value)
     shared_labels(list(map(labels_of, entries)))
@@ -82,9 +116,9 @@ def as_objects(value: Any) -> NDArray[Any]:
     return np.stack(rows) if rows else np.empty(0, object)
 
 
-def like_inputs(result: Any, inputs: Sequence[Any], labels: AxisLabels = ()) -> Any:
-    """An array that was computed from an `ExpressionArray` is one too."""
-    if isinstance(result, np.ndarray) and any(isinstance(i, ExpressionArray) for i in inputs):
+def labelled(result: Any, labels: AxisLabels = ()) -> Any:
+    """A computed array as an `ExpressionArray`. A single value stays as it is."""
+    if isinstance(result, np.ndarray):
         result = result.view(ExpressionArray)
         result.axis_labels = labels
     return result
@@ -98,18 +132,16 @@ def broadcast(build: Callable[..., Any], arguments: Sequence[Any], **options: An
         arguments = [aligned(each, template) if is_pandas(each) else each for each in arguments]
     labels = shared_labels(list(map(labels_of, arguments)))
     result = np.frompyfunc(build, len(arguments), 1)(*map(as_objects, arguments), **options)
-    result = like_inputs(result, arguments, labels)
-    if template is not None and type(result) is np.ndarray and result.shape == template.shape:
+    has_ours = any(isinstance(each, ExpressionArray) for each in arguments)
+    if template is not None and not has_ours and result.shape == template.shape:
         return type(template)(result, *template.axes)
-    return result
+    return labelled(result, labels)
 
 
 def arranged(
     entries: Sequence[Expression], shape: tuple[int, ...], labels: AxisLabels
 ) -> ExpressionArray:
-    array = np.fromiter(entries, object).reshape(shape).view(ExpressionArray)
-    array.axis_labels = labels
-    return array
+    return labelled(np.fromiter(entries, object).reshape(shape), labels)
 
 
 def for_each_entry(arguments: Mapping[str, object], shape: tuple[int, ...]) -> list[dict[str, Any]]:
@@ -124,8 +156,8 @@ def for_each_entry(arguments: Mapping[str, object], shape: tuple[int, ...]) -> l
     return [dict(zip(arguments, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> list[Any]:
+def _spread(values: NDArray[Any], shape: tuple[int, ...]) -> list[Any]:
     try:
-        return list(np.broadcast_to(array, shape).flat)
+        return list(np.broadcast_to(values, shape).flat)
     except ValueError:
-        raise ModelError(f"an array of the shape {array.shape} does not fit {shape}") from None
+        raise ModelError(f"an array of the shape {values.shape} does not fit {shape}") from None

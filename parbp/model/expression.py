@@ -16,8 +16,9 @@ from parbp.errors import ModelError
 from parbp.float_state import standard_floats
 from parbp.interval.opcodes import Op
 from parbp.model import rationals
-from parbp.model.constraint import Constraint, Relation
-from parbp.model.inputs import check_plain, has_units
+from parbp.model.constraint import Constraint, Relation, TableConstraint
+from parbp.model.dispatching import Dispatching
+from parbp.model.inputs import check_plain, has_units, is_complex
 from parbp.model.rationals import Bounds
 from parbp.polling import poll
 
@@ -41,7 +42,16 @@ def _operator(
 
 
 def _arithmetic(op: Op, reflected: bool = False) -> Callable[[Expression, object], Expression]:
-    return _operator(lambda left, right: apply(op, left, right), reflected)
+    real = _operator(lambda left, right: apply(op, left, right), reflected)
+
+    def method(self: Expression, other: object) -> Any:
+        if isinstance(other, Expression) or not is_complex(other):
+            return real(self, other)
+        from parbp.model.complexes import operate
+
+        return operate(op, other, self) if reflected else operate(op, self, other)
+
+    return method
 
 
 def _scaling(op: Op, reflected: bool = False) -> Callable[[Expression, object], Any]:
@@ -67,7 +77,7 @@ def _comparison(relation: Relation) -> Callable[[Expression, object], Constraint
     return _operator(lambda left, right: Constraint(left, relation, right))
 
 
-class Expression:
+class Expression(Dispatching):
     """A real function of the variables. Comparing two gives a `Constraint`."""
 
     __slots__ = ()
@@ -84,6 +94,7 @@ class Expression:
     __le__, __lt__ = _comparison("<="), _comparison("<")
     __ge__, __gt__ = _comparison(">="), _comparison(">")
     __eq__ = _comparison("==")  # type: ignore[assignment]
+    __ne__ = _operator(lambda left, right: abs(left - right) > 0)
     __hash__ = object.__hash__
 
     def __neg__(self) -> Expression:
@@ -101,11 +112,18 @@ class Expression:
     def __ceil__(self) -> Expression:
         return apply(Op.CEIL, self)
 
-    def __round__(self, _digits: object = None) -> NoReturn:
-        raise ModelError("round cannot be used in a model: write parbp.floor(x + 0.5)")
+    def __round__(self, decimals: int | None = None) -> Expression:
+        from parbp.model.piecewise import rounded
 
-    def __ne__(self, other: object) -> NoReturn:
-        raise ModelError("!= is not a constraint: write abs(a - b) >= gap, or abs(a - b) > 0")
+        return rounded(self, decimals)
+
+    def __and__(self, *_: object) -> NoReturn:
+        raise ModelError(
+            f"&, | and ~ take comparisons, and {self!r:.80} is none: "
+            "put each in parentheses, as in (x > 0) & (y > 0)"
+        )
+
+    __rand__ = __or__ = __ror__ = __invert__ = __and__
 
     def __xor__(self, other: object) -> NoReturn:
         raise ModelError("^ is not a power in Python: write x**2")
@@ -113,28 +131,15 @@ class Expression:
     __rxor__ = __xor__
 
     def __bool__(self) -> NoReturn:
-        raise ModelError(f"{self} is neither true nor false: to branch on it, use parbp.chi")
-
-    def __float__(self) -> float:
-        raise ModelError(
-            f"{self} is an expression and not a number: "
-            "write parbp.sin(x) or numpy.sin(x) in place of math.sin(x), and so on. "
-            "A function that needs numbers, such as numpy.interp, cannot be used in a model. "
-            "If it meets a quantity with a unit, convert that to a plain number"
-        )
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        from parbp.model.ufuncs import call_ufunc
-
-        return call_ufunc(ufunc, method, inputs, options)
+        raise ModelError(f"{self} is neither true nor false: to branch on it, use parbp.where")
 
     if not TYPE_CHECKING:  # a type checker would accept every misspelt attribute
 
-        def __getattr__(self, name: str) -> Callable[..., Expression]:
+        def __getattr__(self, name: str) -> Any:
             # On an array of objects, numpy.sin calls each element's method `sin`.
-            from parbp.model.ufuncs import as_method
+            from parbp.model.ufuncs import attribute_of
 
-            return as_method(self, name)
+            return attribute_of(self, name)
 
     def __repr__(self) -> str:
         from parbp.model.text import abridged
@@ -273,6 +278,8 @@ def pyinterval_bounds(value: object) -> Bounds | None:
 def _coerce(value: Any) -> Expression | None:
     if isinstance(value, Expression):
         return value
+    if isinstance(value, Constraint | TableConstraint):
+        return value.indicator()
     check_plain(value)
     if type(value).__name__ == "bool":  # numpy's is not registered as a number
         value = int(value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from parbp.errors import ModelError
 from parbp.interval.opcodes import DEFINITIONS, Op, functions_of
+from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import PI, Expression, apply, as_expression, pyinterval_bounds
 from parbp.model.inputs import entries_of
 
@@ -67,7 +68,19 @@ def atan2(y: Any, x: Any) -> Any:
 
 def chi(condition: Any, if_not_positive: Any, if_positive: Any) -> Any:
     """One of two expressions, by the sign of `condition`. Only that one need be defined."""
+    if _has_comparison(condition):  # which would count as 1 where it holds, and so swap the two
+        raise ModelError(
+            "chi takes a number, and not a comparison: write parbp.where(x <= 0, a, b)"
+        )
     return elementwise(partial(apply, Op.CHI), condition, if_not_positive, if_positive)
+
+
+def _has_comparison(value: Any) -> bool:
+    if hasattr(type(value), "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return any(map(_has_comparison, value))
+    return isinstance(value, Constraint | TableConstraint)
 
 
 def minimum(*terms: Any) -> Any:

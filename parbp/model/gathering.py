@@ -7,7 +7,7 @@ from parbp.errors import ModelError
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Expression
 from parbp.model.functions import is_array
-from parbp.model.inputs import entries_of
+from parbp.model.inputs import entries_of, is_bool
 
 
 def each_constraint(items: Iterable[Any]) -> Iterator[Constraint | TableConstraint]:
@@ -18,7 +18,7 @@ def each_constraint(items: Iterable[Any]) -> Iterator[Constraint | TableConstrai
             yield from each_constraint(_contents(item))
         elif isinstance(item, Expression):
             raise ModelError(f"{item} is not a constraint: compare it, as in {item} == 0")
-        elif type(item).__name__ == "bool":  # numpy's too
+        elif is_bool(item):
             raise ModelError(
                 f"expected a constraint, and got {item}: the comparison holds no variable, "
                 "or compares one with something that is no number, such as a text or a list"

@@ -4,6 +4,7 @@ Other libraries' objects are known by their attributes, so that none of them has
 """
 
 import inspect
+import numbers
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -33,8 +34,35 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
+def is_bool(value: object) -> bool:
+    return type(value).__name__ == "bool"  # numpy's too
+
+
+def is_complex(value: object) -> bool:
+    """Whether `value` is a complex number or expression, or a numpy array of complex numbers."""
+    if type(value) in _PLAIN:
+        return False
+    is_number = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
+    return is_number or _kind(value) == "c"
+
+
+def _kind(value: Any) -> str:
+    dtype = getattr(value, "dtype", None) if hasattr(type(value), "dtype") else None
+    return getattr(dtype, "kind", "")
+
+
 def check_plain(value: Any) -> None:
     """Refuse a number or an array whose unit, mask or imaginary part would be dropped."""
+    check_unmarked(value)
+    if is_complex(value):
+        raise ModelError(
+            f"{value!r:.80} is complex, and a real number is needed here: "
+            "take its abs, numpy.angle, real or imag"
+        )
+
+
+def check_unmarked(value: Any) -> None:
+    """Refuse a number or an array whose unit or mask would be dropped."""
     if type(value) in _PLAIN:
         return
     if has_units(value):
@@ -42,16 +70,10 @@ def check_plain(value: Any) -> None:
             f"{value!r:.80} has a unit, and a model takes plain numbers: convert it to the unit "
             "that the model uses, as in q.m_as('mm') with pint or q.to_value('mm') with astropy"
         )
-    kind = getattr(value.dtype, "kind", "") if hasattr(type(value), "dtype") else ""
-    if kind in ("m", "M") or hasattr(type(value), "total_seconds"):
+    if _kind(value) in ("m", "M") or hasattr(type(value), "total_seconds"):
         raise ModelError(
             f"{value!r:.80} is a time, and a model takes plain numbers: "
             "divide a duration by its unit, as in t / numpy.timedelta64(1, 's')"
-        )
-    if kind == "c" or isinstance(value, complex):
-        raise ModelError(
-            f"{value!r:.80} is complex, and a model takes real numbers: "
-            "write the real and the imaginary parts separately"
         )
     if hasattr(type(value), "recordmask") and value.recordmask.any():
         raise ModelError(

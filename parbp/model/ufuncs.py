@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from parbp.errors import ModelError
+from parbp.errors import ModelError, notify
 from parbp.interval.opcodes import Op, functions_of
 from parbp.model import functions as f
+from parbp.model import piecewise
 from parbp.model.alignment import labels_of, shared_labels
-from parbp.model.arrays import ExpressionArray, as_objects, broadcast, like_inputs
-from parbp.model.expression import Expression
+from parbp.model.arrays import ExpressionArray, as_objects, broadcast, has_conditions, labelled
+from parbp.model.complexes import ComplexExpression, as_complex
+from parbp.model.constraint import Constraint
+from parbp.model.definedness import zero_where_defined
+from parbp.model.expression import Expression, as_expression
+from parbp.model.inputs import is_bool, is_complex
 
-_exp, _ln, _sqrt = map(f.function_for, (Op.EXP, Op.LN, Op.SQRT))
+_exp, _ln, _sqrt, _erf = map(f.function_for, (Op.EXP, Op.LN, Op.SQRT, Op.ERF))
+_THIRD = as_expression(1) / 3
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: f.function_for(op) for name, op in functions_of("numpy").items()},
@@ -25,8 +31,19 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "log1p": lambda x: _ln(1 + x),
     "hypot": lambda x, y: _sqrt(x**2 + y**2),
     "conjugate": operator.pos,
+    "cbrt": lambda x: f.chi(x, -((-x) ** _THIRD), x**_THIRD),
+    "logaddexp": lambda x, y: _ln(_exp(x) + _exp(y)),
+    "rint": piecewise.nearest,
+    "trunc": piecewise.truncated,
+    "fmod": lambda x, y: x - y * piecewise.truncated(x / y),
+    "copysign": lambda x, y: piecewise.choose(y < 0, -abs(x), abs(x)),
     **dict.fromkeys(["radians", "deg2rad"], lambda x: x * (f.pi / 180)),
     **dict.fromkeys(["degrees", "rad2deg"], lambda x: x * (180 / f.pi)),
+    # These are scipy.special's, as are erf and expit among the operations.
+    "erfc": lambda x: 1 - _erf(x),
+    "ndtr": lambda x: (1 + _erf(x / _sqrt(2))) / 2,
+    "logit": lambda x: _ln(x / (1 - x)),
+    "exp10": lambda x: 10**x,
 }
 
 _OPERATORS: dict[str, Callable[..., Any]] = {
@@ -45,20 +62,27 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "reciprocal": lambda x: 1 / x,
     "minimum": f.minimum,
     "maximum": f.maximum,
-    "equal": operator.eq,
-    "not_equal": operator.ne,
     "less": operator.lt,
     "less_equal": operator.le,
     "greater": operator.gt,
     "greater_equal": operator.ge,
 }
 
-_ADVICE = {
-    "logical_and": ": to require all of several constraints, give them to model.add",
-    "logical_or": ": for f <= 0 or g <= 0, write parbp.minimum(f, g) <= 0",
-    "rint": ": write parbp.floor(x + 0.5)",
+_CONNECTIVES: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(["logical_and", "bitwise_and"], operator.and_),
+    **dict.fromkeys(["logical_or", "bitwise_or"], operator.or_),
+    **dict.fromkeys(["logical_xor", "bitwise_xor"], operator.xor),
+    **dict.fromkeys(["logical_not", "invert"], operator.invert),
 }
-_ADVICE |= {"bitwise_and": _ADVICE["logical_and"], "bitwise_or": _ADVICE["logical_or"]}
+
+_ADVICE = {
+    **dict.fromkeys(
+        ["isnan", "isfinite", "isinf"],
+        ": a point at which an expression is undefined is no solution",
+    ),
+    "fmin": ": write numpy.minimum",
+    "fmax": ": write numpy.maximum",
+}
 
 # The operations that may reduce several axes at once, and their results for no terms.
 _IDENTITIES = {"add": 0, "multiply": 1, "minimum": None, "maximum": None}
@@ -67,7 +91,16 @@ _IDENTITIES = {"add": 0, "multiply": 1, "minimum": None, "maximum": None}
 def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """Carry out numpy's `__array_ufunc__` protocol. Each option is obeyed or refused."""
     name, targets = ufunc.__name__, options.get("out", ())
+    if has_conditions(options.get("where")):
+        return _masked(ufunc, method, inputs, **options)
     options = _for_objects(name, options)
+    if name.endswith("(vectorized)"):  # the user's own function, from numpy.vectorize
+        return labelled(getattr(ufunc, method)(*map(as_objects, inputs), **options))
+    if name == "add" and method == "__call__" and all(map(_is_mask, inputs)):
+        notify(
+            "the sum of two arrays of comparisons counts them here, while numpy would take it for "
+            "`or`: write 1 * a + b to count, or a | b"
+        )
     if name in ("multiply", "power") and any(isinstance(each, np.matrix) for each in inputs):
         raise ModelError(
             "with a numpy.matrix, * and ** could mean a matrix product or one of entries: "
@@ -78,7 +111,7 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], options: dict[s
     on_scalars = _on_scalars(name)
     if method != "__call__":
         result = _call_method(ufunc, method, on_scalars, inputs, options)
-        return like_inputs(result, inputs + targets)
+        return labelled(result)
     if "where" in options and not targets:
         raise ModelError(
             f"numpy.{name} with where= and no out= leaves entries without a value: "
@@ -90,13 +123,54 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], options: dict[s
     return targets[0] if targets and not isinstance(result, ExpressionArray) else result
 
 
+def _masked(ufunc: Any, method: str, inputs: tuple[Any, ...], where: Any, **options: Any) -> Any:
+    """With comparisons for `where`, as in numpy.divide(1, x, out=zeros, where=x != 0)."""
+    neutral = options.get("initial") if ufunc.identity is None else ufunc.identity
+    if method == "reduce" and neutral is not None:
+        return ufunc.reduce(piecewise.where(where, inputs[0], neutral), **options)
+    if method != "__call__" or "out" not in options:
+        raise ModelError(f"for numpy.{ufunc.__name__} with this where=, write numpy.where")
+    (target,) = options.pop("out")
+    _target(target)[...] = as_objects(piecewise.where(where, ufunc(*inputs, **options), target))
+    return target
+
+
+def _is_mask(value: Any) -> bool:
+    is_array = isinstance(value, np.ndarray) and value.size > 0
+    return is_array and all(isinstance(each, Constraint | np.bool_) for each in value.flat)
+
+
 def _on_scalars(name: str) -> Callable[..., Any]:
-    if name == "clip":
-        return _clipped
+    if name in _AS_GIVEN:
+        return _AS_GIVEN[name]
+    if name in _CONNECTIVES:
+        return partial(_connected, name)
     build = _OPERATORS.get(name) or _FUNCTIONS.get(name)
     if build is None:
-        raise ModelError(f"numpy.{name} cannot be used in a model{_ADVICE.get(name, '')}")
-    return partial(f.on_expressions, build)
+        title = f"numpy.{name}" if hasattr(np, name) else f"the function {name}"
+        raise ModelError(f"{title} cannot be used in a model{_ADVICE.get(name, '')}")
+    return partial(_on_numbers, name, build)
+
+
+def _on_numbers(name: str, build: Callable[..., Any], *scalars: Any) -> Any:
+    if not any(map(is_complex, scalars)):
+        return f.on_expressions(build, *scalars)
+    # The functions of real numbers refuse a complex one, and Python's operators take it.
+    return vars(ComplexExpression).get(name, build)(*map(as_complex, scalars))
+
+
+def _connected(name: str, *scalars: Any) -> Any:
+    """The logical functions take any number. On numbers, the bitwise ones would mean more."""
+    is_logical = name.startswith("logical")
+    operands = (piecewise.as_condition(x) if is_logical or is_bool(x) else x for x in scalars)
+    return _CONNECTIVES[name](*operands)
+
+
+def _compared(compare: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+    """A label stays text, for the choice to look up."""
+    if isinstance(left, str) or isinstance(right, str):
+        return compare(left, right)
+    return _on_numbers("", compare, left, right)
 
 
 def _clipped(x: Any, low: Any, high: Any) -> Any:
@@ -106,10 +180,20 @@ def _clipped(x: Any, low: Any, high: Any) -> Any:
     return x if isinstance(high, float) and high == np.inf else f.minimum(x, high)
 
 
+# These take their operands before they are made expressions.
+_AS_GIVEN: dict[str, Callable[..., Any]] = {
+    "clip": _clipped,
+    "heaviside": lambda x, at_zero: piecewise.heaviside(as_expression(x), at_zero),
+    "equal": partial(_compared, operator.eq),
+    "not_equal": partial(_compared, operator.ne),
+}
+
+
 def _for_objects(name: str, options: dict[str, Any]) -> dict[str, Any]:
     """The options for a ufunc on plain arrays of objects."""
     dtype = options.get("dtype")
-    if dtype is not None and np.dtype(dtype) not in (object, float) and name not in _ADVICE:
+    allowed = (object, bool) if name in _CONNECTIVES else (object, float, complex)
+    if dtype is not None and np.dtype(dtype) not in allowed:
         raise ModelError(f"numpy.{name} cannot give expressions the type {np.dtype(dtype)}")
     kept = {key: value for key, value in options.items() if key != "dtype"}
     if kept.get("where") is True:
@@ -123,7 +207,7 @@ def _target(array: Any) -> Any:
     if not (isinstance(array, np.ndarray) and array.dtype == object):
         raise ModelError(
             "an array of numbers cannot hold expressions: write a = a + x in place of a += x, "
-            "or make the array with dtype=object"
+            "or make the array with parbp.array(numpy.zeros(shape))"
         )
     return as_objects(array)
 
@@ -152,17 +236,15 @@ def _matrix_product(inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
     of_left, of_right = ((*labels_of(each), None, None) for each in inputs)
     shared_labels([of_left[:1], of_right[1:2] if right.ndim > 1 else of_right[:1]])
     labels = of_right[:1] * (right.ndim > 1) + of_left[1:2] * (left.ndim > 1)
-    return like_inputs(np.matmul(left, right, **options), inputs, labels)
+    return labelled(np.matmul(left, right, **options), labels)
 
 
-def as_method(expression: Expression, name: str) -> Callable[..., Expression]:
-    if name == "clip":
-        return partial(_clip, expression)
+def attribute_of(expression: Expression, name: str) -> Any:
+    """What numpy's own numbers have, and the methods that numpy calls on objects."""
+    if name in ("real", "imag"):
+        return expression if name == "real" else zero_where_defined([expression])
+    if name in ("clip", "round", "conj"):
+        return partial(getattr(np, name), expression)
     if name not in _FUNCTIONS:
         raise AttributeError(f"{type(expression).__name__!r} object has no attribute {name!r}")
     return partial(_FUNCTIONS[name], expression)
-
-
-def _clip(expression: Expression, low: Any = None, high: Any = None, **options: Any) -> Any:
-    """numpy.clip looks for this method, and without it would compare the expression."""
-    return as_objects(expression).view(ExpressionArray).clip(low, high, **options)

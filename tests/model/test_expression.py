@@ -140,13 +140,8 @@ def test_a_pyinterval_interval_is_a_constant_or_a_domain():
     ("mistake", "advice"),
     [
         (lambda x: 0 <= x <= 1, r"model.add\(0 <= x, x <= 1\)"),
-        (lambda x: 1 if x > 0 else 2, "parbp.chi"),
         (lambda x: max(x, 1), "parbp.maximum"),
-        (lambda x: np.array([x, x]) <= 1, "for e in array"),
         (math.sin, "parbp.sin"),
-        (lambda x: x != 1, "abs"),
-        (lambda x: (x >= 0) & (x <= 1), r"model.add\(a, b\)"),
-        (lambda x: (x <= 0) | (x >= 1), "parbp.minimum"),
         (lambda x: x ^ 2, r"x\*\*2"),
         (lambda x: x + math.nan, "finite"),
         (lambda x: x**1e30, "too large"),

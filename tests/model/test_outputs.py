@@ -61,7 +61,7 @@ def test_a_bad_output_is_refused():
         ("x", 1, "a variable named x"),
         ("mass", 1, "an output named mass"),
         ("other", Model().real("y"), "another model"),
-        ("other", model["x"] <= 1, "expected a number or an expression"),
+        ("other", "x", "expected a number or an expression"),
     ]:
         with pytest.raises(ModelError, match=cause):
             model.output(name, expression)

@@ -10,6 +10,7 @@ from parbp.formats.reading.conditions import ONE, ZERO, Condition, all_of, any_o
 from parbp.interval.opcodes import DEFINITIONS, Op
 from parbp.model import Constant, Expression, Variable, apply
 from parbp.model import functions as f
+from parbp.model.piecewise import nearest, truncated
 
 Value = Expression | Condition
 LISTED = -1  # the number of operands is the next record
@@ -39,18 +40,9 @@ def _comparison(compare: Callable[[Any, Any], Any], negated: bool = False) -> Ca
     return build
 
 
-def _truncated(x: Expression) -> Expression:
-    return f.sign(x) * f.floor(abs(x))
-
-
-def _nearest(x: Expression) -> Expression:
-    """The nearest whole number, and at a tie the even one. Both terms rise, so bounds are tight."""
-    return f.ceil(x / 2 - 0.25) + f.floor(x / 2 + 0.25)
-
-
 def _to_places(to_whole: Callable[[Expression], Expression]) -> Callable[..., Value]:
     def build(x: Expression, places: Expression) -> Expression:
-        scale = 10 ** _truncated(places)
+        scale = 10 ** truncated(places)
         return to_whole(x * scale) / scale
 
     return _on_numbers(build)
@@ -102,7 +94,7 @@ _OPS = {each.nl: op for op, each in DEFINITIONS.items() if each.nl is not None}
 OPERATORS: dict[int, tuple[int, Callable[..., Value]]] = {
     **{code: (op.arity, _on_numbers(partial(apply, op))) for code, op in _OPS.items()},
     **dict.fromkeys([5, 76, 78], (2, _with_origin(Op.POW, ONE))),
-    4: (2, _on_numbers(lambda a, b: a - b * _truncated(a / b))),  # mod
+    4: (2, _on_numbers(lambda a, b: a - b * truncated(a / b))),  # mod
     6: (2, _on_numbers(lambda a, b: f.maximum(a - b, 0))),  # less
     11: (LISTED, _on_numbers(f.minimum)),
     12: (LISTED, _on_numbers(f.maximum)),
@@ -119,9 +111,9 @@ OPERATORS: dict[int, tuple[int, Callable[..., Value]]] = {
     42: (1, _on_numbers(f.log10)),
     48: (2, _with_origin(Op.ATAN2, ZERO)),
     54: (LISTED, _on_numbers(lambda *terms: f.combine(Op.ADD, terms))),
-    55: (2, _on_numbers(lambda a, b: _truncated(a / b))),  # div
-    57: (2, _to_places(_nearest)),  # round
-    58: (2, _to_places(_truncated)),  # trunc
+    55: (2, _on_numbers(lambda a, b: truncated(a / b))),  # div
+    57: (2, _to_places(nearest)),  # round
+    58: (2, _to_places(truncated)),  # trunc
     59: (LISTED, lambda *terms: sum((numeric(logical(each)) for each in terms), ZERO)),  # count
     60: (
         LISTED,

@@ -1,7 +1,7 @@
 """Pyomo's expressions as ours."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ _CODES = {
     logical_expr.AllDifferentExpression: 74,
 }
 # The operands of these are 0 or 1, so plain arithmetic serves, and a sum stays linear.
-_ON_TRUTH_VALUES: dict[type, Callable[..., Any]] = {
+_ON_TRUTH_VALUES: dict[Any, Any] = {
     tree.ImplicationExpression: lambda a, b: maximum(1 - a, b),
     tree.XorExpression: lambda a, b: abs(a - b),
     logical_expr.CountIfExpression: lambda *terms: sum(terms, as_expression(0)),
