@@ -33,7 +33,7 @@ def _width(x: Interval) -> float:
 @compiled
 def _take_series(models: Models, function: int, x: int, around: Interval) -> tuple[int, Interval]:
     """Put the series in `at_centre`. Return the degree with the least remainder, and that."""
-    centre, order = exactly(models.polynomial[x, 0]), models.basis.order
+    centre, order = exactly(models.polynomial[x, 0]), models.order
     expand(models.circuit.programs, function, centre, order + 1, models.at_centre)
     reach = magnitude(sub(around, centre))
     best, narrowest, power = 0, ENTIRE, reach
@@ -53,7 +53,7 @@ def _take_fit(
     models: Models, function: int, x: int, degree: int, error: Interval
 ) -> tuple[int, Interval]:
     """Put a fit in `at_centre`, if it is better than the series there, which has `error`."""
-    order, fits = models.basis.order, models.fits
+    order, fits = models.order, models.fits
     # The last powers of a curved operand would be mostly beyond the order.
     wanted = min(order if models.degree[x] == 1 else (2 * order + 1) // 3, HIGHEST_DEGREE)
     omitted = magnitude(models.at_centre[wanted + 1]) * models.radius[x] ** (wanted + 1)
@@ -78,7 +78,7 @@ def _compose(models: Models, node: int, x: int, degree: int) -> float:
     inner, inner_degree = models.partial[degree & 1], 0
     inner[0], error = centred(models.at_centre[degree])
     for k in range(degree - 1, -1, -1):
-        outer, order = models.partial[k & 1] if k else models.polynomial[node], basis.order - k
+        outer, order = models.partial[k & 1] if k else models.polynomial[node], models.order - k
         outer_degree = min(inner_degree + q_degree, order)
         clear(outer, basis.count[outer_degree])
         add_product(basis, q, q_degree, inner, inner_degree, outer, order)
@@ -129,7 +129,7 @@ def set_function(models: Models, node: int, x: int) -> None:
     values, on_range = models.range[x], models.on_range
     around = hull(values, exactly(models.polynomial[x, 0]))  # the series starts at the latter
     varies = models.degree[x] > 0 and values.lo < values.hi
-    level = expand(programs, function, around, models.basis.order + 1 if varies else 0, on_range)
+    level = expand(programs, function, around, models.order + 1 if varies else 0, on_range)
     degree, error, own, curvature = 0, ENTIRE, math.inf, 0.0
     if varies and level == CONTINUOUS:
         degree, error = _take_series(models, function, x, around)

@@ -26,6 +26,7 @@ class Models(Struct):
     circuit: Circuit
     basis: Monomials
     fits: Fits
+    order: int  # of the models on the box at hand, which is at most that of the basis
     is_defined: bool = False  # every node is, on all of the box
     operations: int = 0  # on floats, roughly
     # By node.
@@ -54,6 +55,7 @@ def new_models(circuit: Circuit, basis: Monomials) -> Models:
     return Models(
         circuit=circuit,
         basis=basis,
+        order=basis.order,
         fits=new_fits(circuit.programs),
         polynomial=np.zeros((nodes, length)),
         degree=np.zeros(nodes, np.int32),
@@ -156,16 +158,16 @@ def _multiply(models: Models, node: int, x: int, y: int) -> float:
     basis, out = models.basis, models.polynomial[node]
     p, q = models.polynomial[x], models.polynomial[y]
     p_degree, q_degree = models.degree[x], models.degree[y]
-    degree = models.degree[node] = min(p_degree + q_degree, basis.order)
+    degree = models.degree[node] = min(p_degree + q_degree, models.order)
     clear(out, basis.count[degree])
     add_multiple(out, p[0], q, 0, basis.count[q_degree])
-    add_product(basis, p, p_degree, q, q_degree, out, basis.order)
+    add_product(basis, p, p_degree, q, q_degree, out, models.order)
     models.operations += 40 + degree * basis.count[degree]
-    if p_degree + q_degree <= basis.order:
+    if p_degree + q_degree <= models.order:
         return 0.0
     sizes_by_degree(basis, p, p_degree, models.sizes[0])
     sizes_by_degree(basis, q, q_degree, models.sizes[1])
-    return truncated(models.sizes[0], p_degree, models.sizes[1], q_degree, basis.order)
+    return truncated(models.sizes[0], p_degree, models.sizes[1], q_degree, models.order)
 
 
 @entry

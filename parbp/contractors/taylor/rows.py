@@ -35,6 +35,9 @@ from parbp.kernel.workspace import Workspace
 _FLOATS_PER_INTERVAL = 5  # this many operations on floats take as long as one on intervals
 # The tangents at kinks are turned so many times, by ever smaller steps, and each gives a bound.
 _TURNS, _FIRST_TURN = 3, 0.7
+# A high order is needed only on wide boxes. On one that has less than this share of each domain, a
+# low one is tried first, and is doubled while the remainder is above `_COARSE` of the polynomial.
+_WIDE, _LOWEST_ORDER, _COARSE = 0.1, 3, 0.03
 _WORTH_A_CELL = 0.25  # of the remainder: a polynomial need not be bounded much better than that
 
 
@@ -46,6 +49,9 @@ class Rows(Contractor):
     models: Models
     under: Underestimate
     level: Sublevel
+    root: Box
+    halvings: int  # of the order, with which a narrow box is tried first
+    is_coarse: bool = False  # the remainder is a good part of what leaves some row undecided
     evaluation_cost: int = 0  # of the models on the box at hand, in operations on floats
     # By item of the estimates.
     input_of: Indices  # or -1 for a variable that has only a linear term
@@ -60,13 +66,14 @@ class Rows(Contractor):
             is_open |= not self.work.settled[self.estimates.rows[self.numbers[k]]]
         if not is_open or must_stop():
             return True
-        self.models.operations, feasible = 0, True
-        evaluate_models(self.models, node.box)
-        self.evaluation_cost = self.models.operations
-        for k in range(len(self.numbers)):
-            feasible = feasible and _contract_by_row(self, k, node.box)
-        self.estimates.effort += self.models.operations // _FLOATS_PER_INTERVAL
-        return feasible
+        models, full = self.models, self.models.basis.order
+        for halvings in range(0 if _is_wide(self, node.box) else self.halvings, -1, -1):
+            models.order, self.is_coarse = math.ceil(full / (1 << halvings)), False
+            if not _contract_by_rows(self, node.box):
+                return False
+            if not self.is_coarse:
+                break
+        return True
 
 
 def new_rows(
@@ -97,6 +104,8 @@ def new_rows(
         models=models,
         under=new_underestimate(models),
         level=new_sublevel(basis),
+        root=root,
+        halvings=max((basis.order // _LOWEST_ORDER).bit_length() - 1, 0),
         input_of=input_of,
         linear=linear,
         later=later,
@@ -107,6 +116,16 @@ def new_rows(
 @inlined
 def _signed(sign: float, x: Interval) -> Interval:
     return x if sign > 0.0 else neg(x)
+
+
+@compiled
+def _is_wide(rows: Rows, box: Box) -> bool:
+    variables = rows.models.circuit.variables
+    for i in range(len(variables)):
+        x, domain = box[variables[i]], rows.root[variables[i]]
+        if x.hi - x.lo > _WIDE * (domain.hi - domain.lo):
+            return True
+    return False
 
 
 @compiled
@@ -191,7 +210,7 @@ def _contract_by_side(rows: Rows, output: int, estimate: int, limit: float, box:
     for item in range(estimates.start[estimate], estimates.start[estimate + 1]):
         estimates.errors[item] = rows.input_of[item] >= 0  # unless there is a better guess
     room, lowest, best = sub_up(limit, linear.lo), values.lo, -math.inf
-    cell_cost = 100 + 6 * len(under.polynomial)
+    cell_cost = 100 + 6 * models.basis.count[models.degree[output]]
     most_cells = rows.evaluation_cost // cell_cost  # so that it costs no more than the models did
     reset_tangents(under)
     for turn in range(_TURNS + 1):
@@ -216,6 +235,7 @@ def _contract_by_side(rows: Rows, output: int, estimate: int, limit: float, box:
         if under.tangents == 0:
             break
         turn_tangents(under, _FIRST_TURN / (1.0 + turn))
+    rows.is_coarse |= not under.error < _COARSE * models.spread[output]
     allowed = _signed(sign, Interval(-math.inf, sub_up(limit, max(lowest, best))))
     return _narrow_linear_part(rows, estimate, box, allowed)
 
@@ -233,3 +253,15 @@ def _contract_by_row(rows: Rows, k: int, box: Box) -> bool:
         if abs(limit) < math.inf and not _contract_by_side(rows, output, estimate, limit, box):
             return False
     return True
+
+
+@compiled
+def _contract_by_rows(rows: Rows, box: Box) -> bool:
+    models, feasible = rows.models, True
+    models.operations = 0
+    evaluate_models(models, box)
+    rows.evaluation_cost = models.operations
+    for k in range(len(rows.numbers)):
+        feasible = feasible and _contract_by_row(rows, k, box)
+    rows.estimates.effort += models.operations // _FLOATS_PER_INTERVAL
+    return feasible
