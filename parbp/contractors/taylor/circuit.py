@@ -22,6 +22,7 @@ from parbp.contractors.taylor.series import Programs
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, NONNEGATIVE, ONE, ZERO
 from parbp.jit import Box, Bytes, Floats, Indices, Interval, Struct
+from parbp.jit.memory import Records
 from parbp.polling import poll
 
 HIGHEST_ORDER = 12
@@ -34,8 +35,9 @@ class Role(IntEnum):
     PRODUCT = 3
     FUNCTION = 4  # a smooth one, of `left`
     KINK = 5  # the greater of `left`, and `left` times the whole number in `detail`
-    BRANCH = 6  # CHI, whose condition is in `detail`
-    OTHER = 7  # it has only an interval, by the opcode in `detail`
+    BRANCH = 6  # CHI, whose condition is `third`
+    TABLE = 7  # INTERP, whose handler is that of the slot in `detail`
+    OTHER = 8  # its opcode is in `detail`
 
 
 class Circuit(Struct):
@@ -43,10 +45,12 @@ class Circuit(Struct):
 
     variables: Indices  # by input
     programs: Programs
+    handlers: Records
     # By node.
     role: Bytes
     left: Indices
     right: Indices
+    third: Indices
     detail: Indices  # for a function, the number of its program
     constants: Box  # a constant's value, or bounds on a sum that hold on any box
     terms: Indices  # offsets into the terms of the sums
@@ -61,6 +65,7 @@ class _Node(NamedTuple):
     role: Role
     left: int = 0
     right: int = 0
+    third: int = 0
     detail: int = 0
     constant: Interval = ZERO
     terms: Sequence[tuple[int, Interval]] = ()
@@ -81,6 +86,7 @@ def columns_under(columns: Sequence[Column], row: Linear) -> set[int]:
 def new_circuit(
     columns: Sequence[Column],
     fused: Mapping[int, Function],
+    handlers: Records,
     needed: set[int],
     rows: Sequence[Linear],
 ) -> Circuit:
@@ -98,9 +104,11 @@ def new_circuit(
     return Circuit(
         variables=np.array(builder.variables, np.int32),
         programs=builder.writer.programs(),
+        handlers=handlers,
         role=np.array([node.role for node in nodes], np.int8),
         left=np.array([node.left for node in nodes], np.int32),
         right=np.array([node.right for node in nodes], np.int32),
+        third=np.array([node.third for node in nodes], np.int32),
         detail=np.array([node.detail for node in nodes], np.int32),
         constants=np.array([node.constant for node in nodes], np.float64),
         terms=np.cumsum([0, *lengths], dtype=np.int32),
@@ -140,7 +148,7 @@ class _Builder:
         return self._add(_Node(Role.SUM, constant=bounds, terms=terms))
 
     def _is_nonnegative(self, node: int) -> bool:
-        role, left, right, _, constant, _ = self.nodes[node]
+        role, left, right, _, _, constant, _ = self.nodes[node]
         if role in (Role.CONSTANT, Role.SUM):
             return constant.lo >= 0.0
         return role == Role.KINK or (role == Role.PRODUCT and left == right)
@@ -158,6 +166,8 @@ class _Builder:
             return self._add(_Node(Role.FUNCTION, x, detail=number))
         if op == Op.CHI:
             return self._add(_Node(Role.BRANCH, x, y, others[0]))
+        if op == Op.INTERP:
+            return self._add(_Node(Role.TABLE, x, y, others[0], column.slot))
         if op == X_LN_X:
             return self._add(_Node(Role.PRODUCT, x, self._operation(Op.LN, x, x)))
         if op == Op.DIV:
@@ -189,4 +199,4 @@ class _Builder:
             number = self.writer.number_of(Function(op, operands))
             if number is not None:
                 return self._add(_Node(Role.FUNCTION, operand, detail=number))
-        return self._add(_Node(Role.OTHER, x, y, op))
+        return self._add(_Node(Role.OTHER, x, y, detail=op))

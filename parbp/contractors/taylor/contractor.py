@@ -74,7 +74,9 @@ def new_taylor_models(
     is_covered, is_skipped = np.zeros((2, len(estimates.rows)), bool)
     groups: list[Contractor] = []
     for inputs, rows in members.items():
-        circuit = new_circuit(lifting.columns, functions, needed[inputs], list(rows.values()))
+        circuit = new_circuit(
+            lifting.columns, functions, tape.handlers, needed[inputs], list(rows.values())
+        )
         groups.append(new_rows(work, estimates, is_covered, circuit, root, rows))
     return TaylorModels(
         work=work,

@@ -4,6 +4,7 @@ import math
 
 from parbp.contractors.taylor.circuit import Role
 from parbp.contractors.taylor.functions import set_function
+from parbp.contractors.taylor.mean_value import set_operation, set_table
 from parbp.contractors.taylor.models import (
     Models,
     set_input,
@@ -13,7 +14,6 @@ from parbp.contractors.taylor.models import (
     set_sum,
 )
 from parbp.interval.arithmetic import absolute, mul, sub
-from parbp.interval.dispatch import PARTIAL, forward, regularity
 from parbp.interval.sets import EMPTY, ZERO, hull, is_empty
 from parbp.jit import Box, Interval, compiled, entry
 from parbp.kernel.boxes import clamp
@@ -69,8 +69,9 @@ def evaluate_models(models: Models, box: Box) -> None:
         elif role == Role.CONSTANT:
             set_interval(models, node, circuit.constants[node])
         elif role == Role.BRANCH:
-            _set_branch(models, node, x, y, models.range[detail])
+            _set_branch(models, node, x, y, models.range[circuit.third[node]])
+        elif role == Role.TABLE:
+            set_table(models, node, detail)
         else:
-            models.is_defined &= regularity(detail, models.range[x], models.range[y]) != PARTIAL
-            set_interval(models, node, forward(detail, models.range[x], models.range[y]))
+            set_operation(models, node, detail, x, y)
     models.operations += 40 * len(circuit.role)

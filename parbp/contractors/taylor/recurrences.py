@@ -45,7 +45,7 @@ def has_series(function: Function) -> bool:
 def is_smooth(op: Op) -> bool:
     """Whether it has a Taylor series in its first operand, where it is continuous."""
     operands = (None, Number(Interval(3.0, 3.0)))[: op.arity]
-    return op.arity <= 2 and has_series(Function(op, operands))
+    return op.arity <= 2 and op is not Op.INTERP and has_series(Function(op, operands))
 
 
 class _NotSmooth(Exception):
@@ -57,6 +57,8 @@ class ProgramWriter:
 
     def __init__(self, order: int) -> None:
         self._order = order
+        functions = {name: partial(self.apply, op) for name, op in _FUNCTIONS.items()}
+        self._functions = SimpleNamespace(**functions)
         self._registers = [ENTIRE, ZERO, ONE]
         self._code: list[tuple[int, int, int, int]] = []
         self._stages: list[list[int]] = []
@@ -136,20 +138,24 @@ class ProgramWriter:
         x, y = operands[0], operands[-1]
         if k == 0:
             return self._instruction(op, x[0], y[0])
-        functions = {name: partial(self.apply, f) for name, f in _FUNCTIONS.items()}
-        offered = {"f": SimpleNamespace(**functions), "x": x, "y": y, "z": z}
         total = _ZERO
-        for operand, formula in zip(operands, DEFINITIONS[op].derivative, strict=True):
+        for place, operand in enumerate(operands):
             if operand.value is not None:
                 continue
-            g = call(formula, **offered)
-            g = g if isinstance(g, _Series) else self._constant(Interval(g, g))
+            g = self._derivative(op, place, operands, z)
             for j in range(1, k + 1):
                 if operand[j] != _ZERO:
-                    share = self._constant(forward(Op.DIV, Interval(j, j), Interval(k, k)), (j, k))
+                    share = self._constant(_ratio(j, k), (j, k))
                     term = self._emit(Op.MUL, share[0], self._emit(Op.MUL, operand[j], g[k - j]))
                     total = self._emit(Op.ADD, total, term)
         return total
+
+    def _derivative(self, op: Op, place: int, operands: list[_Series], z: _Series) -> _Series:
+        if (key := ("derivative", place, z)) not in self._applied:
+            offered = {"f": self._functions, "x": operands[0], "y": operands[-1], "z": z}
+            g = call(DEFINITIONS[op].derivative[place], **offered)
+            self._applied[key] = g if isinstance(g, _Series) else self._constant(Interval(g, g))
+        return self._applied[key]
 
     def _convolved(self, x: _Series, y: _Series, k: int, first: int) -> int:
         terms = (self._emit(Op.MUL, x[j], y[k - j]) for j in range(first, k + 1) if x[j] != _ZERO)
@@ -228,6 +234,11 @@ class _Series:
 
     def __neg__(self) -> _Series:
         return self.writer.apply(Op.NEG, self)
+
+
+@cache
+def _ratio(j: int, k: int) -> Interval:
+    return forward(Op.DIV, Interval(j, j), Interval(k, k))
 
 
 def _is_whole(value: Interval | None) -> bool:

@@ -4,10 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
+import parbp
+
 ACTIVATIONS = {
     "tanh": np.tanh,
     "relu": lambda u: np.maximum(u, 0),
     "logistic": lambda u: 1 / (1 + np.exp(-u)),
+    "expit": parbp.logistic,
+    "erf": parbp.erf,
     "leaky": lambda u: np.maximum(u, 0.125 * u),
     "abs": abs,
     "clipped": lambda u: np.minimum(np.maximum(u, -1), 1),

@@ -10,6 +10,8 @@ import parbp
 from parbp.contractors.long_rows import long_rows
 from parbp.kernel.lowering import lower
 from tests.contractors.taylor.fits import kernels, network
+from tests.contractors.taylor.test_soundness import contractor_for
+from tests.model.reference import value
 
 GRID = np.meshgrid(*[np.linspace(-1, 1, 201)] * 2)
 NETWORK, PROCESS = network(0, [2, 14, 14]), kernels(0, 2, 40)
@@ -68,6 +70,50 @@ def test_an_optimum_on_a_fitted_constraint(through_a_variable):
     model.add(load <= limit)
     model.minimize(NETWORK(x, y))
     assert_is_least(parbp.optimize(model, max_nodes=600, workers=0), costs[loads <= limit])
+
+
+@pytest.mark.parametrize("axes", [1, 2, 3])
+@pytest.mark.parametrize("method", ["linear", "cubic"])
+def test_a_table_of_a_fit_and_of_its_inputs(axes, method):
+    knots, rng = np.linspace(-2, 2, 6), np.random.default_rng(axes)
+    table = rng.uniform(-0.3, 0.3, [6] * axes)
+
+    model, x, y = square()
+    fit = PROCESS(x, y)
+    at = (fit, x, y)[:axes]
+    cost = fit + parbp.interp(at, [knots] * axes, table, method=method, outside="clamp")
+    model.minimize(cost)
+    result = parbp.optimize(model, max_nodes=600, workers=0)
+    assert result.status == "optimal"
+    near = result.point + rng.normal(0, 0.03, (8, 2))
+    for point in [*near.clip(-1, 1).tolist(), *rng.uniform(-1, 1, (8, 2)).tolist()]:
+        assert result.bounds[0] <= value(cost, point)
+
+
+def test_a_fit_within_an_alternative():
+    model, x, y = square()
+    costs, loads = NETWORK(*GRID), PROCESS(*GRID)
+    limit = round(loads.flat[costs.argmin()] - 0.2, 3)
+    model.add(parbp.any_of(PROCESS(x, y) <= limit, x**2 + y**2 <= 0.01))
+    model.minimize(NETWORK(x, y))
+    is_allowed = (loads <= limit) | (GRID[0] ** 2 + GRID[1] ** 2 <= 0.01)
+    assert_is_least(parbp.optimize(model, max_nodes=900, workers=0), costs[is_allowed])
+
+
+def test_a_convex_row_stays_in_the_relaxation_and_needs_no_split():
+    model, rng = parbp.Model(), np.random.default_rng(0)
+    x, data = model.real("x", -50, 50, shape=8), rng.normal(0, 1, (60, 9)).round(2)
+    model.minimize(sum(abs(row[1:] @ x - row[0]) for row in data))
+    assert parbp.optimize(model, max_nodes=5, workers=0).status == "optimal"
+
+
+def test_the_order_is_high_where_terms_cancel():
+    orders = []
+    for function in FITS["relu"], NETWORK, PROCESS:
+        model, x, y = square()
+        model.add(function(x, y) <= 0)
+        orders.append(contractor_for(model).groups.models.basis.order)
+    assert 1 == orders[0] < orders[1] < 8 < orders[2]
 
 
 def test_discrete_inputs():
