@@ -89,6 +89,10 @@ def objects():
     result = solver.run(max_solutions=2, progress=reports.append)
     yield from keywords_of_searches(model, solver)
     yield from (f"column history {name}" for name in result.history.dtype.names)
+    model.minimize(x)
+    best, run = parbp.optimize(model, workers=0), {"workers": 0, "max_nodes": 200}
+    yield from (f"column Optimum.history {name}" for name in best.history.dtype.names)
+    model.maximize(x**2)
     things = {
         "Model": model,
         "Variable": x,
@@ -100,6 +104,12 @@ def objects():
         "Options": result.options,
         "Indicators": result.indicators,
         "Report": verify(result),
+        "Objective": model.objectives[0],
+        "Optimum": best,
+        "Front": parbp.pareto(model, max_solutions=2, **run),
+        "Families": result.families(),
+        "Explanation": parbp.explain(model, **run),
+        "Tolerances": parbp.tolerances(model, **run),
     }
     for name, thing in things.items():
         yield from members(name, thing)
@@ -132,6 +142,13 @@ def outputs():
         "solve spring --max-solutions 2 --workers 0 -o run.npz -o run.json -o run.csv",
         "resume run.npz --max-solutions 1 --workers 0",
         "verify run.npz",
+        "solve spring --within 0.5 --max-solutions 2 --workers 0",
+        "solve ring --tolerance x=0.01 --max-solutions 2 --workers 0",
+        "optimize spring --workers 0",
+        "pareto two_bar_truss --max-solutions 2 --workers 0",
+        "families run.npz",
+        "explain ring --workers 0",
+        "tolerances ring --point x=1.7,y=0 --max-nodes 200 --workers 0 -o box.csv",
         "check spring",
         "problems",
     ):
@@ -141,6 +158,7 @@ def outputs():
     yield from (f"problem {each['name']}" for each in answer["problems"])
     yield from json_members("file", json.loads(Path("run.json").read_bytes()))
     yield from (f"column result {place} {name}" for place, name in enumerate(heading("run.csv")))
+    yield from (f"column tolerances {place} {x}" for place, x in enumerate(heading("box.csv")))
     frame = parbp.load_result("run.npz").to_pandas()
     yield from (f"column frame {place} {name}" for place, name in enumerate(frame))
     with np.load("run.npz") as run:

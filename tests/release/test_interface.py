@@ -8,11 +8,17 @@ pytest.importorskip("interval", reason='pyinterval, of the extra "verify", is no
 
 from tests.release.interface import interface
 
-# Never documented: the number of a score in a compiled table that is gone.
-INTERNAL = {"member Strategy.kind"}
+# Never documented: the number of a score in a compiled table that is gone, and a test of a name.
+INTERNAL = {"member Strategy.kind", "member Options.is_spread"}
 
 
-def test_nothing_that_0_1_0_offered_has_vanished():
-    released = Path(__file__).with_name("0.1.0.txt").read_text(encoding="utf-8").splitlines()
+@pytest.fixture(scope="module")
+def offered():
+    return interface()
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.txt")), ids=lambda p: p.stem)
+def test_nothing_that_a_release_offered_has_vanished(path, offered):
+    released = path.read_text(encoding="utf-8").splitlines()
     assert len(released) > 500
-    assert sorted(set(released) - INTERNAL - interface()) == []
+    assert sorted(set(released) - INTERNAL - offered) == []
