@@ -4,6 +4,7 @@ Run from the project's root: python -m scripts.draw_pictures
 """
 
 import contextlib
+import runpy
 import tempfile
 
 import numpy as np
@@ -12,7 +13,7 @@ from matplotlib.patches import Rectangle
 from PIL import Image
 
 import parbp
-from scripts.doc_examples import ROOT, follow
+from scripts.doc_examples import ROOT, follow, in_one_process
 
 IMAGES = ROOT / "docs" / "images"
 COUNT = 200
@@ -85,6 +86,12 @@ def draw_springs(options, **_):
     save(figure, "springs.png")
 
 
+def draw_active_filter():
+    with in_one_process():
+        names = runpy.run_path(str(ROOT / "examples" / "active_filter.py"))
+    save(names["figure"], "active-filter.png")
+
+
 def draw_dfs_and_spread():
     model = parbp.load("ring")
     figure = Figure(figsize=(9, 5.2), layout="constrained")
@@ -107,4 +114,5 @@ if __name__ == "__main__":
             draw(**names)
         names, _ = follow("docs/tutorial.md")
         draw_springs(**names)
+        draw_active_filter()
         draw_dfs_and_spread()

@@ -40,6 +40,26 @@ def test_the_tutorial_ends_at_the_spring_that_it_names(follow):
     assert lower <= 1.185 - 0.04 and upper >= 1.185 + 0.04
 
 
+def test_the_page_on_conditions_agrees_with_answers_worked_out_by_hand(follow):
+    names = follow("docs/conditions.md")
+    stiffness, damping, *_ = names["best"].point
+    speed, mass = np.linspace(0, 150, 30_001), np.array([[40], [60]])
+    gain = abs(1 + mass * speed**2 / (stiffness + 1j * damping * speed - mass * speed**2))
+    assert 2.99 < gain.max() <= 3
+    assert gain[:, -1].max() == pytest.approx(names["best"].value, rel=1e-3)
+
+    # The coldest day needs 0.1 * (19 + 15) kW, and 3 kW serve down to -11, which is 16 of 20 °C.
+    for found, known in ((names["smallest"], 3.4), (names["borne"], 0.8)):
+        assert found.status == "optimal"
+        assert found.bounds[0] - 1e-12 <= known <= found.bounds[1] + 1e-12
+    cold, warm = sorted(each["outside"] for each in names["why"].conditions)
+    assert 0.3 * (19 - cold) > 23 - warm
+
+    # The ring of all poses has the area 3 pi (cos 0.5 - cos 2.5), and the shoulder turns by 4.
+    area = names["reach"].indicators
+    assert area.volume_lower <= 6 * (np.cos(0.5) - np.cos(2.5)) <= area.volume_upper
+
+
 def test_the_example_of_verifying_confirms_its_sample(follow):
     pytest.importorskip("interval", reason='pyinterval, of the extra "verify", is not installed')
     assert len(follow("docs/guarantees.md")["report"].confirmed) == 10
