@@ -83,7 +83,9 @@ def abridged(root: Expression) -> str:
 
 def describe_variable(variable: Variable) -> str:
     if variable.is_uncertain:
-        return f"{_with_domain(variable)}, uncertain, nominally {variable.nominal}"
+        labels = zip(variable.labels, variable.values, strict=False)
+        nominal = next((text for text, x in labels if x is variable.nominal), variable.nominal)
+        return f"{_with_domain(variable)}, uncertain, nominally {nominal}"
     return _with_domain(variable) + ", adjustable" * variable.adjustable
 
 

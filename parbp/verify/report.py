@@ -144,6 +144,11 @@ def verify(
         raise OptionError(f"sample must be a whole number >= 1, not {sample!r}")
     if isinstance(result, ToleranceBox):
         return _verify_tolerances(result)
+    if not hasattr(result, "proofs"):
+        raise OptionError(
+            "verify takes a result of solve, optimize, pareto or tolerances, "
+            f"and not this {type(result).__name__}"
+        )
     report = Report([str(proof) for proof in result.proofs])
     if unknown := set(report.proofs) - {*CLAIMS, "none"}:
         raise ParbpError(f"{min(unknown)!r} is not a kind of proof")

@@ -34,8 +34,10 @@ def test_the_entries_of_a_shape_vary_by_themselves():
 
 
 def test_load_cases_may_have_labels():
-    load = parbp.Model().uncertain("load", values={"gale": 9, "calm": 1}, nominal="gale")
+    model = parbp.Model()
+    load = model.uncertain("load", values={"gale": 9, "calm": 1}, nominal="gale")
     assert load.labels == ("calm", "gale") and load.nominal.exact == 9
+    assert "nominally gale" in repr(model)
 
 
 @pytest.mark.parametrize("labelled", [False, True])

@@ -8,7 +8,7 @@ pytest.importorskip("interval", reason='pyinterval, of the extra "verify", is no
 
 from tests.release.interface import interface
 
-# Never documented: the number of a score in a compiled table that is gone, and a test of a name.
+# Never documented: the number of a score in a compiled table, and a helper of the options.
 INTERNAL = {"member Strategy.kind", "member Options.is_spread"}
 
 

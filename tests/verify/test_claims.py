@@ -147,6 +147,11 @@ def test_a_sample_owns_up_to_the_rest(mixed):
         verify(mixed, sample=0)
 
 
+def test_an_answer_without_boxes_is_refused():
+    with pytest.raises(parbp.OptionError, match="not this Explanation"):
+        verify(parbp.explain(parbp.load("ring"), workers=0))
+
+
 def test_ctrl_c_keeps_what_was_checked(mixed):
     def interrupt(done, total):
         raise KeyboardInterrupt
