@@ -1,7 +1,7 @@
 """Under uncertain values, adjustment and tolerances, every answer agrees with a fine grid.
 
 No sampled condition breaks a proven design, no design that holds is lost from a paving, and none
-beats a bound or a front's gap.
+beats a bound, a front's gap or the bound on a tolerance box.
 """
 
 import itertools
@@ -69,7 +69,30 @@ def _pareto(case, rng, run):
                 _check_none_reaches(case, levels)
 
 
-QUESTIONS = ((_solve, 0), (_optimize, 1), (_solve, 0), (_optimize, 1), (_within, 1), (_pareto, 2))
+def _tolerances(case, rng, run):
+    reals = [name for name, quantity in case.design.items() if not quantity.listed]
+    if not reals:
+        return
+    options = {"tolerance": case.tolerance, "max_nodes": 300, "rel_gap": 0.01}
+    found = parbp.tolerances(case.model, vary=reals[0], **options, **run)
+    name, unit = reals[0], case.units[reals[0]]
+    if found.box is not None:
+        place = case.model[name].index
+        for x in np.linspace(*found.box[place], 5):
+            _check_design(case, np.where(np.arange(len(found.box)) == place, x, found.point), ())
+    width = found.volume_bound / unit + 0.05
+    for design in case.candidates(20) if width < np.inf else ():
+        along = (design | {name: x} for x in np.linspace(design[name], design[name] + width, 30))
+        is_inside = (design[name] + width) * unit <= case.model[name].inner[1]
+        assert not (is_inside and all(_holds(case, each, ()) for each in along)), (
+            f"the box from {design} is wider than the bound\n{case}"
+        )
+
+
+QUESTIONS = (
+    *((_solve, 0), (_optimize, 1), (_tolerances, 0)),
+    *((_optimize, 1), (_within, 1), (_pareto, 2)),
+)
 
 
 def _stages(case, goal, run):

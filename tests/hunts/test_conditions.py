@@ -35,7 +35,9 @@ def test_the_hunt_finds_proofs_over_too_little(monkeypatch, seed):
     hunt(seed, "fails by")
 
 
-@pytest.mark.parametrize(("seed", "message"), [(66, "is lost"), (85, "beats"), (17, "beats")])
+@pytest.mark.parametrize(
+    ("seed", "message"), [(66, "is lost"), (85, "beats"), (17, "beats"), (2, "wider")]
+)
 def test_the_hunt_finds_tolerances_that_are_too_wide(monkeypatch, seed, message):
     right = Deviation.__new__
     monkeypatch.setattr(Deviation, "__new__", lambda cls, r, is_share: right(cls, 3 * r, is_share))

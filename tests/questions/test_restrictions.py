@@ -174,7 +174,7 @@ def test_a_tolerance_box_leaves_room_for_a_tolerance_of_another_variable():
     model.add(z == x**2 + y**2, z <= 1)
     found = parbp.tolerances(model, {"x": 0, "y": 0}, "x", tolerance={"y": 0.6}, **ALONE)
     assert -0.8 <= found["x"][0] < -0.799 and 0.799 < found["x"][1] <= 0.8
-    assert found.limiting["x"] == (["the tolerance"], ["the tolerance"])
+    assert found.limiting["x"] == (["z <= 1", "the tolerance"],) * 2 and found.status == "optimal"
     with pytest.raises(parbp.OptionError, match="ruled out by the tolerance"):
         parbp.tolerances(model, {"x": 0.9, "y": 0}, "x", tolerance={"y": 0.6}, **ALONE)
 
@@ -253,10 +253,6 @@ def test_a_tolerance_box_bears_every_load():
         assert found.vary == ["x"] and 3 <= found["x"][0] < 3.001 and 7.999 < found["x"][1] <= 8
     with pytest.raises(parbp.OptionError, match="load is uncertain"):
         parbp.tolerances(loaded_strip(8), vary="load", **ALONE)
-    model = loaded_strip(8)
-    model.add(model.real("trim", 0, 9, adjustable=True) >= model["x"])
-    with pytest.raises(parbp.OptionError, match="the adjustable trim"):
-        parbp.tolerances(model, **ALONE)
 
 
 def test_a_tolerance_box_avoids_a_load_inside_the_range():

@@ -29,6 +29,7 @@ from parbp.provers.for_all.throughout import (
     BoxProver,
     PartProver,
     holds_throughout,
+    share_of,
     variable_to_split,
 )
 
@@ -161,7 +162,7 @@ def _widest(rules: Rules, piece: Box, whole: Box) -> int:
     for i in range(len(piece)):
         x = piece[i]
         if rules.prover.followers.is_free[i] and x.lo < midpoint(x) < x.hi:
-            share = (x.hi - x.lo) / (whole[i].hi - whole[i].lo)
+            share = share_of(x, whole[i])
             if share > most:
                 widest, most = i, share
     return widest

@@ -69,6 +69,7 @@ from parbp.provers.for_all.seams import (
 
 _MOST_DEPTH = 120  # of the splits
 _CLIMBS = 4
+_NARROW = 1e-7  # of a value: a narrower range is split later than the others
 _OVERSHOOT = 1.002  # the worst case is known to this factor of its excess
 
 
@@ -339,6 +340,12 @@ def _examine(prover: BoxProver, limit: int, box: Box) -> int:
     return _Outcome.UNDECIDED.value
 
 
+@inlined
+def share_of(x: Interval, whole: Interval) -> float:
+    """It is slight where `whole` only encloses one value of a design, as no split helps there."""
+    return (x.hi - x.lo) / max(whole.hi - whole.lo, _NARROW * magnitude(whole))
+
+
 @entry
 def variable_to_split(prover: BoxProver, box: Box) -> int:
     """By smear, or if a slope is unbounded by the share of the whole box. -1 for none."""
@@ -347,7 +354,7 @@ def variable_to_split(prover: BoxProver, box: Box) -> int:
         x, slope = box[i], prover.slopes[i]
         if prover.followers.is_free[i] and x.lo < midpoint(x) < x.hi and not same(slope, ZERO):
             smear = magnitude(slope) * (x.hi - x.lo)
-            share = (x.hi - x.lo) / (prover.whole[i].hi - prover.whole[i].lo)
+            share = share_of(x, prover.whole[i])
             if not smear <= most_smear:
                 smeared, most_smear = i, smear if smear < math.inf else math.inf
             if share > most_share:

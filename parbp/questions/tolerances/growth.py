@@ -156,7 +156,7 @@ class Growth:
         middles = np.clip(box.mean(axis=1), *self._request.tape.inner.T)
         located[is_periodic] = middles[is_periodic, None]
         locate(self._prover.followers, located)
-        return located[:, 0] / 2 + located[:, 1] / 2
+        return self._request.adjust(self._request.design_at(located[:, 0] / 2 + located[:, 1] / 2))
 
     def with_followers(self, box: Box) -> Box:
         """With ranges for the followers that hold a solution at each point of the rest."""
@@ -167,6 +167,7 @@ class Growth:
             ranges = ranges if (narrow := self._narrow_ranges(box)) is None else narrow
         box = box.copy()
         box[followers] = ranges
+        box[self._request.adjusted] = self._request.adjusted_ranges(box)
         tape = self._request.tape
         for row in np.flatnonzero((tape.form == Form.INEQUALITY) & np.isin(tape.root, followers)):
             box[tape.root[row]] = np.clip(box[tape.root[row]], *tape.certain[row])  # as in P <= 3

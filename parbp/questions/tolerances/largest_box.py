@@ -47,16 +47,15 @@ class LargestBox:
 
     def _grow_from_designs(self) -> None:
         searches, model = self._searches, self._request.model
-        with searches.open(model, proven_only=True) as runner:
+        options: dict[str, Any] = {"proven_only": True, "tolerance": self._request.tolerance}
+        with searches.open(model, **options) as runner:
             found = searches.run(runner, _SEED_NODES, solutions=1)
             if len(found.points):
                 self._offer_designs(found.points)
                 nodes = min(_SEED_NODES, (self._budget.limits.max_nodes or math.inf) / 10)
                 self._offer_designs(searches.run(runner, nodes, _SEEDS).points[1:])
         if found.status == "max_nodes" and not self._status():
-            with searches.open(
-                model, with_workers=True, proven_only=True, seed=self._seed
-            ) as runner:
+            with searches.open(model, with_workers=True, seed=self._seed, **options) as runner:
                 found = searches.run(runner, solutions=1)
                 self._offer_designs(found.points)
         if found.status in ("infeasible", "exhausted") and not len(found.points):
@@ -105,9 +104,9 @@ class LargestBox:
         return not self._status() and scenarios.learn_from(self.growth.scaled(box, cores[0], 1.0))
 
     def _open(self, scenarios: Scenarios, with_workers: bool) -> Runner:
-        """The sides are searched without the tolerance and the contractor, which are on designs.
+        """The tolerance is part of the scenarios. The contractor is on designs, and not on sides.
 
-        Those could only remove boxes, so the bound holds, and each box is checked against them.
+        It could only remove boxes, so the bound holds, and each box is checked against it.
         """
         return self._searches.open(
             scenarios.model,

@@ -2,17 +2,18 @@
 
 The constraints must hold at every point of the box. Here they need only hold at a few, the
 scenarios, so the optimum bounds the volume from above. Each box that turns out to break a limit
-adds its worst point.
+adds its worst point, with the uncertain values and the deviations under which it does.
 """
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from parbp.jit import Box, Floats
-from parbp.kernel.tape import Form, Kind, scope_of
-from parbp.model import Constraint, Expression, Model, Variable
+from parbp.kernel.tape import Form, Kind
+from parbp.model import Constraint, Expression, Model, TableConstraint, Variable
 from parbp.model.expression import exactly
 from parbp.model.functions import chi, ln, maximum, minimum
 from parbp.model.rationals import ROUNDING
@@ -20,38 +21,52 @@ from parbp.model.substitution import Substitution
 from parbp.provers.for_all.followers import SOLVED
 from parbp.provers.for_all.throughout import holds_throughout
 from parbp.questions.tolerances.request import Request
+from parbp.reductions.for_all.roles import mentions
 
-# A target for each varying variable. The scenario is the point of the box that is nearest to the
-# targets, so an infinite one stands for a side.
-Scenario = tuple[float, ...]
 _SAME = 1e-4  # of a width: a scenario so near to another adds nothing
+
+_Row = Constraint | TableConstraint
+
+
+class Scenario(NamedTuple):
+    # One for each varying variable. The scenario is at the point of the box that is nearest to
+    # them, so an infinite one stands for a side.
+    targets: tuple[float, ...]
+    # The values of the uncertain quantities, and the deviations. Empty at the nominal conditions.
+    conditions: tuple[float, ...] = ()
 
 
 class Scenarios:
-    """`model` has the sides, the variables that are held, and followers for each scenario."""
+    """`model` has the sides, the held variables, and followers and settings for each scenario."""
 
     def __init__(self, request: Request) -> None:
         self._request, self.model = request, Model(request.model.name)
         variables, tape = request.model.variables, request.tape
-        others = set(range(len(variables))) - {*request.vary, *request.followers}
+        self._uncertain = [i for i in request.uncertain if tape.kind[i] != Kind.FIXED]
+        self._deviating = [i for i, each in request.deviations.items() if not each.is_zero]
+        self._recourse = [*request.followers, *request.adjusted]
+        others = set(range(len(variables))) - {*request.vary, *self._recourse, *self._uncertain}
         self._held = {variables[i]: self._hold(variables[i]) for i in sorted(others)}
         self._sides = [self._declare_sides(variables[i]) for i in request.vary]
-        self._followers: dict[Scenario, dict[Variable, Variable]] = {}
-        self._rows: dict[Scenario, set[int]] = {}
-        following, rows = set(request.followers), range(len(tape.form))
-        self._coupled = [row for row in rows if following.intersection(scope_of(tape, row))]
-        self._corners = [(t,) * len(request.vary) for t in (-math.inf, math.inf)]
+        self._copies: dict[Scenario, dict[Variable, Variable]] = {}
+        self._stated: dict[Scenario, set[_Row]] = {}
+        places = (request.sources[row] for row in np.flatnonzero(tape.form != Form.IMPLIED))
+        self._rows = [request.model.constraints[i] for each in places for i in each]
+        recourse = set(self._recourse)
+        self._coupled = [each for each in self._rows if mentions(each, recourse)]
+        self._corners = [Scenario((t,) * len(request.vary)) for t in (-math.inf, math.inf)]
         for corner in self._corners:
-            self._add(corner, rows)
+            self._add(corner, self._rows)
+            self._leave_room(corner)
         self.model.maximize(sum(map(ln, map(self._width, request.vary, self._sides))))
 
     def candidate(self, solution: Floats) -> tuple[Box, list[Box]]:
         """The box that a solution of `model` stands for, and designs in it that may be feasible."""
         request, corners = self._request, []
         for side, corner in enumerate(self._corners):
-            point = np.empty(len(request.model.variables))
+            point = np.array([_nominal(each) for each in request.model.variables])
             point[request.vary] = [solution[sides[side].index] for sides in self._sides]
-            for variable, copy in (self._held | self._followers[corner]).items():
+            for variable, copy in (self._held | self._copies[corner]).items():
                 point[variable.index] = solution[copy.index]
             corners.append(point)
         box = np.sort(np.transpose(corners))
@@ -62,52 +77,89 @@ class Scenarios:
 
     def learn_from(self, box: Box) -> bool:
         """Add the worst point of each limit that `box` breaks. False if none is new."""
-        prover, size = self._request.prover, len(self.model.constraints)
-        if holds_throughout(prover, box):
-            return False
-        if prover.failure.block != SOLVED:
-            self._add_failure(box, [])
-        for limit in self._request.broken_limits(box):
-            if prover.failure.excess > 0:
-                row = int(prover.limits.rows[limit])
-                self._add_failure(box, [row] if row >= 0 else [])
+        request, prover, size = self._request, self._request.prover, len(self.model.constraints)
+        if not holds_throughout(prover, box):
+            if prover.failure.block != SOLVED:
+                self._add_failure(box, self._coupled)
+            for limit in request.broken_limits(box):
+                if prover.failure.excess > 0:
+                    self._add_failure(box, [*request.constraints_of(limit), *self._coupled])
+        # A box at its nominal limits fails there by rounding, which would hide the conditions.
+        inside = box + _SAME / 2 * np.ptp(box, axis=1, keepdims=True) * [1, -1]
+        for point, conditions in request.worst_conditions(inside):
+            self._add_conditions(box, point, conditions)
         return len(self.model.constraints) > size
 
-    def _add_failure(self, box: Box, rows: list[int]) -> None:
+    def _add_failure(self, box: Box, rows: list[_Row]) -> None:
         failure, vary = self._request.prover.failure, self._request.vary
         t, (lo, hi) = failure.point[vary], box[vary].T
-        near = _SAME * (hi - lo)
-        scenario = np.where(t >= hi - near, math.inf, np.where(t <= lo + near, -math.inf, t))
-        alike = (each for each in self._rows if np.allclose(each, scenario, rtol=0, atol=near))
-        self._add(next(alike, tuple(scenario.tolist())), [*rows, *self._coupled])
+        self._add(self._scenario_at(box, t, ()), rows)
         if not 0 < failure.excess < math.inf:
             # The proof gave up short of the worst point, which is most likely the nearest corner.
             corner = np.where(t - lo < hi - t, -math.inf, math.inf)
-            self._add(tuple(corner.tolist()), [*rows, *self._coupled])
+            self._add(Scenario(tuple(corner.tolist())), rows)
 
-    def _add(self, scenario: Scenario, rows: Iterable[int]) -> None:
+    def _add_conditions(self, box: Box, point: Floats, conditions: Floats) -> None:
+        for i in self._deviating:  # back to the design that deviates to this point
+            move = conditions[i]
+            point[i] = point[i] / move if self._request.deviations[i].is_share else point[i] - move
+        values = tuple(conditions[self._uncertain + self._deviating].tolist())
+        if np.isfinite([*values, *point[self._request.vary]]).all():
+            self._add(self._scenario_at(box, point[self._request.vary], values), self._rows)
+
+    def _scenario_at(self, box: Box, t: Floats, conditions: tuple[float, ...]) -> Scenario:
+        lo, hi = box[self._request.vary].T
+        near = _SAME * (hi - lo)
+        targets = np.where(t >= hi - near, math.inf, np.where(t <= lo + near, -math.inf, t))
+        known = (each for each in self._stated if each.conditions == conditions)
+        alike = (each for each in known if np.allclose(each.targets, targets, rtol=0, atol=near))
+        return next(alike, Scenario(tuple(targets.tolist()), conditions))
+
+    def _add(self, scenario: Scenario, rows: Iterable[_Row]) -> None:
+        variables = self._request.model.variables
+        if scenario not in self._stated:
+            recourse = (variables[i] for i in self._recourse)
+            self._copies[scenario] = {each: self._declare(each) for each in recourse}
+            self._stated[scenario] = set()
+        rewrite = Substitution(self._values_in(scenario))
+        for row in rows:
+            if row not in self._stated[scenario]:
+                self._stated[scenario].add(row)
+                self._restate(row, rewrite)
+
+    def _values_in(self, scenario: Scenario) -> dict[Variable, Expression]:
         request, variables = self._request, self._request.model.variables
-        if scenario not in self._rows:
-            followers = (variables[i] for i in request.followers)
-            self._followers[scenario] = {each: self._declare(each) for each in followers}
-            self._rows[scenario] = set()
-        values: dict[Variable, Expression] = {**self._held, **self._followers[scenario]}
-        for i, t, (lo, hi) in zip(request.vary, scenario, self._sides, strict=True):
+        values: dict[Variable, Expression] = {**self._held, **self._copies[scenario]}
+        for i, t, (lo, hi) in zip(request.vary, scenario.targets, self._sides, strict=True):
             side = hi if t > 0 else lo
             value = side if math.isinf(t) else minimum(maximum(exactly(t), lo), hi)
             values[variables[i]] = _wrapped(value, variables[i]) if self._may_cross(i) else value
-        for row in sorted(set(rows) - self._rows[scenario]):
-            self._rows[scenario].add(row)
-            for place in request.sources[row] if request.tape.form[row] != Form.IMPLIED else ():
-                self._restate(place, values)
+        moves = dict(zip(self._uncertain + self._deviating, scenario.conditions, strict=False))
+        for variable in (variables[i] for i in self._uncertain):
+            values[variable] = _uncertain_at(variable, moves.get(variable.index))
+        for variable in (variables[i] for i in self._deviating if moves):
+            move = moves[variable.index]
+            if variable.periodic and abs(move) >= np.ptp(variable.inner):
+                continue  # it could not be wrapped, and no deviation is a valid scenario too
+            value = request.deviations[variable.index].applied(values[variable], exactly(move))
+            values[variable] = _wrapped(value, variable) if variable.periodic else value
+        return values
 
-    def _restate(self, place: int, values: dict[Variable, Expression]) -> None:
-        constraint = self._request.model.constraints[place]
-        sides = list(map(Substitution(values), constraint.expressions))
-        if isinstance(constraint, Constraint):
-            self.model.add(Constraint(sides[0], constraint.relation, sides[1]))
+    def _restate(self, row: _Row, rewrite: Substitution) -> None:
+        """A table takes only variables. To leave one out only weakens the bound."""
+        sides = list(map(rewrite, row.expressions))
+        if isinstance(row, Constraint):
+            self.model.add(Constraint(sides[0], row.relation, sides[1]))
         elif len(columns := [each for each in sides if isinstance(each, Variable)]) == len(sides):
-            self.model.add(type(constraint)(tuple(columns), constraint.rows))
+            self.model.add(type(row)(tuple(columns), row.rows))
+
+    def _leave_room(self, corner: Scenario) -> None:
+        """A real must stay in its domain under its tolerance."""
+        request, rewrite = self._request, Substitution(self._values_in(corner))
+        for variable in (request.model.variables[i] for i in self._deviating):
+            if request.tape.kind[variable.index] == Kind.REAL and not variable.periodic:
+                for row in request.deviations[variable.index].room(variable):
+                    self._restate(row, rewrite)
 
     def _declare(self, like: Variable) -> Variable:
         name = f"{like.name} {len(self.model.variables)}"
@@ -157,6 +209,18 @@ class Scenarios:
 
     def _real(self, name: str, lo: float, hi: float) -> Variable:
         return self.model.real(name, *(exactly(t) if math.isfinite(t) else t for t in (lo, hi)))
+
+
+def _nominal(variable: Variable) -> float:
+    return math.nan if variable.nominal is None else float(variable.nominal)
+
+
+def _uncertain_at(variable: Variable, value: float | None) -> Expression:
+    """None stands for the nominal value. A listed value's float stands for its decimal."""
+    assert variable.nominal is not None
+    if value is None:
+        return variable.nominal
+    return next((each for each in variable.values if float(each) == value), exactly(value))
 
 
 def _wrapped(value: Expression, variable: Variable) -> Expression:

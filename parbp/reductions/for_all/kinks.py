@@ -14,7 +14,8 @@ def without_kinks(constraint: Constraint) -> list[Constraint]:
     """Constraints that say the same, and are defined at the same points."""
     if constraint.relation == "==":
         return [constraint]
-    done, waiting = [], [constraint if constraint.relation[0] == "<" else constraint.mirrored()]
+    done: list[Constraint] = []
+    waiting = [constraint if constraint.relation[0] == "<" else constraint.mirrored()]
     while waiting:
         at_most = waiting.pop()
         cases = _cases(*at_most.expressions) if len(done) + len(waiting) < _MOST_CASES else []

@@ -28,8 +28,11 @@ class Roles:
     In `actual`, a listed variable that deviates is a real, and its tables are left out.
     """
 
-    def __init__(self, model: Model, tolerance: Mapping[str, Amount] | None) -> None:
-        self.model = _with_true_kinds(model)
+    def __init__(
+        self, model: Model, tolerance: Mapping[str, Amount] | None, ranging: Collection[int] = ()
+    ) -> None:
+        """`ranging` variables deviate even with a tolerance of 0: proofs give them whole ranges."""
+        self.model = with_true_kinds(model)
         variables = self.model.variables
         # A tolerance of 0 keeps a real from following. A listed value never follows.
         self.deviations = {
@@ -37,7 +40,7 @@ class Roles:
             for i, each in deviations_of(model, tolerance).items()
             if not (each.is_zero and variables[i].kind == "choice")
         }
-        self.deviating = {i for i, each in self.deviations.items() if not each.is_zero}
+        self.deviating = {i for i, each in self.deviations.items() if not each.is_zero} | {*ranging}
         self.listed = {i for i in self.deviations if variables[i].kind == "choice"}
         _check_tables(self.model, self.deviating - self.listed)
         plain = [each for each in self.model.constraints if not self.lists_deviating(each)]
@@ -115,7 +118,7 @@ def _check_tables(model: Model, deviating: Collection[int]) -> None:
                 )
 
 
-def _with_true_kinds(model: Model) -> Model:
+def with_true_kinds(model: Model) -> Model:
     """A constraint may confine a real to whole or listed values. That must outlast dropping it."""
     variables, listed = as_searched(model)
     changed = []

@@ -1,4 +1,4 @@
-"""What a box must meet beside the model's constraints: the caller's tolerance and contractor."""
+"""The test of a box against the caller's contractor, on a sample of its points."""
 
 import itertools
 
@@ -6,48 +6,30 @@ import numpy as np
 
 from parbp.contractors.custom import narrowed_by
 from parbp.jit import Box, Boxes
-from parbp.model import Model
 from parbp.provers.for_all.followers import SOLVED, locate
 from parbp.provers.for_all.throughout import BoxProver
-from parbp.search.assemble.assembly import Assembly
-from parbp.search.assemble.for_all import robust_for
-from parbp.search.options import Options
+from parbp.search.options import Narrowing
 
 _MOST_CORNERS, _INNER_POINTS = 64, 64
 
 
-class Restrictions:
-    """That all of a box bears the tolerance is proven. The contractor can only be tried.
+class ContractorSample:
+    """The contractor can only be tried, which is no proof.
 
     A contractor need not narrow a box that holds designs which it would remove. So it must leave
     the box whole, and also keep its corners and a sample of its points.
     """
 
     def __init__(
-        self, model: Model, options: Options, prover: BoxProver, vary: list[int], periods: Box
+        self, contractor: Narrowing, seed: int, prover: BoxProver, vary: list[int], periods: Box
     ) -> None:
-        self._prover, self._vary, self._contractor = prover, vary, options.contractor
+        self._prover, self._vary, self._contractor = prover, vary, contractor
         self._periods = periods[:, :1]
         self._lows, self._highs = np.hsplit(prover.work.tape.outer, 2)
-        row = Assembly.state(model, options).for_all
-        self._for_all = None if row is None else robust_for(row.statement, 0)
-        causes = {"the tolerance": options.tolerance, "the conditions": model.has_conditions}
-        self._name_of_row = " and ".join(name for name, is_given in causes.items() if is_given)
-        self._shares = _sample(len(vary), options.seed)
+        self._shares = _sample(len(vary), seed)
 
-    def obstacle(self, box: Box) -> str | None:
-        """What rules out `box`, on which the prover has just proven the constraints."""
-        if self._for_all is None and self._contractor is None:
-            return None
-        followers, whole = self._prover.followers.variables, box.copy()
-        whole[followers] = self._prover.hull[followers]
-        if self._for_all is not None and not self._for_all.holds_on(whole):
-            return self._name_of_row
-        return None if self._is_kept(box, whole) else "the contractor"
-
-    def _is_kept(self, box: Box, whole: Box) -> bool:
-        if self._contractor is None:
-            return True
+    def keeps(self, box: Box, whole: Box) -> bool:
+        """`whole` is the box with the ranges of its followers."""
         boxes = np.concatenate([[whole.clip(self._lows, self._highs)], self._designs_in(box)])
         is_narrowed = (narrowed_by(self._contractor, boxes) - boxes) * [1, -1] > 0
         # The ranges of the followers hold more than solutions, so those may well be narrowed.
