@@ -361,6 +361,13 @@ class Model:
         other._constraints = list(constraints)
         return other
 
+    def with_first_variables(self, count: int) -> "Model":
+        """A copy without constraints, and without the later variables, which no output may use."""
+        other = self.with_constraints([])
+        del other._variables[count:]
+        other.__setstate__(other.__getstate__())
+        return other
+
     def with_objectives(self, objectives: Iterable[Objective]) -> "Model":
         """A copy that has these objectives, on the same variables, in place of this model's."""
         other = copy.copy(self)

@@ -21,6 +21,11 @@ class Substitution:
                 new[node] = Operation(node.op, tuple(new.get(each, each) for each in node.operands))
         return new.get(root, root)
 
+    def replace(self, node: Expression, value: Expression) -> None:
+        """From now on, `value` stands for this node, whose operands are not looked at."""
+        self._new[node] = value
+        self._seen.add(node)
+
     def constraint(self, old: Constraint | TableConstraint) -> Constraint | TableConstraint:
         """A table's variables can only be replaced by variables."""
         sides = list(map(self, old.expressions))

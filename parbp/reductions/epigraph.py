@@ -41,7 +41,8 @@ def epigraph(problem: Problem) -> Problem:
         low, high = variable.domain
         extended.add([] if low is None else value >= low, [] if high is None else value <= high)
     for objective in model.objectives:
-        cost = Substitution(definitions)(objective.expression)
+        cost = objective.expression
+        cost = Substitution(definitions)(cost) if definitions else cost
         name = f"{objective.name} "
         while name in extended:
             name += "'"
@@ -61,7 +62,7 @@ def _define(tape: Tape, places: list[int], boxes: Boxes, points: FloatTable) -> 
     """Give each variable that was replaced the value of its definition, in the tape's last rows."""
     work = new_workspace(tape, np.zeros(len(tape.kind)))
     for box, point in zip(boxes, points, strict=True):
-        work.values[: len(box)] = box
+        work.values[: len(tape.kind)] = box[: len(tape.kind)]
         for row, i in enumerate(places, start=len(tape.form) - len(places)):
             box[i] = np.clip(evaluate(work, row), *tape.outer[i])
             point[i] = np.nan_to_num(box[i]) @ [0.5, 0.5]
@@ -69,6 +70,8 @@ def _define(tape: Tape, places: list[int], boxes: Boxes, points: FloatTable) -> 
 
 def _defining_equations(model: Model) -> Iterator[tuple[Constraint, tuple[Variable, Expression]]]:
     """Each equation that alone holds a real variable, which is linear there and in an objective."""
+    if all(getattr(each, "relation", "") != "==" for each in model.constraints):
+        return
     scopes = {each: _variables(*each.expressions) for each in model.constraints}
     uses = Counter(variable for scope in scopes.values() for variable in scope)
     wanted = {

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from parbp.jit import Boxes, FloatTable
+from parbp.kernel.cells import Cells
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.model import Constraint, Model, TableConstraint
@@ -67,6 +68,13 @@ class ForAllRow:
         return [COUPLED if recourse & scope else place for place, scope in enumerate(self.scopes)]
 
 
+class CellRow(NamedTuple):
+    """What ties a problem's cells and sums of trees to its other variables."""
+
+    cells: Cells
+    exact: Tape  # it needs no such ties, and so can prove designs
+
+
 @dataclass(frozen=True)
 class Problem:
     """`model` has the relations and the tables. A reduction makes a new problem from this one.
@@ -85,6 +93,8 @@ class Problem:
     origins: tuple[int, ...] = ()  # by variable, the one that it is a copy of in some scenario
     # The user's: a solution is a point that it keeps.
     contractor: Callable[[Any], Any] | None = None
+    cells: CellRow | None = None
+    may_get_cells: bool = True
     inverses: tuple[Inverse, ...] = ()
 
     @cached_property
@@ -94,6 +104,11 @@ class Problem:
     @property
     def first_objective(self) -> int:
         return len(self.model.variables) - self.objectives
+
+    @property
+    def first_derived(self) -> int:
+        """The variables from this one on are cells, their axes and sums, and then objectives."""
+        return self.cells.cells.first if self.cells else self.first_objective
 
     @property
     def has_further_rows(self) -> bool:

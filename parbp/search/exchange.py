@@ -100,10 +100,12 @@ class Exchanging(Search):
 def columns_from(old: Problem, new: Problem) -> tuple[Ints, Ints]:
     """For each variable of `new`, the one of `old` that it is or copies. And the added copies.
 
-    Copies are only ever appended, before the objectives.
+    Copies are only ever appended, before the derived variables. Cells are numbered anew, and so
+    count as added too.
     """
-    kept, total = old.first_objective, len(old.model.variables)
-    columns = np.array([*range(kept), *new.origins[kept:], *range(kept, total)])
+    kept, objectives = old.first_derived, range(old.first_objective, len(old.model.variables))
+    cells = [0] * (new.first_objective - new.first_derived)
+    columns = np.array([*range(kept), *new.origins[kept:], *cells, *objectives])
     return columns, np.arange(kept, new.first_objective)
 
 

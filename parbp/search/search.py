@@ -5,6 +5,7 @@ import time
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Self
 
@@ -107,7 +108,14 @@ class Search:
     def _assemble(self, scenarios: FloatTable | None, saved: snapshot.Arrays | None = None) -> None:
         """Nothing changes until all the parts are made, so a limit may stop this."""
         kind, options = assembly_for(self.options), self.options
-        problem = kind.reduce(sampled(self._stated, scenarios, has_objectives=not kind.projects))
+        stated = sampled(self._stated, scenarios, has_objectives=not kind.projects)
+        problem = kind.reduce(stated)
+        if (
+            problem.cells
+            and saved
+            and np.size(saved.get("gauges", ())) < 3 * len(problem.tape.kind)
+        ):
+            problem = kind.reduce(replace(stated, may_get_cells=False))  # its nodes have none
         gauges = None if saved is None else checked_gauges(saved, problem.tape)
         require_accurate_library()
         setup = kind.set_up(problem, options, gauges)

@@ -14,7 +14,7 @@ _ACTIVATIONS: dict[str, Callable[[Expression], Expression]] = {
     "identity": lambda x: x,
     "relu": lambda x: apply(Op.MAX, x, number(0)),
     "tanh": partial(apply, Op.TANH),
-    "logistic": lambda x: (1 + apply(Op.TANH, x / 2)) / 2,
+    "logistic": partial(apply, Op.LOGISTIC),
     "exp": partial(apply, Op.EXP),
 }
 _INVERSE_LINKS = {"IdentityLink": "identity", "LogLink": "exp"}

@@ -110,7 +110,8 @@ def _tests(
         if abs(last) >= _LARGEST:
             return last > 0
         # A short float also stands for its decimal, which may be a little larger.
-        limit = max(Fraction(last), decimal_meant(last) or Fraction(last))
+        limit, meant = Fraction(last), decimal_meant(last)
+        limit = meant if meant is not None and meant > limit else limit
         return Operation(Op.SUB, (source, Constant(limit)))
 
     lasts = _last_on_the_left(feature, thresholds, precision)

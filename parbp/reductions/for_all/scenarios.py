@@ -89,7 +89,7 @@ def sampled(problem: Problem, scenarios: FloatTable | None, *, has_objectives: b
     if problem.for_all is None:
         return problem
     scenarios = first_scenarios(problem.for_all) if scenarios is None else scenarios
-    sample = _sample_of(problem, scenarios, has_objectives)
+    sample = sample_of(problem, scenarios, has_objectives)
     return replace(problem, scenarios=scenarios, sample=sample)
 
 
@@ -119,13 +119,17 @@ def restate_as_written(for_all: ForAllRow, model: Model, entries: Floats) -> Non
         model.add(each for _, each in pairs)
 
 
-def _sample_of(problem: Problem, scenarios: FloatTable, has_objectives: bool) -> Sample:
-    """The copies come in the order of `with_scenarios`."""
+def sample_of(
+    problem: Problem, scenarios: FloatTable, has_objectives: bool, spare: int = 0
+) -> Sample:
+    """The copies come in the order of `with_scenarios`, and then `spare` variables in no row."""
     for_all, model = problem.for_all, copy.copy(problem.model)
     assert for_all is not None
     row, origins = for_all.row, list(range(len(model.variables)))
     pairs = [pair for line in scenarios for pair in _restated(for_all, model, origins, line)]
     pairs += _restated(for_all, model, origins, None)
+    for _ in range(spare):
+        model.real(free_name(model, f"spare {len(model.variables)}"))
     if has_objectives:
         model = epigraph(replace(problem, model=model)).model
         origins += range(len(origins), len(model.variables))

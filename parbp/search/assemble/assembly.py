@@ -21,7 +21,7 @@ from parbp.kernel.workspace import new_workspace
 from parbp.model import Model
 from parbp.provers.for_all.row import ForAll
 from parbp.reductions.for_all.reduction import under_conditions
-from parbp.reductions.problem import Problem
+from parbp.reductions.problem import CellRow, Problem
 from parbp.reductions.switching import with_switches
 from parbp.reductions.within import within
 from parbp.search.archives.archive import Archive
@@ -51,6 +51,7 @@ class Setup(NamedTuple):
     consequences: Tape | None  # constraints that follow from the problem's, and serve only to prune
     is_refuted: bool  # by the first contraction
     alternatives: Tape | None  # the problem with a switch for each, if it has alternatives
+    cells: CellRow | None
 
 
 class Assembly(ABC):
@@ -82,7 +83,7 @@ class Assembly(ABC):
             options = replace(options, strategy=replace(strategy, score=_not_sent))
         for_all = late("search.assemble.for_all.set_up")(problem) if problem.for_all else None
         alternatives = cls.alternatives_of(problem)
-        return Setup(space, options, for_all, consequences, is_refuted, alternatives)
+        return Setup(space, options, for_all, consequences, is_refuted, alternatives, problem.cells)
 
     @staticmethod
     def alternatives_of(problem: Problem) -> Tape | None:

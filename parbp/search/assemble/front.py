@@ -21,9 +21,7 @@ class TradingOff(WithObjectives):
     def new_policy(self) -> Policy:
         return LargestGap.create(self.archive, self.options)
 
-    def new_brancher(self) -> Brancher:
-        if self.options.bisector:
-            return super().new_brancher()
+    def new_default_brancher(self) -> Brancher:
         return InObjectivesToo(space=self.space, inner=self.by_violation, front=self.archive)
 
     def new_guide(self) -> Guide:

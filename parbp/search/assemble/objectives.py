@@ -1,5 +1,6 @@
 """The parts that the searches with objectives share."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,22 +18,24 @@ from parbp.kernel.newton import new_system
 from parbp.kernel.tape import Tape
 from parbp.kernel.units import row_magnitudes, working_units
 from parbp.model import Model
+from parbp.reductions.cells.reduction import with_cells
 from parbp.reductions.epigraph import epigraph
-from parbp.reductions.for_all.scenarios import with_scenarios
+from parbp.reductions.for_all.scenarios import sample_of, with_scenarios
 from parbp.reductions.presolve import presolved
 from parbp.reductions.problem import Problem
 from parbp.reductions.switching import switched
 from parbp.search.archives.designs import Designs
-from parbp.search.assemble.assembly import Assembly, composed
+from parbp.search.assemble.assembly import Assembly, composed, late
 from parbp.search.branchers.brancher import Brancher, new_brancher
 from parbp.search.branchers.violation import ByViolation, new_by_violation
 from parbp.search.leaves.designs import DesignCertifier
 from parbp.search.options import Options
 from parbp.search.policies.objectives.plunge import HalfMarks
-from parbp.search.policies.objectives.primal import Primal
+from parbp.search.policies.objectives.primal import Primal, Start
 from parbp.search.state import NEVER, capped
 
 if TYPE_CHECKING:
+    from parbp.search.assemble.cells import CellParts
     from parbp.search.assemble.for_all import ForAllParts
 
 
@@ -52,7 +55,11 @@ class WithObjectives(Assembly):
 
     @classmethod
     def reduce(cls, problem: Problem) -> Problem:
-        return presolved(epigraph(with_scenarios(problem)))
+        reduced = presolved(with_cells(epigraph(with_scenarios(problem))))
+        if reduced.cells and problem.scenarios is not None:  # a sample has the search's variables
+            spare = reduced.first_objective - reduced.first_derived
+            return replace(reduced, sample=sample_of(problem, problem.scenarios, True, spare))
+        return reduced
 
     def stride(self, cheap: int) -> int:
         return 1  # a node may take milliseconds
@@ -73,7 +80,13 @@ class WithObjectives(Assembly):
 
     @cached_property
     def all_bounds(self) -> Contractor:
-        return self.after_long_rows(self.bounding)
+        inner = self.after_long_rows(self.bounding)
+        return self.cell_parts.contractor(inner) if self.cell_parts else inner
+
+    @cached_property
+    def cell_parts(self) -> "CellParts | None":
+        row, new = self.setup.cells, "search.assemble.cells.CellParts"
+        return late(new)(row.cells, self.space, self.bounding) if row else None
 
     @cached_property
     def scenarios(self) -> Contractor:
@@ -87,23 +100,31 @@ class WithObjectives(Assembly):
         # Bounding applies the archive's cut itself, but those before it need that cut too.
         if earlier or self.long_rows:
             return composed(self.archive, *earlier, self.all_bounds)
-        return self.bounding
+        return self.all_bounds
 
     @cached_property
     def by_violation(self) -> ByViolation:
         return new_by_violation(self.space, self.bounding)
 
     def new_brancher(self) -> Brancher:
-        name = self.options.bisector
-        return new_brancher(name, self.space, self.work) if name else self.by_violation
+        if name := self.options.bisector:
+            return new_brancher(name, self.space, self.work)
+        inner = self.new_default_brancher()
+        return self.cell_parts.brancher(inner) if self.cell_parts else inner
+
+    def new_default_brancher(self) -> Brancher:
+        return self.by_violation
 
     @cached_property
     def local(self) -> LocalSearch:
+        return self.new_local(self.setup.cells.exact if self.setup.cells else self.space.tape)
+
+    def new_local(self, tape: Tape) -> LocalSearch:
         space = self.space
         objectives = list(range(space.first_objective, len(space.eps)))
-        local = new_local_search(space.tape, objectives, self.dive.random)
+        local = new_local_search(tape, objectives, self.dive.random)
         local.program.units = space.units
-        local.program.row_units = working_units(row_magnitudes(space.tape, space.magnitudes))
+        local.program.row_units = working_units(row_magnitudes(tape, space.magnitudes))
         return local
 
     @cached_property
@@ -116,12 +137,14 @@ class WithObjectives(Assembly):
     @cached_property
     def primal(self) -> Primal:
         space, local, variables = self.space, self.local, np.arange(len(self.space.eps))
+        parts = self.cell_parts
         return Primal(
             space=space,
             archive=self.archive,
             dive=self.dive,
             local=local,
             sampler=new_sampler(local, space.first_objective),
+            start=parts.start(self.new_local(space.tape)) if parts else Start(),
             for_all=self.for_all,
             repair=self.repair,
             filter=self.filter,

@@ -71,6 +71,10 @@ def _gauges_for_objectives(problem: Problem, options: Options, magnitudes: Float
     eps[first:] = np.inf
     if not problem.has_further_rows:  # no value of a variable in no row is better than another
         eps[np.diff(tape.watching) == 0] = np.inf
+    if problem.cells:  # a cell is split until it is one number, and the rest follow from it
+        cells = problem.cells.cells
+        eps[cells.first : first] = np.inf
+        eps[cells.first : cells.first + len(cells.source)] = 0.75
     return np.column_stack([eps, np.zeros(len(eps)), units])
 
 

@@ -9,7 +9,7 @@ from parbp.heuristics.local.feasibility import (
 )
 from parbp.heuristics.repair import Repair
 from parbp.interval.sets import ENTIRE
-from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry, inlined
+from parbp.jit import Box, Floats, Interval, Part, Struct, compiled, copy, entry, inlined, method
 from parbp.jit.alarm import must_stop
 from parbp.jit.random import uniform
 from parbp.kernel.boxes import clamp_point
@@ -26,6 +26,15 @@ from parbp.search.storage.nodes import push_leaf
 _PATIENCE = 20  # a proof may take one part in so many of the effort so far, so that gaps close
 
 
+class Start(Part):
+    """By default, a local search from a node starts where it is told to."""
+
+    @method
+    def refine(self, node: Box, costs: Floats, point: Floats) -> int:
+        """Move `point` to a better start in the node's box, and return the effort."""
+        return 0
+
+
 class Primal(Struct):
     """A local search with its arguments, and where its designs go."""
 
@@ -34,6 +43,7 @@ class Primal(Struct):
     dive: Dive
     local: LocalSearch
     sampler: Sampler
+    start: Start
     for_all: ForAll
     repair: Repair
     filter: Contractor  # the user's
@@ -118,6 +128,7 @@ def start_in(primal: Primal, bounding: Bounding, node: Node) -> None:
         clamp_point(bounding.relaxation.point, node.box, primal.point)
     else:
         start_anywhere(primal)
+    primal.local.effort += primal.start.refine(node.box, primal.costs, primal.point)
 
 
 @entry

@@ -1,0 +1,1 @@
+"""Narrowing by the cells between thresholds, and by sums of trees. Start at `contractor.py`."""

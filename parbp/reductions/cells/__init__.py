@@ -1,0 +1,1 @@
+"""Thresholds as cells that a search can branch on. Start at `reduction.py`."""
