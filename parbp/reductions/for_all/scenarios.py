@@ -272,6 +272,7 @@ class _Slopes:
         slopes, guesses = self._on(self._tape.outer, row), self._on(self._middle, row)
         for i in entries_of(for_all, place):
             slope, guess, (lo, hi) = slopes.get(i), guesses.get(i), self._tape.outer[i]
+            slope = None if slope == (0.0, 0.0) else slope  # it may still jump either way
             is_share = for_all.statement.conditions.is_share[i]
             turn = -sign if is_share and hi <= 0 else sign  # a larger factor lowers such a value
             if turn and slope and not (slope.lo < 0 < slope.hi or (is_share and lo < 0 < hi)):

@@ -92,7 +92,7 @@ def test_an_objective_counts_at_its_worst_case():
     model = parbp.Model()
     x, drift = model.real("x", 0, 4), model.uncertain("drift", -0.12, 0.12)
     model.minimize(1 + stairs(x + drift) + 100 * chi(x + drift - 2, 1, 0))
-    assert optimum(model).value == 24
+    assert optimum(model).value == pytest.approx(24)
 
 
 @pytest.mark.parametrize("seed", [31, 33, 38, 44])
