@@ -185,10 +185,11 @@ def _set_big_m(programme: Programme, row: int) -> None:
     if not subset(on, y):
         return
     if y.lo < y.hi:
-        excess = minus(exactly(_sum_up(programme, first, last)[0].hi), limit)
-        if not (switched.is_total[row] and 0.0 < excess.hi < math.inf):
+        on_the_box = minus(_sum_up(programme, first, last)[0], limit).hi
+        excess = min(on_the_box, switched.most_excess[row])
+        if not (switched.is_total[row] and on_the_box > 0.0 and abs(excess) < math.inf):
             return
-        slope = forward(Op.DIV, exactly(excess.hi), minus(on, off))
+        slope = forward(Op.DIV, exactly(excess), minus(on, off))
     programme.coefficient[last], programme.end[row] = slope, last + 1
     programme.allowed[row] = Interval(-math.inf, plus(limit, times(slope, on)).hi)
     for item in range(first, last):

@@ -74,9 +74,9 @@ class Lifting:
         is_lifted = np.full(len(tape.form), rows is None)
         is_lifted[list(rows or ())] = True
         steps = np.repeat(is_lifted, np.diff(tape.steps))
-        self.switches = [each for each in switches_of(tape) if is_lifted[each.row]]
-        roots, switch_of = tape.root.tolist(), {each.row: each for each in self.switches}
-        for switch in self.switches:
+        roots = tape.root.tolist()
+        switch_of = {each.row: each for each in switches_of(tape) if is_lifted[each.row]}
+        for switch in switch_of.values():
             steps[tape.steps[switch.row + 1] - 1], roots[switch.row] = False, switch.body
         variables = len(tape.kind)
         self._columns_left = most_columns - variables

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 
 from parbp.contractors.long_rows import Estimates
-from parbp.contractors.relaxation.big_m import Switched, hull_rows, new_switched, one_sided
+from parbp.contractors.relaxation.big_m import Switched, with_big_m
 from parbp.contractors.relaxation.lifting import (
     CONSTANT,
     MINUS_ONE,
@@ -114,9 +114,7 @@ def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Prog
             multiply_equations(lifting)
             columns, rows = _without_unused(lifting)
             if len(columns) <= _MOST_COLUMNS:
-                switched = one_sided([row for row in rows if row.switch])
-                plain = [row for row in rows if not row.switch] + hull_rows(tape, lifting.switches)
-                return _flatten(tape, estimates, columns, switched + plain + _blank_rows(estimates))
+                return _flatten(tape, estimates, columns, rows + _blank_rows(estimates))
     return _flatten(tape, estimates, [], [])
 
 
@@ -153,7 +151,7 @@ def _terms_to_cut(columns: list[Column], rows: list[Row]) -> list[int]:
 def _flatten(
     tape: Tape, estimates: Estimates, columns: list[Column], constraints: list[Row]
 ) -> Programme:
-    count = len(columns)
+    count, (constraints, switched) = len(columns), with_big_m(tape, constraints)
     op = np.array([column.op for column in columns], np.int8)
     sums = np.flatnonzero(op == SUM).tolist()
     terms = _terms_to_cut(columns, constraints)
@@ -172,8 +170,7 @@ def _flatten(
     own_row[sums] = np.arange(len(constraints), len(rows))
     own_row[terms] = len(rows) + CUTS * np.arange(len(terms))
     required = op == VARIABLE
-    switches = [row.switch for row in constraints if row.switch]
-    required[column[offsets[len(switches)] : offsets[len(constraints)]]] = True
+    required[column[offsets[len(switched.on)] : offsets[len(constraints)]]] = True
     integral = op == VARIABLE
     integral[: len(tape.kind)] &= tape.kind[:count] == Kind.INTEGER
     operands = np.array([(*each.operands, 0, 0, 0)[:3] for each in columns], np.int32).reshape(
@@ -183,7 +180,7 @@ def _flatten(
     return Programme(
         tape=tape,
         variables=len(tape.kind),
-        switched=new_switched(tape, switches, allowed[: len(switches), 1]),
+        switched=switched,
         estimates=estimates,
         op=op,
         left=operands[:, 0].copy(),

@@ -163,7 +163,8 @@ def _blame_switches(scaled: Scaled, blame: Floats) -> None:
         if programme.end[row] <= last and not (switched.is_total[row] and excess <= 0.0):
             blame[y] += _UNPRICED  # the programme has no row for it, and so says nothing
         elif excess > _LEAST_VIOLATION * size:
-            blame[y] += _UNPRICED * share * excess / abs(programme.coefficient[last].hi * span)
+            big_m = max(abs(programme.coefficient[last].hi * span), excess)
+            blame[y] += _UNPRICED * share * excess / big_m
     programme.operations += 6 * len(switched.on)
 
 
