@@ -16,6 +16,8 @@ from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, backtrack, new_workspace
 
 _RATIO = 0.1  # coarser than a node's own propagation, as a refutation mostly comes early
+# Each case turns the rows of all the others off, so the cost of a choice is their count squared.
+_MOST_CASES, _MOST_CASES_AT_THE_ROOT = 16, 500
 
 
 class Hull(Contractor):
@@ -45,7 +47,9 @@ class Hull(Contractor):
         for choice in range(len(self.starts) - 1):
             if not feasible or must_stop_at(choice):
                 break
-            feasible = _narrow_to_hull(self, choice)
+            most = _MOST_CASES_AT_THE_ROOT if node.depth == 0 else _MOST_CASES
+            if 1 < _count_open_cases(self, choice) <= most:
+                feasible = _narrow_to_hull(self, choice)
         backtrack(work, 0)
         if not feasible:
             return False
@@ -57,13 +61,17 @@ class Hull(Contractor):
 
 
 @compiled
+def _count_open_cases(hull: Hull, choice: int) -> int:
+    count = 0
+    for case in range(hull.starts[choice], hull.starts[choice + 1]):
+        count += contains(hull.box[hull.variables[case]], hull.values[case])
+    return count
+
+
+@compiled
 def _narrow_to_hull(hull: Hull, choice: int) -> bool:
     box, trial, kept = hull.box, hull.trial, hull.kept
     first, end, is_possible = hull.starts[choice], hull.starts[choice + 1], False
-    for case in range(first, end):
-        x = box[hull.variables[case]]
-        if x.lo == x.hi == hull.values[case]:
-            return True
     for i in range(len(kept)):
         kept[i] = EMPTY
     for case in range(first, end):

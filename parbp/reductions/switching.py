@@ -6,7 +6,6 @@ new binaries, where alternatives overlap. So this serves a search with objective
 two equal designs, while a paving only prunes by it.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -22,6 +21,7 @@ from parbp.model.alternatives import (
     Tree,
     When,
     compared_value,
+    comparisons,
     conditional,
     constraints_of,
     is_compound,
@@ -31,7 +31,7 @@ from parbp.model.logic import negated
 from parbp.reductions.for_all.row import free_name
 from parbp.reductions.problem import Problem
 
-_MOST_VALUES = 50  # a variable with more gets no binary for each of them
+_MOST_VALUES = 50  # a variable with more gets no binary for each of them, unless they are labels
 
 
 class _Literal(NamedTuple):
@@ -70,22 +70,25 @@ def with_switches(model: Model) -> Model:
 class _Switcher:
     def __init__(self, model: Model) -> None:
         self.model, self._graph = model.with_constraints([]), new_graph(model)
+        self._values: dict[Variable, frozenset[Fraction]] = {}
         self._by_value: dict[Variable, dict[Fraction, _Literal]] = {}
+        self._by_values: dict[tuple[int, frozenset[Fraction]], _Literal] = {}
         self._by_test: dict[int, _Literal] = {}
 
     def require(self, tree: Tree, on: _Literal | None) -> None:
         """Add that the tree holds where `on` does, or everywhere."""
-        if isinstance(tree, AllOf):
+        if on is None and isinstance(tree, Constraint):
+            self.model.add(tree)
+        elif (literal := self._literal_of(tree)) is not None:
+            self.model.add(literal.count >= (on.count if on else 1))
+        elif isinstance(tree, AllOf):
             for member in tree.members:
                 self.require(member, on)
         elif isinstance(tree, AnyOf):
             self._require_any(tree.members, on)
-        elif on is None and isinstance(tree, When):
-            self.require(tree.body, self._indicator(tree.condition))
         elif on is None:
-            self.model.add(constraints_of(tree))
-        elif (literal := self._literal_of(tree)) is not None:
-            self.model.add(literal.count >= on.count)
+            assert isinstance(tree, When)
+            self.require(tree.body, self._indicator(tree.condition))
         else:
             self.model.add(_only_if(on, each) for each in constraints_of(tree))
 
@@ -117,21 +120,43 @@ class _Switcher:
         return literal.opposite if condition.is_negated else literal
 
     def _literal_of(self, tree: Tree) -> _Literal | None:
-        """The one that says just that a discrete variable has some value, or has not."""
-        if not (isinstance(tree, Constraint) and (compared := compared_value(tree))):
+        """The one that says as much as the tree, if that only asks which value one variable has."""
+        compared = [compared_value(each) for each in comparisons(tree)]
+        variables = {each and each[0] for each in compared}
+        if len(variables) != 1 or (variable := variables.pop()) is None or _has_condition(tree):
             return None
-        variable, value, is_unequal = compared
-        if variable not in self._by_value:
-            self._by_value[variable] = self._literals_by_value(variable)
-        literal = self._by_value[variable].get(value)
-        return literal.opposite if literal and is_unequal else literal
+        if variable not in self._values:
+            self._values[variable] = frozenset(_exact_values(variable))
+        values = self._values[variable]
+        taken = _values_taken(tree, values)
+        if not taken or taken == values:
+            return None
+        is_complement = 2 * len(taken) > len(values)
+        key = variable.index, values - taken if is_complement else taken
+        if key not in self._by_values:
+            self._by_values[key] = self._has_one_of(variable, key[1])
+        return self._by_values[key].opposite if is_complement else self._by_values[key]
 
-    def _literals_by_value(self, variable: Variable) -> dict[Fraction, _Literal]:
-        values = _few_values(variable)
+    def _has_one_of(self, variable: Variable, taken: frozenset[Fraction]) -> _Literal:
+        values = sorted(self._values[variable])
+        if len(values) > _MOST_VALUES and not variable.labels:
+            literal = self._new_binary()
+            self.model.table([variable, literal.variable], [(t, int(t in taken)) for t in values])
+            return literal
+        if variable not in self._by_value:
+            self._by_value[variable] = self._literals_by_value(variable, values)
+        literals = [self._by_value[variable][value] for value in sorted(taken)]
+        if len(literals) == 1:
+            return literals[0]
+        literal = self._new_binary()
+        self.model.add(literal.count == sum(each.count for each in literals))
+        return literal
+
+    def _literals_by_value(
+        self, variable: Variable, values: list[Fraction]
+    ) -> dict[Fraction, _Literal]:
         if values == [0, 1]:
             return {value: _Literal(variable, value == 1) for value in values}
-        if len(values) < 2:
-            return {}
         if len(values) == 2:
             second = self._new_binary()
             literals = [second.opposite, second]
@@ -147,14 +172,28 @@ class _Switcher:
         return _Literal(self.model.binary(name), True)
 
 
-def _few_values(variable: Variable) -> list[Fraction]:
-    """Those of a discrete variable, or none if they are many or not exact."""
+def _exact_values(variable: Variable) -> list[Fraction]:
+    """None for an integer that has many, or for a choice that has rounded data."""
     if variable.kind == "choice":
-        is_plain = len(variable.values) <= _MOST_VALUES and not has_rounded(variable.values)
-        return [each.exact for each in variable.values if is_plain and each.exact is not None]
+        values = () if has_rounded(variable.values) else variable.values
+        return [each.exact for each in values if each.exact is not None]
     lo, hi = variable.outer
-    is_few = math.isfinite(hi - lo) and hi - lo < _MOST_VALUES
-    return list(map(Fraction, range(int(lo), int(hi) + 1))) if is_few else []
+    return list(map(Fraction, range(int(lo), int(hi) + 1))) if hi - lo < _MOST_VALUES else []
+
+
+def _has_condition(tree: Tree) -> bool:
+    members = tree.members if isinstance(tree, AnyOf | AllOf) else ()
+    return isinstance(tree, When) or any(map(_has_condition, members))
+
+
+def _values_taken(tree: Tree, values: frozenset[Fraction]) -> frozenset[Fraction]:
+    """Those that meet a tree whose leaves all compare one variable with a number."""
+    if isinstance(tree, AnyOf | AllOf):
+        parts = (_values_taken(member, values) for member in tree.members)
+        return frozenset().union(*parts) if isinstance(tree, AnyOf) else values.intersection(*parts)
+    compared = compared_value(tree) if isinstance(tree, Constraint) else None
+    assert compared is not None
+    return values - {compared[1]} if compared[2] else values & {compared[1]}
 
 
 def _only_if(on: _Literal, constraint: Constraint) -> Constraint:
