@@ -298,6 +298,8 @@ def _constrain(model: Model, nodes: list[Expression], record: Any) -> None:
         table = model.table(columns, rows, label=label)
         for heading, texts in _typed(record.get("texts", {}), dict).items():
             table.texts[heading] = _texts(texts, len(rows))
+        for variable in table.variables if table.texts else ():
+            variable.catalogue = variable.catalogue or table
     elif record["relation"] in get_args(Relation):
         left, right = _expression(nodes, record["left"]), _expression(nodes, record["right"])
         model.add(Constraint(left, record["relation"], right, label))

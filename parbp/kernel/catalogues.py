@@ -64,6 +64,14 @@ def are_told_apart(values: Sequence[Constant]) -> bool:
     return all(exceeds(b, a) for (_, a), (_, b) in itertools.pairwise(distinct))
 
 
+def next_to(few: Sequence[Constant], listed: Sequence[Constant]) -> Sequence[Constant]:
+    """The rising `listed` values that must be told from the `few`: for one, just its neighbours."""
+    if len(few) > 1:
+        return listed
+    place = bisect.bisect_left(listed, _exact(few[0]), key=_exact)
+    return listed[max(place - 1, 0) : place + 2]
+
+
 def have_distinct_floats(values: Sequence[Constant]) -> bool:
     return len({float(value) for value in values}) == len({value.exact for value in values})
 

@@ -10,7 +10,14 @@ from parbp.interval.derivatives import PARTIAL, regularity
 from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import DEFINITIONS, Op
 from parbp.jit import Interval
-from parbp.kernel.catalogues import Catalogues, are_told_apart, has_decimals, has_rounded, is_plain
+from parbp.kernel.catalogues import (
+    Catalogues,
+    are_told_apart,
+    has_decimals,
+    has_rounded,
+    is_plain,
+    next_to,
+)
 from parbp.kernel.lookups import Edges, held_fast
 from parbp.kernel.tape import DECIMAL
 from parbp.model.constants import folded
@@ -105,8 +112,8 @@ class Graph:
         if any(
             isinstance(side, Variable) and side.index in self._inexact_variables for side in pair
         ):
-            values = [self._values(side) for side in pair]
-            if all(values) and are_told_apart([*values[0], *values[1]]):
+            values = sorted((self._values(side) for side in pair), key=len)
+            if all(values) and are_told_apart([*values[0], *next_to(*values)]):
                 return self._nearest_float(left), self._nearest_float(right)
         return self.add(left), self.add(right)
 

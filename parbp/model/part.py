@@ -140,6 +140,8 @@ def declare_part(
     table.texts[name] = tuple(r.place for r in sheet.rows) if key is None else sheet.texts(key)
     table.texts |= {titles[place]: sheet.texts(place) for place in filter(sheet.holds_text, others)}
     model.add(table)
+    for variable in table.variables:
+        variable.catalogue = table
     return Part(name, sheet, variables, table)
 
 

@@ -9,6 +9,7 @@ from parbp.interval.opcodes import Op
 from parbp.model.alternatives import AnyOf, Tree, When, label_compared, tree_of, unequal_sides
 from parbp.model.constraint import Constraint
 from parbp.model.expression import PI, Constant, Expression, Operation
+from parbp.model.picking import as_parts
 from parbp.model.rationals import write_exactly
 from parbp.model.variable import Variable
 
@@ -94,19 +95,29 @@ def abridged(root: Expression) -> str:
 
 def describe_constraint(constraint: Constraint) -> str:
     """As it is written in Python, with a label in place of the number that it stands for."""
-    return _described(tree_of(constraint))
+    tree = tree_of(constraint)
+    return _compared(constraint) if tree is constraint else _described(tree)
 
 
 def _described(tree: Tree) -> str:
+    if parts := as_parts(tree):
+        return parts
     if isinstance(tree, When):
         return f"{_described(tree.body)} when {_described(tree.condition.tree)}"
     if not isinstance(tree, Constraint):
         members = [*map(_described, tree.members[:_LINES_SHOWN]), "..."][: len(tree.members)]
         return f"{'any_of' if isinstance(tree, AnyOf) else 'all_of'}({', '.join(members)})"
-    label, sides = label_compared(tree), unequal_sides(tree)
+    if (sides := unequal_sides(tree)) and label_compared(tree) is None:
+        return f"{sides[0]!r} != {sides[1]!r}"
+    return _compared(tree)
+
+
+def _compared(comparison: Constraint) -> str:
+    left, right = comparison.expressions
+    label, sides = label_compared(comparison), unequal_sides(comparison)
     if label is not None and sides:
         return f"{sides[0]!r} != {label!r}"
-    return f"{tree.left!r} {tree.relation} {tree.right if label is None else label!r}"
+    return f"{left!r} {comparison.relation} {right if label is None else label!r}"
 
 
 def describe_model(model: "Model") -> str:

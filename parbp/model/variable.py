@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constants import as_constant, exceeds
+from parbp.model.constraint import TableConstraint
 from parbp.model.expression import (
     Constant,
     Expression,
@@ -35,8 +36,8 @@ class Variable(Expression):
     """
 
     __slots__ = (
-        "_scale", "adjustable", "domain", "eps", "index", "kind", "labels", "name", "nominal",
-        "origin", "periodic", "values",
+        "_scale", "adjustable", "catalogue", "domain", "eps", "index", "kind", "labels", "name",
+        "nominal", "origin", "periodic", "values",
     )  # fmt: skip
 
     def __init__(
@@ -54,6 +55,7 @@ class Variable(Expression):
         self.domain = domain
         self.values = values
         self.labels: tuple[str, ...] = ()  # a choice may have one for each value
+        self.catalogue: TableConstraint | None = None  # whose texts name its parts in messages
         self.eps = eps
         self.periodic = False
         self.adjustable = False

@@ -8,26 +8,26 @@ two equal designs, while a paving only prunes by it.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from parbp.kernel.catalogues import has_rounded
 from parbp.kernel.lowering import new_graph
-from parbp.model import Constraint, Expression, Model, Variable
+from parbp.model import Constant, Constraint, Expression, Model, TableConstraint, Variable
 from parbp.model.alternatives import (
     AllOf,
     AnyOf,
     Condition,
     Tree,
     When,
-    compared_value,
-    comparisons,
     conditional,
     constraints_of,
     is_compound,
     tree_of,
 )
+from parbp.model.expression import exactly
 from parbp.model.logic import negated
+from parbp.model.picking import Picker, Rows, variables_asked
 from parbp.reductions.for_all.row import free_name
 from parbp.reductions.problem import Problem
 
@@ -70,9 +70,10 @@ def with_switches(model: Model) -> Model:
 class _Switcher:
     def __init__(self, model: Model) -> None:
         self.model, self._graph = model.with_constraints([]), new_graph(model)
-        self._values: dict[Variable, frozenset[Fraction]] = {}
-        self._by_value: dict[Variable, dict[Fraction, _Literal]] = {}
-        self._by_values: dict[tuple[int, frozenset[Fraction]], _Literal] = {}
+        tables = (each for each in model.constraints if isinstance(each, TableConstraint))
+        self._tables, self._own_list = list(map(Picker, tables)), cache(_list_of)
+        self._by_value: dict[Variable, list[_Literal]] = {}
+        self._by_rows: dict[tuple[Picker, Rows], _Literal] = {}
         self._by_test: dict[int, _Literal] = {}
 
     def require(self, tree: Tree, on: _Literal | None) -> None:
@@ -108,9 +109,8 @@ class _Switcher:
 
     def _indicator(self, condition: Condition) -> _Literal:
         """It holds exactly where the condition does."""
-        test, node = condition.test, self._graph.add(condition.test)
-        tree = Condition(test).tree
-        literal = self._literal_of(tree) or self._by_test.get(node)
+        test, tree = condition.test, Condition(condition.test).tree
+        literal = self._literal_of(tree) or self._by_test.get(node := self._graph.add(test))
         if literal is None:
             literal = self._by_test[node] = self._new_binary()
             self.require(tree, literal)
@@ -120,80 +120,63 @@ class _Switcher:
         return literal.opposite if condition.is_negated else literal
 
     def _literal_of(self, tree: Tree) -> _Literal | None:
-        """The one that says as much as the tree, if that only asks which value one variable has."""
-        compared = [compared_value(each) for each in comparisons(tree)]
-        variables = {each and each[0] for each in compared}
-        if len(variables) != 1 or (variable := variables.pop()) is None or _has_condition(tree):
+        """The one that says as much as the tree, if that only picks some values from a list."""
+        variables = variables_asked(tree)
+        if not variables:
             return None
-        if variable not in self._values:
-            self._values[variable] = frozenset(_exact_values(variable))
-        values = self._values[variable]
-        taken = _values_taken(tree, values)
-        if not taken or taken == values:
-            return None
-        is_complement = 2 * len(taken) > len(values)
-        key = variable.index, values - taken if is_complement else taken
-        if key not in self._by_values:
-            self._by_values[key] = self._has_one_of(variable, key[1])
-        return self._by_values[key].opposite if is_complement else self._by_values[key]
+        for picker in [self._own_list(variables[0])] if len(variables) == 1 else self._tables:
+            rows = picker.rows(tree)
+            if rows and rows != picker.every_row:
+                is_complement = 2 * len(rows) > len(picker.every_row)
+                rows = picker.every_row - rows if is_complement else rows
+                if (picker, rows) not in self._by_rows:
+                    self._by_rows[picker, rows] = self._is_among(picker, rows)
+                literal = self._by_rows[picker, rows]
+                return literal.opposite if is_complement else literal
+        return None
 
-    def _has_one_of(self, variable: Variable, taken: frozenset[Fraction]) -> _Literal:
-        values = sorted(self._values[variable])
-        if len(values) > _MOST_VALUES and not variable.labels:
-            literal = self._new_binary()
-            self.model.table([variable, literal.variable], [(t, int(t in taken)) for t in values])
+    def _is_among(self, picker: Picker, rows: Rows) -> _Literal:
+        table, (variable, *others) = picker.table, picker.table.variables
+        is_short = len(table.rows) <= _MOST_VALUES or variable.labels
+        if others or not is_short or has_rounded(variable.values):
+            literal, cells = self._new_binary(), [(exactly(t),) * 2 for t in (0, 1)]
+            flagged = tuple((*row, cells[k in rows]) for k, row in enumerate(table.rows))
+            self.model.add(TableConstraint((*table.variables, literal.variable), flagged))
             return literal
         if variable not in self._by_value:
+            values = [row[0][0] for row in table.rows]
             self._by_value[variable] = self._literals_by_value(variable, values)
-        literals = [self._by_value[variable][value] for value in sorted(taken)]
+        literals = [self._by_value[variable][k] for k in sorted(rows)]
         if len(literals) == 1:
             return literals[0]
         literal = self._new_binary()
         self.model.add(literal.count == sum(each.count for each in literals))
         return literal
 
-    def _literals_by_value(
-        self, variable: Variable, values: list[Fraction]
-    ) -> dict[Fraction, _Literal]:
-        if values == [0, 1]:
-            return {value: _Literal(variable, value == 1) for value in values}
+    def _literals_by_value(self, variable: Variable, values: list[Constant]) -> list[_Literal]:
+        if [each.exact for each in values] == [0, 1]:
+            return [_Literal(variable, False), _Literal(variable, True)]
         if len(values) == 2:
             second = self._new_binary()
             literals = [second.opposite, second]
         else:
             literals = [self._new_binary() for _ in values]
             self.model.add(sum(each.count for each in literals) == 1)
-        by_value = dict(zip(values, literals, strict=True))
-        self.model.add(variable == sum(value * each.count for value, each in by_value.items()))
-        return by_value
+        pairs = zip(values, literals, strict=True)
+        self.model.add(variable == sum(value * each.count for value, each in pairs))
+        return literals
 
     def _new_binary(self) -> _Literal:
         name = free_name(self.model, f"switch {len(self.model.variables)}")
         return _Literal(self.model.binary(name), True)
 
 
-def _exact_values(variable: Variable) -> list[Fraction]:
-    """None for an integer that has many, or for a choice that has rounded data."""
-    if variable.kind == "choice":
-        values = () if has_rounded(variable.values) else variable.values
-        return [each.exact for each in values if each.exact is not None]
-    lo, hi = variable.outer
-    return list(map(Fraction, range(int(lo), int(hi) + 1))) if hi - lo < _MOST_VALUES else []
-
-
-def _has_condition(tree: Tree) -> bool:
-    members = tree.members if isinstance(tree, AnyOf | AllOf) else ()
-    return isinstance(tree, When) or any(map(_has_condition, members))
-
-
-def _values_taken(tree: Tree, values: frozenset[Fraction]) -> frozenset[Fraction]:
-    """Those that meet a tree whose leaves all compare one variable with a number."""
-    if isinstance(tree, AnyOf | AllOf):
-        parts = (_values_taken(member, values) for member in tree.members)
-        return frozenset().union(*parts) if isinstance(tree, AnyOf) else values.intersection(*parts)
-    compared = compared_value(tree) if isinstance(tree, Constraint) else None
-    assert compared is not None
-    return values - {compared[1]} if compared[2] else values & {compared[1]}
+def _list_of(variable: Variable) -> Picker:
+    """Its values as a table, which is empty for an integer that has many."""
+    values, (lo, hi) = variable.values, variable.outer
+    if variable.kind == "integer" and hi - lo < _MOST_VALUES:
+        values = tuple(map(exactly, range(int(lo), int(hi) + 1)))
+    return Picker(TableConstraint((variable,), tuple(((each, each),) for each in values)))
 
 
 def _only_if(on: _Literal, constraint: Constraint) -> Constraint:

@@ -140,6 +140,32 @@ def test_a_job_shop_closes_at_the_best_order():
     assert best.nodes < 2000
 
 
+@pytest.mark.parametrize("digits", [1, 17])
+def test_conditions_on_the_parts_of_a_long_catalogue(digits):
+    """With one digit no column tells the parts apart, and with all of them the data are rounded."""
+    rng, model = np.random.default_rng(0), parbp.Model()
+    parts = {
+        f"M{k}": {"power": round(rng.uniform(1, 9), digits), "mass": 5 + k, "vendor": "AB"[k % 2]}
+        for k in range(80)
+    }
+    for part in list(parts.values())[1::2]:
+        part["mass"] -= 1
+    motor, x = model.catalogue("motor", parts), model.real("x", 0, 10)
+    model.add(x <= motor.power)
+    model.add(x <= 2, when=motor.vendor == "A")
+    model.add(x <= 3, when=all_of(motor != "M7", motor != "M9"))
+    model.maximize(x - motor.mass / 100)
+    assert model.constraints[2].label == "x <= 2 when motor.vendor == 'A'"
+
+    def worth(name):
+        most = 2 if parts[name]["vendor"] == "A" else 10 if name in ("M7", "M9") else 3
+        return min(parts[name]["power"], most) - parts[name]["mass"] / 100
+
+    best = parbp.optimize(model, **ALONE)
+    assert best.status == "optimal" and best["motor"][0] == max(parts, key=worth)
+    assert best.value == pytest.approx(worth(best["motor"][0]), rel=1e-4) and confirmed(best)
+
+
 def test_a_strict_condition_does_not_hold_at_its_limit():
     model = parbp.Model()
     x, cost = model.real("x", 0, 5), model.real("cost", 0, 20)
