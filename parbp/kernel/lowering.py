@@ -23,9 +23,9 @@ from parbp.kernel.tape import Form, Kind, Tape
 from parbp.model.constraint import MIRRORED, Constraint, TableConstraint
 from parbp.model.expression import Constant, Expression, Operation, Rounded, walk
 from parbp.model.integrality import confined_to_whole, stated_whole
-from parbp.model.lattice import Lattice, is_whole
+from parbp.model.lattice import is_whole, ranges_on
 from parbp.model.model import Model
-from parbp.model.rationals import Bounds, bits, enclose
+from parbp.model.rationals import Bounds, bits
 from parbp.model.variable import Variable, whole_domain
 from parbp.polling import poll
 
@@ -149,7 +149,7 @@ def _merge(
     # A lattice assumes that the variables are whole, so it cannot be used on the constraint that
     # makes them whole.
     if lattice is not None and exact is not None and stated_whole(constraint) is None:
-        allowed, certain = _ranges_on_lattice(lattice, relation, exact)
+        allowed, certain = ranges_on(lattice, relation, exact)
         form = Form.EQUATION if relation == "==" else Form.INEQUALITY
         if strict and exact in allowed:  # the nearest value that passes is within rounding
             form = Form.STRICT
@@ -181,24 +181,6 @@ def _free_row(graph: Graph, root: int) -> _Row:
     nodes = graph.under(root)
     scope = [node for node in nodes if node < graph.variable_count]
     return _Row(Form.INEQUALITY, root, nodes=nodes, scope=scope)
-
-
-def _ranges_on_lattice(lattice: Lattice, relation: str, bound: Fraction) -> tuple[Bounds, Bounds]:
-    """The allowed and the certain range. The latter ends just short of the next failing value."""
-    below, above = lattice.neighbours(bound)
-    takes_bound = "=" in relation and lattice.may_hold(bound)
-    if relation == "==" and not takes_bound:
-        return _NOTHING, _NOTHING
-    allowed, certain = list(_ENTIRE), list(_ENTIRE)
-    if relation[0] != "<":
-        passing, failing = (bound, below) if takes_bound else (above, bound)
-        allowed[0] = enclose(passing)[0]
-        certain[0] = math.nextafter(enclose(failing)[0], math.inf)
-    if relation[0] != ">":
-        passing, failing = (bound, above) if takes_bound else (below, bound)
-        allowed[1] = enclose(passing)[1]
-        certain[1] = math.nextafter(enclose(failing)[1], -math.inf)
-    return (allowed[0], allowed[1]), (certain[0], certain[1])
 
 
 def _isolate(graph: Graph, constraint: Constraint) -> tuple[int, str, int]:

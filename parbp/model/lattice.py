@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from parbp.interval.opcodes import DEFINITIONS, Op
-from parbp.model.rationals import MAX_BITS, Bounds, bits
+from parbp.model.rationals import MAX_BITS, Bounds, bits, enclose
 
 
 class Lattice(NamedTuple):
@@ -73,6 +73,24 @@ def lattice_of(
     if op in (Op.POW, Op.POWN) and is_whole(y):
         return _powers(x, enclosure(0), enclosure(1))
     return None
+
+
+def ranges_on(lattice: Lattice, relation: str, bound: Fraction) -> tuple[Bounds, Bounds]:
+    """The allowed and the certain range of a row. The latter ends just short of a failing value."""
+    below, above = lattice.neighbours(bound)
+    takes_bound = "=" in relation and lattice.may_hold(bound)
+    if relation == "==" and not takes_bound:
+        return (1.0, -1.0), (1.0, -1.0)  # which are empty
+    allowed, certain = [-math.inf, math.inf], [-math.inf, math.inf]
+    if relation[0] != "<":
+        passing, failing = (bound, below) if takes_bound else (above, bound)
+        allowed[0] = enclose(passing)[0]
+        certain[0] = math.nextafter(enclose(failing)[0], math.inf)
+    if relation[0] != ">":
+        passing, failing = (bound, above) if takes_bound else (below, bound)
+        allowed[1] = enclose(passing)[1]
+        certain[1] = math.nextafter(enclose(failing)[1], -math.inf)
+    return (allowed[0], allowed[1]), (certain[0], certain[1])
 
 
 def _gcd(values: Iterable[Fraction]) -> Fraction:
