@@ -39,7 +39,8 @@ if TYPE_CHECKING:
 
 RESTRICTED = {op for op, each in DEFINITIONS.items() if each.is_restricted}  # to an interval
 JUMPING = {Op.CHI, Op.EITHER, *(op for op, each in DEFINITIONS.items() if each.whole)}
-_NEEDED = {Op.CHI: 1, Op.EITHER: 0}  # the operands after so many may be undefined at a solution
+# The operands after so many may be undefined at a solution.
+_NEEDED: dict[int, int] = {Op.CHI: 1, Op.EITHER: 0}
 _PARTIAL = {op for op, each in DEFINITIONS.items() if each.may_be_undefined}
 _SHIFTABLE = {Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI}  # they jump at 0, or at whole numbers
 _ZERO, _TWO = Constant(Fraction(0)), Constant(Fraction(2))

@@ -269,9 +269,9 @@ def _read(node: Expression) -> Tree:
         return When(guarded[0], _read(guarded[1]))
     if operands := _operands(node, Op.CHI):
         test, first, second = operands
-        numbers = exact_value(first), exact_value(second)
-        if numbers in ((-1, 1), (1, -1)) or _is_strict(test, first, second):
-            return Condition(test, numbers != (-1, 1)).tree
+        is_discrete_test = {exact_value(first), exact_value(second)} == {-1, 1}
+        if is_discrete_test or _is_strict(test, first, second):
+            return Condition(test, exact_value(first) != -1).tree
     left, right = _operands(node, Op.SUB) or (node, _ZERO)
     if exact_value(right) == 0 and (sides := _absolute_difference(left)):
         return Constraint(sides[0], "==", sides[1])

@@ -45,7 +45,7 @@ class _Literal(NamedTuple):
         return _Literal(self.variable, not self.value)
 
     @property
-    def count(self) -> Expression:
+    def number(self) -> Expression:
         """1 where it holds, and else 0."""
         return self.variable if self.value else 1 - self.variable
 
@@ -81,7 +81,7 @@ class _Switcher:
         if on is None and isinstance(tree, Constraint):
             self.model.add(tree)
         elif (literal := self._literal_of(tree)) is not None:
-            self.model.add(literal.count >= (on.count if on else 1))
+            self.model.add(literal.number >= (on.number if on else 1))
         elif isinstance(tree, AllOf):
             for member in tree.members:
                 self.require(member, on)
@@ -102,7 +102,7 @@ class _Switcher:
             switches = [first, first.opposite][: len(others)]
         else:
             switches = [self._new_binary() for _ in others]
-            total, needed = sum(each.count for each in [*known, *switches]), on.count if on else 1
+            total, needed = sum(each.number for each in [*known, *switches]), on.number if on else 1
             self.model.add(total >= needed if known else total == needed)
         for member, switch in zip(others, switches, strict=True):
             self.require(member, switch)
@@ -150,7 +150,7 @@ class _Switcher:
         if len(literals) == 1:
             return literals[0]
         literal = self._new_binary()
-        self.model.add(literal.count == sum(each.count for each in literals))
+        self.model.add(literal.number == sum(each.number for each in literals))
         return literal
 
     def _literals_by_value(self, variable: Variable, values: list[Constant]) -> list[_Literal]:
@@ -161,9 +161,9 @@ class _Switcher:
             literals = [second.opposite, second]
         else:
             literals = [self._new_binary() for _ in values]
-            self.model.add(sum(each.count for each in literals) == 1)
+            self.model.add(sum(each.number for each in literals) == 1)
         pairs = zip(values, literals, strict=True)
-        self.model.add(variable == sum(value * each.count for value, each in pairs))
+        self.model.add(variable == sum(value * each.number for value, each in pairs))
         return literals
 
     def _new_binary(self) -> _Literal:

@@ -32,7 +32,7 @@ class _Case(NamedTuple):
     subject: Hashable
     value: Hashable
     is_negated: bool
-    count: float = math.inf  # of the values that the subject can have
+    choices: float = math.inf  # how many values the subject can have
 
     def excludes(self, other: "_Case") -> bool:
         if self.subject != other.subject:
@@ -138,7 +138,7 @@ def _residual(group: Sequence[_Equation], depth: int) -> Expression:
     # The cases exclude one another, so a negated one can only go with its own opposite.
     has_opposites = len({case.is_negated for case in by_case}) == 2
     is_exhaustive = has_opposites or all(
-        case.count == len(by_case) and not case.is_negated for case in by_case
+        case.choices == len(by_case) and not case.is_negated for case in by_case
     )
     parts = list(by_case.values())
     residual = _residual(parts.pop(), depth + 1) if is_exhaustive else _ZERO
