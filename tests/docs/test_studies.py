@@ -144,3 +144,16 @@ def test_the_filter_keeps_its_band_and_no_cheaper_one_does_at_a_few_points():
                     losses = loss(f, *resistors * corner[:3, None], *capacitors * corner[3:])
                     resistors = resistors[:, (least <= losses) & (losses <= most)]
             assert not resistors.size
+
+
+def test_no_cut_on_a_grid_removes_more_than_the_mills_and_its_fit_allows_that():
+    pytest.importorskip("sklearn")
+    names = run("milling")
+    best, fit = names["best"], names["fit"]
+    axes = np.linspace(names["LOW"], names["HIGH"], 50).T
+    cuts = np.vstack([best.point, np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)])
+    removal = cuts.prod(axis=1) / 60 * 4 * 12
+    power = np.interp(cuts[:, 0], names["RPM"], names["KILOWATTS"])
+    allowed = (fit.predict(cuts) <= 1.2 + 1e-9) & (2.2 * removal / 1000 <= power + 1e-9)
+    assert best.status == "optimal" and allowed[0] and removal[0] == pytest.approx(best.value)
+    assert 0.97 * best.value < removal[1:][allowed[1:]].max() <= best.bounds[1]
