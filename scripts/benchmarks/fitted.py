@@ -2,29 +2,34 @@
 
 Run from the project's root, on an idle machine:
 python -m scripts.benchmarks.fitted [--seconds 60] [--solvers parbp,maingo,scip] [NAME...]
-With --seconds 12 it takes under 4 minutes. Each solver is one process, and stops at a relative gap
+With --seconds 10 it takes under 4 minutes. Each solver is one process, and stops at a relative gap
 of 1e-4. Its time runs from the fitted estimator to the answer, and is without compilation. A peer
-that does not close counts with the time that it took, so parbp's speed over it is a lower bound.
+that does not close counts with the limit as its time, so parbp's speed over it is a lower bound.
 """
 
 import importlib.util
 import math
+import multiprocessing
+import resource
 import statistics
 import time
 import warnings
 
 import numpy as np
+import psutil
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 from sklearn.neural_network import MLPRegressor
 
 import parbp
-from scripts.benchmarks.fitted_peers import GAP, Outcome, by_maingo, by_scip
+from scripts.benchmarks.fitted_peers import GAP, NO_ANSWER, Outcome, by_maingo, by_scip
 from scripts.benchmarks.targets import Targets
 
 ACCURACY = 1e-7  # of `predict`, whose terms may cancel
 SAMPLES = 100_000
+GRACE = 8.0  # seconds beyond its limit, in which a peer must also build its model
+PEER_MEMORY = 0.7  # of what is free
 
 
 def data(inputs, count, noise=0.0, seed=0):
@@ -96,18 +101,47 @@ def is_true(outcome, estimator, others):
     return highest <= outcome.bound + ACCURACY and reached >= outcome.value - ACCURACY
 
 
+def timed(solver, estimator, limit):
+    start = time.perf_counter()
+    return SOLVERS[solver](estimator, limit), time.perf_counter() - start
+
+
+def report_from_child(pipe, *arguments):
+    memory = int(PEER_MEMORY * psutil.virtual_memory().available)
+    resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
+    pipe.send(timed(*arguments))
+
+
+def timed_apart(solver, estimator, limit):
+    """A peer may overrun its limit by minutes, or need more memory than there is."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+    child = context.Process(target=report_from_child, args=(theirs, solver, estimator, limit))
+    child.start()
+    theirs.close()
+    try:
+        if ours.poll(limit + GRACE):
+            return ours.recv()
+        print(f"{solver} was stopped {GRACE:g} s after its limit.")
+    except EOFError:
+        print(f"{solver} failed.")
+    finally:
+        child.kill()
+        child.join()
+    return NO_ANSWER, limit
+
+
 def compare(name, solvers, limit):
     """Each solver's outcome and its seconds."""
     estimator, runs = estimator_of(name), {}
     for solver in solvers:
         if solver == "parbp":
             parbp.optimize(model_of(estimator), max_nodes=20, workers=0)  # which compiles it
-        start = time.perf_counter()
-        outcome = SOLVERS[solver](estimator, limit)
-        runs[solver] = outcome, time.perf_counter() - start
+        outcome, seconds = (timed if solver == "parbp" else timed_apart)(solver, estimator, limit)
+        runs[solver] = outcome, seconds if outcome.closed or solver == "parbp" else limit
         status = "closed" if outcome.closed else "OPEN"
         print(
-            f"{name:16} {solver:7} {runs[solver][1]:6.2f} s  {status:7}"
+            f"{name:16} {solver:7} {seconds:6.2f} s  {status:7}"
             f" {outcome.value:.6g} to {outcome.bound:.6g}",
             flush=True,
         )

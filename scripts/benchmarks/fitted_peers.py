@@ -27,6 +27,9 @@ class Outcome(NamedTuple):
         return self.bound - self.value
 
 
+NO_ANSWER = Outcome(False, -math.inf, math.inf, None)
+
+
 def dot(weights, terms, total=sum):
     return total(float(weight) * term for weight, term in zip(weights, terms, strict=True))
 
@@ -111,11 +114,14 @@ def by_maingo(estimator, seconds):
     problem = Problem()
     solver = mg.MAiNGO(problem)
     options = {"maxTime": math.ceil(seconds), "epsilonR": GAP, "epsilonA": 1e-9}
+    # By default, its first local searches may take all the time, on a network's kinks above all.
+    options["UBP_maxTimePreprocessing"] = seconds / 30
     for name, value in (options | {"loggingDestination": 0, "writeResultFile": 0}).items():
-        solver.set_option(name, value)
+        if not solver.set_option(name, value):
+            raise ValueError(f"MAiNGO has no option {name}")
     status = solver.solve()
     if status not in (mg.GLOBALLY_OPTIMAL, mg.FEASIBLE_POINT):
-        return Outcome(False, -math.inf, math.inf, None)
+        return NO_ANSWER
     point = np.array(solver.get_solution_point())
     point = programme.point(point[: len(programme.tests)]) if programme else point
     value, bound = -solver.get_objective_value(), -solver.get_final_LBD()
