@@ -1,14 +1,12 @@
 """Constructive disjunction: contract a box under each alternative, and keep the hull."""
 
-from itertools import accumulate
-
 import numpy as np
 
 from parbp.contractors.contractor import Contractor
 from parbp.interval.sets import EMPTY, contains
-from parbp.jit import Box, Floats, Indices, Interval, compiled, copy, method
+from parbp.jit import Box, Interval, compiled, copy, method
 from parbp.jit.alarm import must_stop_at
-from parbp.kernel.alternatives.switches import exclusive_cases, switches_of
+from parbp.kernel.alternatives.switches import Choices, new_choices
 from parbp.kernel.boxes import extend
 from parbp.kernel.node import Node
 from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, any_shrank, probe, propagate
@@ -21,17 +19,11 @@ _MOST_CASES, _MOST_CASES_AT_THE_ROOT = 16, 500
 
 
 class Hull(Contractor):
-    """Its tape has the variables of the search, and may have switches of its own after them.
-
-    Choice `k` has the cases from `starts[k]` to `starts[k + 1]`, and every solution has one of
-    them. A case is a variable with a value.
-    """
+    """Its tape has the variables of the search, and may have switches of its own after them."""
 
     work: Workspace
     searched: Workspace  # the search's own, which is propagated again if the box shrinks
-    starts: Indices
-    variables: Indices
-    values: Floats
+    choices: Choices
     box: Box
     trial: Box
     kept: Box
@@ -44,10 +36,10 @@ class Hull(Contractor):
         copy(work.tape.outer, box)
         copy(node.box, box)
         feasible = propagate(work, box, EVERY_VARIABLE, _RATIO)
-        for choice in range(len(self.starts) - 1):
+        most = _MOST_CASES_AT_THE_ROOT if node.depth == 0 else _MOST_CASES
+        for choice in range(len(self.choices.starts) - 1):
             if not feasible or must_stop_at(choice):
                 break
-            most = _MOST_CASES_AT_THE_ROOT if node.depth == 0 else _MOST_CASES
             if 1 < _count_open_cases(self, choice) <= most:
                 feasible = _narrow_to_hull(self, choice)
         backtrack(work, 0)
@@ -60,22 +52,27 @@ class Hull(Contractor):
         return not has_shrunk or propagate(searched, node.box, EVERY_VARIABLE, PAPER_RATIO)
 
 
+def new_hull(tape: Tape, searched: Workspace) -> Hull:
+    box, trial, kept = np.zeros((3, *tape.outer.shape))
+    work, choices = new_workspace(tape, np.zeros(len(box))), new_choices(tape)
+    return Hull(work=work, searched=searched, choices=choices, box=box, trial=trial, kept=kept)
+
+
 @compiled
 def _count_open_cases(hull: Hull, choice: int) -> int:
-    count = 0
-    for case in range(hull.starts[choice], hull.starts[choice + 1]):
-        count += contains(hull.box[hull.variables[case]], hull.values[case])
+    choices, count = hull.choices, 0
+    for case in range(choices.starts[choice], choices.starts[choice + 1]):
+        count += contains(hull.box[choices.variables[case]], choices.values[case])
     return count
 
 
 @compiled
 def _narrow_to_hull(hull: Hull, choice: int) -> bool:
-    box, trial, kept = hull.box, hull.trial, hull.kept
-    first, end, is_possible = hull.starts[choice], hull.starts[choice + 1], False
+    choices, box, trial, kept, is_possible = hull.choices, hull.box, hull.trial, hull.kept, False
     for i in range(len(kept)):
         kept[i] = EMPTY
-    for case in range(first, end):
-        variable, t = hull.variables[case], hull.values[case]
+    for case in range(choices.starts[choice], choices.starts[choice + 1]):
+        variable, t = choices.variables[case], choices.values[case]
         if contains(box[variable], t):
             copy(box, trial)
             trial[variable] = Interval(t, t)
@@ -85,19 +82,3 @@ def _narrow_to_hull(hull: Hull, choice: int) -> bool:
     if is_possible:
         copy(kept, box)
     return is_possible
-
-
-def new_hull(tape: Tape, searched: Workspace) -> Hull:
-    choices = exclusive_cases(tape, switches_of(tape))
-    cases = np.array([case for each in choices for case in each]).reshape(-1, 2)
-    box, trial, kept = np.zeros((3, *tape.outer.shape))
-    return Hull(
-        work=new_workspace(tape, np.zeros(len(box))),
-        searched=searched,
-        starts=np.array([0, *accumulate(map(len, choices))], np.int32),
-        variables=cases[:, 0].astype(np.int32),
-        values=cases[:, 1].copy(),
-        box=box,
-        trial=trial,
-        kept=kept,
-    )

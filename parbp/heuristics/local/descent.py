@@ -2,6 +2,7 @@
 
 import math
 
+from parbp.heuristics.local.choosing import take_alternatives
 from parbp.heuristics.local.diving import enter_tables, narrow, pin
 from parbp.heuristics.local.large import descend_by_projection
 from parbp.heuristics.local.program import evaluate_lines, restrict_to, scale_of
@@ -25,7 +26,6 @@ _MOST_REDRAWS = 40
 _MOST_RETREATS = 3
 _KEPT = 0.8  # the share of the rounding decisions that is kept when a dive backtracks
 _TINY = 1e-150
-_DOUBTS = (0.01, 0.25, 1.0)  # how far a switch may be from a value, in each pass that fixes them
 
 
 @entry
@@ -173,23 +173,6 @@ def pin_discretes(local: LocalSearch, point: Floats, share: float) -> bool:
     return True
 
 
-@compiled
-def _pin_switches(local: LocalSearch, point: Floats) -> bool:
-    """A row has no slope in its switch, so no descent could choose one. The surest go first."""
-    diver, switches = local.diver, local.diver.switches
-    first = below(local.random, len(switches)) if len(switches) else 0
-    for doubt in _DOUBTS:
-        for turn in range(len(switches)):
-            if must_stop_at(turn):
-                return False
-            i = switches[(first + turn) % len(switches)]
-            x = diver.box[i]
-            is_sure = min(point[i] - x.lo, x.hi - point[i]) <= doubt * (x.hi - x.lo)
-            if x.lo < x.hi and is_sure and not pin(diver, i, point[i]):
-                return False
-    return True
-
-
 @entry
 def complete(local: LocalSearch, point: Floats, tolerance: float) -> bool:
     """Fix the discrete variables that are left in the diver's box, and descend on the reals."""
@@ -203,7 +186,7 @@ def complete(local: LocalSearch, point: Floats, tolerance: float) -> bool:
 @entry
 def dive(local: LocalSearch, point: Floats, tolerance: float) -> bool:
     """From any point to a local minimum in the diver's box whose discrete variables are fixed."""
-    if not _pin_switches(local, point):
+    if not take_alternatives(local.chooser, local.random, point):
         return False
     is_relaxed = local.tape.has_discrete or len(local.tape.outer_cells) > 0
     if is_relaxed and descend_within(local, local.diver.box, point, ROUGH):

@@ -6,8 +6,7 @@ import numpy as np
 
 from parbp.heuristics.local.program import Program
 from parbp.interval.sets import intersect, is_empty
-from parbp.jit import Box, Floats, Indices, Interval, Struct, compiled, copy, entry
-from parbp.kernel.alternatives.switches import switches_of
+from parbp.jit import Box, Floats, Interval, Struct, compiled, copy, entry
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import nearest_value, snap
 from parbp.kernel.evaluation import same
@@ -24,15 +23,13 @@ class Diver(Struct):
 
     program: Program
     work: Workspace
-    switches: Indices  # the variables that turn rows on and off
     box: Box
     trial: Box
 
 
 def new_diver(program: Program, work: Workspace) -> Diver:
     box, trial = np.zeros((2, *work.tape.outer.shape))
-    switches = np.unique([each.variable for each in switches_of(work.tape)]).astype(np.int32)
-    return Diver(program=program, work=work, switches=switches, box=box, trial=trial)
+    return Diver(program=program, work=work, box=box, trial=trial)
 
 
 @entry

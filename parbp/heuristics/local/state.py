@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from parbp.heuristics.local.choosing import Chooser, new_chooser
 from parbp.heuristics.local.diving import Diver, new_diver
 from parbp.heuristics.local.program import Program, new_program
 from parbp.heuristics.local.proof import Design, new_design
@@ -28,6 +29,7 @@ class LocalSearch(Struct):
     program: Program
     sqp: Sqp
     diver: Diver
+    chooser: Chooser
     design: Design
     # With more than `most_dense` free variables, projection replaces the dense algebra.
     most_dense: int
@@ -61,6 +63,7 @@ def new_local_search(tape: Tape, objectives: list[int], random: Random) -> Local
         program=program,
         sqp=new_sqp(qp),
         diver=diver,
+        chooser=new_chooser(diver),
         design=new_design(qp, diver),
         most_dense=most_dense,
         projector=new_projector(new_workspace(tape, eps)),  # whose rows are never settled

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbp.interval.definition import PARTIAL
 from parbp.interval.opcodes import Op
-from parbp.jit import Box
-from parbp.kernel.evaluation import evaluate, regularity_of
+from parbp.jit import Floats, Indices, Struct
+from parbp.kernel.evaluation import evaluate
 from parbp.kernel.tape import Form, Kind, Tape, scope_of
 from parbp.kernel.workspace import Workspace, new_workspace
 
@@ -23,6 +22,25 @@ class Switch(NamedTuple):
     on: float
     off: float
     body: int
+
+
+class Choices(Struct):
+    """Choice `k` has the cases from `starts[k]` to `starts[k + 1]`. A solution has one of them."""
+
+    starts: Indices
+    # By case.
+    variables: Indices
+    values: Floats
+
+
+def new_choices(tape: Tape) -> Choices:
+    choices = exclusive_cases(tape, switches_of(tape))
+    cases = np.reshape([case for each in choices for case in each], (-1, 2))
+    return Choices(
+        starts=np.cumsum([0, *map(len, choices)], dtype=np.int32),
+        variables=cases[:, 0].astype(np.int32),
+        values=cases[:, 1].astype(float),
+    )
 
 
 def switches_of(tape: Tape) -> list[Switch]:
@@ -58,18 +76,12 @@ def count_sure_equations(tape: Tape) -> int:
     return len(rows) - sum(any(s in constants for s in branches_of(tape, r)) for r in conditional)
 
 
-def is_defined_on(work: Workspace, box: Box, row: int) -> bool:
-    work.values[: len(box)] = box
-    evaluate(work, row)
-    return bool(regularity_of(work, row) != PARTIAL)
-
-
 def exclusive_cases(tape: Tape, switches: list[Switch]) -> list[list[Case]]:
     """Lists of cases of which each solution has exactly one. Every switch is in one of them."""
     values = {each.variable: sorted((each.on, each.off)) for each in switches}
     lists = [
         [(variable, 1.0) for variable in scope]
-        for scope in _sums_of_one(tape)
+        for scope in (_sums_of_one(tape) if switches else ())
         if not values.keys().isdisjoint(scope)
     ]
     listed = {variable for cases in lists for variable, _ in cases}
