@@ -8,6 +8,7 @@ from parbp.cli.reading import read_model
 
 def check(
     source: options.ModelSource,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     objective_at_most: options.ObjectiveAtMost = None,

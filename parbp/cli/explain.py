@@ -19,6 +19,7 @@ def explain(
     complete: options.Complete = False,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     seed: options.Seed = None,

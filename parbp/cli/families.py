@@ -27,6 +27,7 @@ def families(
     as_json: options.Json = False,
     max_solutions: options.MaxSolutions = None,
     tolerance: options.Tolerance = None,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     seed: options.Seed = None,

@@ -22,6 +22,7 @@ AbsGap = Annotated[
 
 def flexibility(
     source: options.ModelSource,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     design: Design = None,

@@ -25,6 +25,10 @@ Format = Annotated[
 ]
 ObjectiveAtMost = Annotated[float | None, flag("Keep the objective at or below this.", "NUMBER")]
 ObjectiveAtLeast = Annotated[float | None, flag("Keep the objective at or above this.", "NUMBER")]
+Set = Annotated[
+    list[str] | None,
+    flag("Give a named constant another value, as span=4. May be repeated.", "NAME=VALUE"),
+]
 Periodic = Annotated[
     list[str] | None, flag("This variable's two bounds are one place. May be repeated.", "NAME")
 ]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from parbp.cli.options import COMMA, given
@@ -18,21 +19,49 @@ _INDEX = r"(\[[^\]]*\]|\([^)]*\))+"  # each format writes an array's entries in 
 
 def model_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that were given and that decide what a model's solutions are."""
-    return given(**{name: flags.get(name) for name in (*_OF_THE_FILE, *_OF_THE_ROLES)})
+    return given(**{name: flags.get(name) for name in (*_OF_THE_FILE, "set", *_OF_THE_ROLES)})
 
 
 def read_model(flags: Mapping[str, Any]) -> "Model":
     """From a command's arguments, by name. Only `source` must be among them."""
     from parbp.formats import load
     from parbp.model.uncertainty import make_adjustable, make_uncertain
+    from parbp.reductions.parameters import bind
 
     model = load(flags["source"], **given(**{name: flags.get(name) for name in _OF_THE_FILE}))
+    model = bind(model, parameters_in(flags.get("set")))
     make_periodic(model, flags.get("periodic"))
     for variable, nominal in _nominal_values(model, flags.get("uncertain")).items():
         make_uncertain(variable, nominal)
     for variable in variables_named("--adjustable", flags.get("adjustable"), model):
         make_adjustable(variable)
     return model
+
+
+def parameters_in(texts: list[str] | None) -> dict[str, Any]:
+    """From flags such as `span=4`, `a=1/3,b=0.1` and, for an array, `w=1,2,3`."""
+    lists: dict[str, list[Decimal | Fraction]] = {}
+    for text in texts or []:
+        name = ""
+        for item in COMMA.split(text):
+            given_name, has_name, value = map(str.strip, item.rpartition("="))
+            name = given_name if has_name else name
+            if has_name and name in lists:
+                raise OptionError(f"--set names {name} twice")
+            if (number := _exact(value)) is None or not name:
+                raise OptionError(f"--set takes numbers by name, as span=4, and not {text!r}")
+            lists.setdefault(name, []).append(number)
+    return {name: each if each[1:] else each[0] for name, each in lists.items()}
+
+
+def _exact(text: str) -> Decimal | Fraction | None:
+    """A decimal or a quotient is exact, as it is in the model's file."""
+    try:
+        if "/" in text:
+            return Fraction(text)
+        return number if (number := Decimal(text)).is_finite() else None
+    except (ArithmeticError, ValueError):
+        return None
 
 
 def make_periodic(model: "Model", texts: list[str] | None) -> None:

@@ -72,6 +72,7 @@ def solve(
     within: Within = None,
     within_abs: WithinAbs = None,
     tolerance: options.Tolerance = None,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     objective_at_most: options.ObjectiveAtMost = None,

@@ -38,6 +38,7 @@ def tolerances(
     output: Output = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
     seed: options.Seed = None,

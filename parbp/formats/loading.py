@@ -15,6 +15,7 @@ from parbp.formats.reading.draft import Draft, Outline
 from parbp.formats.reading.sniffing import EXTENSIONS, FORMATS, sniff
 from parbp.formats.reading.source import GrammarError, ReadError, Source, read_bytes
 from parbp.model import Model
+from parbp.reductions.parameters import bind
 
 PyomoModel = Any  # Pyomo is an extra
 
@@ -88,12 +89,11 @@ def _read_pyomo(model: PyomoModel) -> Outline:
         return read(model)
 
 
-def as_model(thing: object) -> Model:
-    """What a question was asked of, as a `Model`."""
-    if isinstance(thing, Model):
-        return thing
-    if _is_pyomos(thing):
-        return load(thing)
+def as_model(thing: object, parameters: object = None, *, bound: bool = True) -> Model:
+    """What a question was asked of, as a `Model`, with numbers in place of its parameters."""
+    if isinstance(thing, Model) or _is_pyomos(thing):
+        model = thing if isinstance(thing, Model) else load(thing)
+        return bind(model, parameters) if bound else model
     advice = ": read a file or a bundled problem with parbp.load"
     raise OptionError(f"expected a Model, and got {thing!r:.60}{advice}")
 

@@ -11,6 +11,8 @@
                  where texts has, by heading, a text for each row
     outputs      {name, node}. It is missing where there is none, as is the next.
     objectives   {name, sense}, with the name of a variable or an output
+    parameters   as in parameter_record.py. It is missing where there is none. Otherwise a node may
+                 be ["parameter", name], and the model is stored as it was before it was bound.
     whole_exponents  true. It is missing where the writer took x^y to need x >= 0 for every y but
                  a whole constant.
 
@@ -27,11 +29,13 @@ import re
 import zlib
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
-from parbp.errors import ModelError
+from parbp.errors import ModelError, ParbpError
+from parbp.formats import parameter_record
 from parbp.interval.opcodes import Op
 from parbp.model import (
     Constant,
@@ -46,15 +50,20 @@ from parbp.model import (
 from parbp.model.constraint import Relation
 from parbp.model.expression import MAX_WHOLE_EXPONENT, Rounded
 from parbp.model.lookup import MOST_POINTS, LookupTable, Numbers, lookup_table
+from parbp.model.parameters import Parameter
 from parbp.model.rationals import Bounds
 from parbp.model.uncertainty import make_adjustable, make_uncertain
+from parbp.reductions.parameters import unbound
 
 VERSION = 1
 
 
 def to_record(model: Model) -> dict[str, Any]:
-    places = _places(model, model.outputs.values())
+    is_open, model = model.binding.is_open, unbound(model)
+    places = _places(model, [*model.outputs.values(), *parameter_record.formulas_of(model)])
     record = _system_record(model, places)
+    if model.parameters:
+        record["parameters"] = parameter_record.to_record(model, places, is_open)
     record["whole_exponents"] = True
     for entry, variable in zip(record["variables"], model.variables, strict=True):
         if variable.labels:
@@ -106,18 +115,23 @@ def from_record(record: dict[str, Any]) -> Model:
             if "nominal" in variable:
                 make_uncertain(model.variables[-1], _constant(variable["nominal"]))
         nodes: list[Expression] = []
+        parameter_record.declare(model, record.get("parameters"))
         for node in _typed(record["nodes"], list):
             nodes.append(_node(model, nodes, *_typed(node, list)))
         for constraint in _typed(record["constraints"], list):
             _constrain(model, nodes, constraint)
         for output in _typed(record.get("outputs", []), list):
+            model.binding.is_open = False  # so that it may have the name of a file's constant
             model.output(output["name"], _expression(nodes, output["node"]))
         for objective in _typed(record.get("objectives", []), list):
             aim = {"minimize": model.minimize, "maximize": model.maximize}[objective["sense"]]
             aim(model[objective["name"]], objective["name"])
+        if "parameters" in record:
+            node_at = partial(_expression, nodes)
+            model = parameter_record.restored(model, record["parameters"], node_at)
     except KeyError as error:
         raise ModelError(f"the stored model cannot be read: {error} is missing") from None
-    except (ModelError, TypeError, ValueError, ArithmeticError, zlib.error) as error:
+    except (ParbpError, TypeError, ValueError, ArithmeticError, zlib.error) as error:
         raise ModelError(f"the stored model cannot be read: {error}") from None
     return model
 
@@ -162,6 +176,8 @@ def _variable_record(variable: Variable) -> dict[str, Any]:
 def _node_record(node: Expression, places: dict[Expression, int]) -> list[Any]:
     if isinstance(node, Variable):
         return ["variable", node.index]
+    if isinstance(node, Parameter):
+        return ["parameter", node.name]
     if isinstance(node, LookupTable):
         numbers = {"axes": list(map(_packed, node.axes)), "values": _packed(node.values)}
         return ["table", {"method": node.method, "outside": node.outside, **numbers}]
@@ -272,6 +288,9 @@ def _node(model: Model, nodes: list[Expression], name: Any, *arguments: Any) -> 
     if name in ("variable", "constant"):
         (argument,) = arguments
         return _item(model.variables, argument) if name == "variable" else _constant(argument)
+    if name == "parameter":
+        (argument,) = arguments
+        return model.parameters[_typed(argument, str)]
     if name == "table":
         return _table(*arguments)
     op = Op.__members__.get(_typed(name, str).upper())

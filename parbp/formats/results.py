@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.formats.escaping import csv_line
+from parbp.reductions.parameters import values_of
 from parbp.version import __version__
 
 if TYPE_CHECKING:
-    from parbp.model import Variable
+    from parbp.model import Model, Variable
     from parbp.results.boxes import Findings
 
 _ROWS_AT_ONCE = 10_000
@@ -80,10 +81,16 @@ def outline(result: "Findings") -> dict[str, Any]:
         },
         "proof_counts": dict(zip(proofs.tolist(), counts.tolist(), strict=True)),
         "conflict": [constraint.label for constraint in result.conflict],
+        **of_the_parameters(result.model),
         **_of_the_objectives(result),
         **({"tolerance": result.options.tolerance} if result.options.tolerance else {}),
         **_of_the_conditions(result),
     }
+
+
+def of_the_parameters(model: "Model") -> dict[str, Any]:
+    values = {name: finite_or_none(value) for name, value in values_of(model).items()}
+    return {"parameters": values} if values else {}
 
 
 def _of_the_conditions(result: "Findings") -> dict[str, Any]:

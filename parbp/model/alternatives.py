@@ -24,6 +24,7 @@ from typing import TypeAlias
 from parbp.interval.opcodes import Op
 from parbp.model.constraint import Constraint
 from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
+from parbp.model.parameters import Parameter
 from parbp.model.variable import Variable
 
 _ZERO, _ONE, _MINUS_ONE = (Constant(Fraction(number)) for number in (0, 1, -1))
@@ -92,6 +93,12 @@ def tree_of(constraint: Constraint) -> Tree:
 def is_compound(constraint: object) -> bool:
     """Whether it has alternatives or a condition."""
     return isinstance(constraint, Constraint) and tree_of(constraint) is not constraint
+
+
+def is_lifted(constraint: Constraint) -> bool:
+    """Whether it is what remains of a constraint under a constant condition that fails."""
+    marks = {exact_value(each) for each in _operands(constraint.left, Op.EITHER)}
+    return marks == {_neutral_value(constraint.relation)} and exact_value(constraint.right) == 0
 
 
 def constraints_of(tree: Tree, label: str | None = None) -> Iterator[Constraint]:
@@ -221,7 +228,9 @@ def conditional(condition: Condition, body: Constraint, *, is_marked: bool = Tru
 def _compares_listed_values(comparison: Constraint) -> bool:
     """A difference of rounded data is never exactly 0, so these are compared by a chi."""
     sides = unequal_sides(comparison) or comparison.expressions
-    kinds = {getattr(side, "kind", "") for side in sides if not isinstance(side, Constant)}
+    kinds = {
+        getattr(side, "kind", "") for side in sides if not isinstance(side, Constant | Parameter)
+    }
     return kinds == {"choice"}
 
 

@@ -1,4 +1,4 @@
-"""The names of a model: its variables of each kind, and its outputs and objectives."""
+"""The names of a model: its parameters, variables, outputs and objectives."""
 
 import math
 import numbers
@@ -11,13 +11,20 @@ from typing import TYPE_CHECKING, Any, overload
 from parbp.errors import ModelError, UnknownNameError, blaming, suggestion
 from parbp.float_state import standard_floats_throughout
 from parbp.model.alignment import labels_of, shared_labels
-from parbp.model.expression import Expression
+from parbp.model.expression import Expression, walk
 from parbp.model.functions import is_array
 from parbp.model.identity import IdentityList
 from parbp.model.naming import Shape, as_shape, entries_named, entry_names, numbered
 from parbp.model.objective import Objective
+from parbp.model.parameters import (
+    Parameter,
+    Parameters,
+    as_formula,
+    declared_domain,
+    declared_values,
+)
 from parbp.model.uncertainty import by_case, cases_of, make_adjustable, make_uncertain
-from parbp.model.variable import Variable, as_domain, as_labelled_values, whole_domain
+from parbp.model.variable import Variable, as_labelled_values, whole_domain
 
 if TYPE_CHECKING:
     from parbp.model.arrays import ExpressionArray
@@ -35,6 +42,12 @@ class Declarations:
         self._objectives: list[Objective] = []
         self._yielding: set[str] = set()  # the outputs that give up their name to a new variable
         self._checked: set[Expression] = set()  # nodes known to use only this model's variables
+        self.binding = Parameters()
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        """By name, in the order declared. An array has one for each entry."""
+        return self.binding.declared
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -50,8 +63,10 @@ class Declarations:
         return self._objectives
 
     def __getitem__(self, name: str) -> Expression:
-        """The variable or the output of this name."""
+        """The variable, the output or the parameter of this name."""
         if name not in self:
+            if isinstance(name, str) and name in self.parameters:
+                return self.parameters[name]
             entries, _ = entries_named(name, self._named)
             hint = suggestion(str(name), self._named)
             hint = f"; it is an array: name an entry, as {entries[0]!r}" if entries else hint
@@ -62,6 +77,27 @@ class Declarations:
         return isinstance(name, str) and name in self._named
 
     __iter__ = None  # or Python would try model[0], model[1] and so on
+
+    def parameter(self, name: str, value: Any = None, *, shape: Shape | None = None) -> Any:
+        """Declare a named number, which a question may change, as in `parameters={name: 4}`.
+
+        `value` may be a formula of other parameters, which it then follows. Without one, each
+        question must give it. With `shape`, or an array as its value, it is an array.
+        """
+        if shape is not None or is_array(value):
+            from parbp.model.arrays import as_objects  # loads numpy
+
+            sizes = as_objects(value).shape if shape is None else shape
+            if shape is not None or sizes:
+                return self._array(self.parameter, name, sizes, value=value)
+            value = as_objects(value)[()]
+        self.binding.is_open = self.binding.is_open or bool(self.parameters)
+        self._check_name(name, "a parameter")
+        with blaming(f"the parameter {name}"):
+            default = None if value is None else as_formula(value)
+        self._check_variables([] if default is None else [default], f"the parameter {name}")
+        self.binding.declared[name], self.binding.is_open = Parameter(name, default), True
+        return self.parameters[name]
 
     @overload
     def real(
@@ -116,9 +152,9 @@ class Declarations:
                 raise ModelError(f"the eps of {name} must be a positive number, and not {eps!r}")
             eps = float(eps)
         with blaming(f"the domain of {name}"):
-            domain = as_domain(lo, hi)
+            domain, formulas = declared_domain(lo, hi)
         variable = Variable(name, len(self._variables), "real", domain, eps=eps)
-        variable.scale = scale
+        variable.scale, variable.formulas = scale, formulas
         if periodic not in (True, False, None):
             raise ModelError(f"periodic is True or False, and for {name} it is {periodic!r}")
         if periodic:
@@ -146,8 +182,9 @@ class Declarations:
         if shape is not None:
             return self._array(self.integer, name, shape, lo=lo, hi=hi, adjustable=adjustable)
         with blaming(f"the domain of {name}"):
-            domain = whole_domain(as_domain(lo, hi))
-        variable = Variable(name, len(self._variables), "integer", domain)
+            domain, formulas = declared_domain(lo, hi)
+        variable = Variable(name, len(self._variables), "integer", whole_domain(domain))
+        variable.formulas = formulas
         return self._declare(make_adjustable(variable, adjustable))
 
     @overload
@@ -164,10 +201,11 @@ class Declarations:
         Labels without numbers count from 0. Results show the label.
         """
         with blaming(f"the values of {name}"):
+            values, formulas = declared_values(values)
             constants, labels = as_labelled_values(values)
         domain = constants[0], constants[-1]
         variable = Variable(name, len(self._variables), "choice", domain, constants)
-        variable.labels = labels
+        variable.labels, variable.formulas = labels, formulas
         return self._declare(make_adjustable(variable, adjustable))
 
     def uncertain(
@@ -202,6 +240,7 @@ class Declarations:
         with self._all_or_nothing():
             variable = self.real(name, lo, hi) if has_range else self.choice(name, values)
             make_uncertain(variable, nominal)
+            self._check_formulas(variable)
         return variable
 
     def _joint_cases(
@@ -243,12 +282,13 @@ class Declarations:
     @contextmanager
     def _all_or_nothing(self) -> Iterator[None]:
         """If the block fails, forget the names that it declared."""
-        variables, outputs = len(self._variables), len(self._outputs)
+        variables, outputs, parameters = map(len, (self._variables, self._outputs, self.parameters))
         try:
             yield
         except ModelError:
             del self._variables[variables:]
             self._outputs = dict(list(self._outputs.items())[:outputs])
+            self.binding.declared = dict(list(self.parameters.items())[:parameters])
             self._index_names()
             raise
 
@@ -271,6 +311,7 @@ class Declarations:
         if variable.name in self and variable.name in self._yielding:
             self._rename_output(variable.name)
         self._check_name(variable.name, "a variable")
+        self._check_formulas(variable)
         self._named[variable.name] = variable
         self._variables.append(variable)
         self._checked.add(variable)
@@ -279,6 +320,24 @@ class Declarations:
     def _check_name(self, name: str, kind: str) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ModelError(f"{kind}'s name must be some text, and not {name!r}")
-        if name in self:
-            holder = "an output" if name in self._outputs else "a variable"
+        if holder := self._holder(name):
             raise ModelError(f"the model already has {holder} named {name}")
+
+    def _holder(self, name: str) -> str:
+        """What has this name. The constants of a loaded model leave theirs to later variables."""
+        if name in self:
+            return "an output" if name in self._outputs else "a variable"
+        return "a parameter" if self.binding.is_open and name in self.parameters else ""
+
+    def _check_formulas(self, variable: Variable) -> None:
+        if variable.formulas:
+            self._check_variables(variable.formulas.expressions, f"the domain of {variable.name}")
+
+    def _check_variables(self, expressions: Iterable[Expression], user: object) -> None:
+        for node in walk(expressions, self._checked):
+            if isinstance(node, Parameter) and self.parameters.get(node.name) is node:
+                self.binding.is_open = True
+            elif isinstance(node, Variable | Parameter):
+                self._checked = set(self._variables)
+                kind = "variable" if isinstance(node, Variable) else "parameter"
+                raise ModelError(f"{user} uses {node}, a {kind} of another model")

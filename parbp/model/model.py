@@ -10,7 +10,7 @@ from parbp.errors import ModelError, blaming
 from parbp.float_state import standard_floats_throughout
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.declarations import Declarations
-from parbp.model.expression import Expression, as_expression, walk
+from parbp.model.expression import Expression, as_expression
 from parbp.model.functions import is_array
 from parbp.model.gathering import each_constraint
 from parbp.model.identity import IdentityList
@@ -18,6 +18,7 @@ from parbp.model.inputs import check_plain
 from parbp.model.logic import as_condition, stated
 from parbp.model.naming import numbered
 from parbp.model.objective import Objective, Sense
+from parbp.model.parameters import Parameters
 from parbp.model.part import Part, declare_part
 from parbp.model.substitution import Substitution
 from parbp.model.tables import new_table
@@ -146,7 +147,7 @@ class Model(Declarations):
         if name is None:
             own = (each for each, named in self._named.items() if named is quantity)
             name = next(own, None) or next(
-                each for each in numbered("objective") if each not in self
+                each for each in numbered("objective") if not self._holder(each)
             )
         self._objectives.append(Objective(name, self.output(name, quantity), sense))
         return quantity
@@ -161,7 +162,7 @@ class Model(Declarations):
         """A copy without constraints, and without the later variables, which no output may use."""
         other = self.with_constraints([])
         del other._variables[count:]
-        other.__setstate__(other.__getstate__())
+        other._index_names()
         return other
 
     def with_objectives(self, objectives: Iterable[Objective]) -> "Model":
@@ -173,13 +174,27 @@ class Model(Declarations):
     def with_variables(self, replacements: Iterable[Variable]) -> "Model":
         """A copy in which each of these stands for the variable that has its index."""
         new = {self._variables[variable.index]: variable for variable in replacements}
-        rewrite, other = Substitution(new), Model.__new__(Model)
+        rewrite = Substitution(new)
         variables = [new.get(variable, variable) for variable in self._variables]
         constraints = list(map(rewrite.constraint, self._constraints))
         outputs = {name: rewrite(each) for name, each in self._outputs.items()}
         objectives = [o._replace(expression=rewrite(o.expression)) for o in self._objectives]
-        state = variables, constraints, outputs, objectives, self._yielding, self.files
-        other.__setstate__((self.name, *state))
+        return self.rebuilt(variables, constraints, outputs, objectives, self.binding)
+
+    def rebuilt(
+        self,
+        variables: Iterable[Variable],
+        constraints: Iterable[Constraint | TableConstraint],
+        outputs: Mapping[str, Expression],
+        objectives: Iterable[Objective] | None,
+        binding: Parameters,
+    ) -> "Model":
+        """A copy with these parts. Without `objectives`, it has the same ones by name."""
+        other = Model.__new__(Model)
+        state = variables, constraints, outputs, objectives or [], self._yielding, self.files
+        other.__setstate__((self.name, *state, binding))
+        if objectives is None:
+            other._objectives = [o._replace(expression=other[o.name]) for o in self._objectives]
         return other
 
     def note_file(self, source: object) -> None:
@@ -187,18 +202,21 @@ class Model(Declarations):
         if isinstance(source, str | os.PathLike):
             self.files += (Path(os.path.expanduser(source)).absolute(),)  # noqa: PTH111
 
-    def _check_variables(self, expressions: Iterable[Expression], user: object) -> None:
-        for node in walk(expressions, self._checked):
-            if isinstance(node, Variable):
-                self._checked = set(self._variables)
-                raise ModelError(f"{user} uses {node}, a variable of another model")
+    def __copy__(self) -> "Model":
+        other = Model.__new__(type(self))
+        other.__setstate__((*self._state(), self.binding))
+        return other
 
     def __getstate__(self) -> tuple[Any, ...]:
+        return *self._state(), self.binding.settled(self._constraints, self._outputs)
+
+    def _state(self) -> tuple[Any, ...]:
         named = self._outputs, self._objectives, self._yielding
         return self.name, list(self._variables), self._constraints, *named, self.files
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.name, variables, constraints, outputs, objectives, self._yielding, self.files = state
+        self.name, variables, constraints, outputs, objectives, self._yielding = state[:6]
+        self.files, self.binding = state[6], state[7].copy()
         self._variables, self._constraints = IdentityList(variables), list(constraints)
         self._outputs, self._objectives = dict(outputs), list(objectives)
         self._index_names()

@@ -1,6 +1,7 @@
 """Expressions and constraints with some of their variables replaced."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from parbp.model.constraint import Constraint, TableConstraint
 from parbp.model.expression import Expression, Operation, walk
@@ -10,9 +11,9 @@ from parbp.model.variable import Variable
 class Substitution:
     """Subexpressions that were shared stay shared, across calls too."""
 
-    def __init__(self, values: Mapping[Variable, Expression]) -> None:
+    def __init__(self, values: Mapping[Any, Expression]) -> None:
         self._new: dict[Expression, Expression] = dict(values.items())
-        self._seen: set[Expression] = set()
+        self._seen: set[Expression] = set(values)
 
     def __call__(self, root: Expression) -> Expression:
         new = self._new

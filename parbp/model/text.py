@@ -9,6 +9,7 @@ from parbp.interval.opcodes import Op
 from parbp.model.alternatives import AnyOf, Tree, When, label_compared, tree_of, unequal_sides
 from parbp.model.constraint import Constraint
 from parbp.model.expression import PI, Constant, Expression, Operation
+from parbp.model.parameters import Parameter
 from parbp.model.picking import as_parts
 from parbp.model.rationals import write_exactly
 from parbp.model.variable import Variable
@@ -53,7 +54,7 @@ def infix(
             text = spell(node)
             pieces, binding = [text], _numeral_binding(text)
         else:
-            assert isinstance(node, Variable)
+            assert isinstance(node, Variable | Parameter)
             pieces, binding = [node.name], _ATOM
         stack += reversed(pieces if binding >= needed else ["(", *pieces, ")"])
 
@@ -122,7 +123,9 @@ def _compared(comparison: Constraint) -> str:
 
 def describe_model(model: "Model") -> str:
     lines = [f"Model {model.name!r}"]
-    lines += _section("variables", model.variables, describe_variable)
+    if is_open := model.binding.is_open:
+        lines += _section("parameters", list(model.parameters.values()), _with_default)
+    lines += _section("variables", model.variables, _as_stated if is_open else describe_variable)
     lines += _section("constraints", model.constraints, repr)
     if model.outputs:
         lines += _section("outputs", list(model.outputs), lambda name: f"{name} = {model[name]}")
@@ -136,6 +139,21 @@ def _section(title: str, items: Sequence[Any], describe: Callable[[Any], str]) -
     yield from (f"    {describe(item)}" for item in items[:_LINES_SHOWN])
     if len(items) > _LINES_SHOWN:
         yield f"    ... and {len(items) - _LINES_SHOWN} more"
+
+
+def _with_default(parameter: Parameter) -> str:
+    return parameter.name + ("" if parameter.default is None else f" = {parameter.default}")
+
+
+def _as_stated(variable: Variable) -> str:
+    if variable.formulas is None:
+        return describe_variable(variable)
+    (low, high), nominal, values, *_ = variable.formulas
+    bounds = f"[{-math.inf if low is None else low}, {math.inf if high is None else high}]"
+    text = f"{variable.name} in " + (f"{{{', '.join(map(repr, values))}}}" if values else bounds)
+    text += ", integer" * (variable.kind == "integer") + ", uncertain" * variable.is_uncertain
+    text += "" if nominal is None else f", nominally {nominal}"
+    return text + ", adjustable" * variable.adjustable
 
 
 def describe_variable(variable: Variable) -> str:

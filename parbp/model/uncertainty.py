@@ -9,6 +9,7 @@ from parbp.interval.opcodes import Op
 from parbp.model.constants import as_constant, exceeds
 from parbp.model.expression import Constant, Expression, apply, exact_value, exactly
 from parbp.model.inputs import entries_of
+from parbp.model.parameters import as_formula, declared_nominal, has_parameter
 from parbp.model.variable import Variable
 
 
@@ -22,6 +23,7 @@ def make_uncertain(variable: Variable, nominal: object = None) -> None:
     if variable.is_empty:
         raise ModelError(f"the uncertain {name} has no whole number in its range")
     with blaming(f"the nominal value of {name}"):
+        nominal = declared_nominal(variable, nominal)
         variable.nominal = _middle(variable) if nominal is None else _checked(variable, nominal)
 
 
@@ -83,7 +85,7 @@ def by_case(case: Variable, values: Sequence[object]) -> Expression:
 
     def among(first: int, end: int) -> Expression:
         if end - first == 1:
-            return as_constant(values[first])
+            return (as_formula if has_parameter(values[first]) else as_constant)(values[first])
         middle = (first + end) // 2
         return apply(Op.CHI, case - (middle - 1), among(first, middle), among(middle, end))
 

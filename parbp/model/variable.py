@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from parbp.errors import ModelError, suggestion
 from parbp.model.constants import as_constant, exceeds
@@ -20,6 +20,9 @@ from parbp.model.expression import (
 )
 from parbp.model.inputs import entries_of, in_order
 from parbp.model.rationals import Bounds
+
+if TYPE_CHECKING:
+    from parbp.model.parameters import Formulas
 
 Kind = Literal["real", "integer", "choice"]
 Domain = tuple[Constant | None, Constant | None]  # None where there is no bound
@@ -36,8 +39,8 @@ class Variable(Expression):
     """
 
     __slots__ = (
-        "_scale", "adjustable", "catalogue", "domain", "eps", "index", "kind", "labels", "name",
-        "nominal", "origin", "periodic", "values",
+        "_scale", "adjustable", "catalogue", "domain", "eps", "formulas", "index", "kind", "labels",
+        "name", "nominal", "origin", "periodic", "start", "values",
     )  # fmt: skip
 
     def __init__(
@@ -61,6 +64,8 @@ class Variable(Expression):
         self.adjustable = False
         self.nominal: Constant | None = None  # only an uncertain quantity has one
         self.origin: object = None
+        self.start = math.nan  # a reader's hint at its value
+        self.formulas: Formulas | None = None  # if its numbers depend on parameters
         self._scale = "linear"
 
     @property
@@ -116,6 +121,8 @@ class Variable(Expression):
 
     def _value_of(self, other: object) -> Any:
         """The number that a label stands for. Anything else stays as it is."""
+        if isinstance(other, str) and self.formulas and other in self.formulas.labels:
+            return self.formulas.labelled(other)
         is_label = self.labels and (isinstance(other, str) or self.is_only_a_label(other))
         return self.value_labelled(str(other)) if is_label else other
 
@@ -169,8 +176,8 @@ class Variable(Expression):
         return lo, hi
 
 
-def as_domain(lo: object, hi: object) -> Domain:
-    """Two bounds, or a pair or a pyinterval interval in `lo`, as a domain that is not empty."""
+def bounds_given(lo: object, hi: object) -> tuple[object, object]:
+    """Two bounds, or a pair or a pyinterval interval in `lo`, as two bounds."""
     pair = lo
     if ends := pyinterval_bounds(lo):  # they are rounded outward already
         pair = [exactly(end) if math.isfinite(end) else end for end in ends]
@@ -181,6 +188,12 @@ def as_domain(lo: object, hi: object) -> Domain:
         if len(bounds) != 2 or _bound(hi, math.inf) is not None:
             raise ModelError("give two bounds, or one pair of bounds")
         lo, hi = bounds
+    return lo, hi
+
+
+def as_domain(lo: object, hi: object) -> Domain:
+    """What `bounds_given` takes, as a domain that is not empty."""
+    lo, hi = bounds_given(lo, hi)
     low, high = _bound(lo, -math.inf), _bound(hi, math.inf)
     if low is not None and high is not None and exceeds(low, high):
         raise ModelError(f"[{low}, {high}] is reversed: the lower bound comes first")

@@ -24,7 +24,7 @@ Observer = Callable[["Progress"], object]
 
 _SUBJECTS = ("self", "model")
 _OF_THE_SEARCH = [field.name for field in fields(Options)]
-OPTIONS = [*_OF_THE_SEARCH, "workers", "address"]
+OPTIONS = [*_OF_THE_SEARCH, "parameters", "workers", "address"]
 _LIMITS = [field.name for field in fields(Limits)]
 RUN_SETTINGS = [*_LIMITS, "progress", "checkpoint", "checkpoint_interval"]
 

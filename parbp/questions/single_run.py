@@ -16,6 +16,7 @@ from parbp.search.strategies import Strategy
 def solve(
     model: Model,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     max_solutions: int | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
@@ -56,6 +57,7 @@ def solve(
     An option that is None is left to the strategy and the model.
 
     Args:
+        parameters: Other values for the model's parameters, as in {"span": 4}.
         max_solutions: Stop at this many boxes.
         time_limit: Stop after this many seconds, not counting compilation and Ray's start.
         max_nodes: Stop after contracting this many boxes.
@@ -99,6 +101,7 @@ def optimize(
     rel_gap: float = 1e-4,
     abs_gap: float | None = None,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     memory_limit: int | str | None = None,
@@ -127,6 +130,7 @@ def pareto(
     model: Model,
     max_solutions: int | None = None,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     gap: float | None = None,

@@ -66,6 +66,7 @@ class Solver:
         self,
         model: Model,
         *,
+        parameters: Mapping[Any, Any] | None = None,
         strategy: str | Strategy = "spread",
         eps: Eps = DEFAULT_EPS,
         scale: str = "auto",
@@ -116,15 +117,16 @@ class Solver:
         return solver
 
     def _open(self, model: Model, settings: dict[str, Any]) -> None:
-        model = as_model(model)
+        given = as_model(model, bound=False)
+        model = as_model(given, settings.get("parameters"))
         provisioner = Provisioner(settings.get("workers", "auto"), settings.get("address"))
         options = options_in(
             settings | {"spread_over": _by_name(model, settings.get("spread_over"))}
         )
-        self._take_up(Runner(model, options, provisioner), model)
+        self._take_up(Runner(model, options, provisioner), given)
 
     def _take_up(self, runner: Runner, given: Model) -> None:
-        self._runner, self._given = runner, given
+        self._runner, self._given, self._given_size = runner, given, _size(given)
         self._seen = 0  # the boxes that the caller has been given
         self.last_checkpoint: Checkpoint | None = None
 
@@ -232,7 +234,7 @@ class Solver:
             raise OptionError(f"{what} serves solve, and not a search with objectives")
 
     def _warn_if_grown(self) -> None:
-        if _size(self._given) != _size(self.model):
+        if _size(self._given) != self._given_size:
             message = "the model has grown since this Solver was made: make a new one to search it"
             notify(message)
 
@@ -271,7 +273,8 @@ def _by_name(model: Model, given: Any) -> Any:
     """With each of the model's outputs replaced by its name."""
     if isinstance(given, list | tuple):
         return [_by_name(model, each) for each in given]
-    return next((name for name, output in model.outputs.items() if output is given), given)
+    own = model.binding.image_of(given)
+    return next((name for name, output in model.outputs.items() if output is own), given)
 
 
 def _size(model: Model) -> tuple[int, int]:

@@ -29,7 +29,8 @@ def plot(
     if ax is not None and not isinstance(ax, Axes):
         raise OptionError(f"ax must be a matplotlib Axes, and not {ax!r}")
     names = plottable_names(result.model)
-    x, y, *others = (name_of(axis, result.model.outputs) for axis in (x, y, *more))
+    axes = map(result.model.binding.image_of, (x, y, *more))
+    x, y, *others = (name_of(axis, result.model.outputs) for axis in axes)
     named_axes(names, x, y)
     named = [index_of(names, axis) for axis in (x, y, *others) if axis is not None]
     if more and ax is not None:

@@ -10,6 +10,7 @@ import numpy as np
 from parbp.formats.escaping import printable
 from parbp.report import conditions
 from parbp.report import objectives as pursuit
+from parbp.report.parameters import parameters_text
 from parbp.report.ranges import SUCH, wanted, whereabouts
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.wording import (
@@ -113,6 +114,7 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
     means = f" with {printable(getattr(strategy, 'name', str(strategy)))}" if is_paving else ""
     texts = {
         "status": _status(result),
+        "parameters": parameters_text(result.model),
         "conflict": conflict_text([constraint.label for constraint in result.conflict]),
         "why": _why_infeasible(result),
         **conditions.facts(result),

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from parbp.float_state import standard_floats_throughout
 from parbp.model import Constraint, TableConstraint
 from parbp.provers.prover import Proof
+from parbp.reductions.parameters import Values, values_of
 from parbp.results.columns import Columns
 from parbp.results.diagnosis import first_contraction
 from parbp.results.worst import Scenarios, WorstCases
@@ -87,6 +88,11 @@ class Findings:
     def proofs(self) -> NDArray[np.str_]:
         """For each box: `inner`, `unique`, `exists`, `rounded` or `none`."""
         return _PROOF_NAMES[self._found.proofs[: self._found.count]]
+
+    @cached_property
+    def parameters(self) -> Values:
+        """The value that each parameter had, by name."""
+        return values_of(self.model)
 
     @cached_property
     def columns(self) -> Columns:

@@ -41,7 +41,7 @@ class Columns:
     def __getitem__(self, given: object) -> NDArray[Any]:
         """`(m,)`, or `(m, *shape)` for the name of an array."""
         model = self._model
-        name = name_of(given, model.outputs)
+        name = name_of(model.binding.image_of(given), model.outputs)
         if not isinstance(name, str):
             raise UnknownNameError(f"a result's columns go by name, and {name!r:.60} is none")
         if name in model.outputs:

@@ -11,7 +11,7 @@ from parbp.runtime.limits import Limits
 from parbp.search.options import Options
 
 OPTIONS = {each.name: each.default for each in fields(Options)}
-OPTIONS |= {"workers": "auto", "address": None}
+OPTIONS |= {"parameters": None, "workers": "auto", "address": None}
 RUNNING = {each.name: each.default for each in fields(Limits)}
 RUNNING |= {"progress": None, "checkpoint": None, "checkpoint_interval": 60.0}
 QUESTIONS = [parbp.solve, parbp.optimize, parbp.pareto, parbp.tolerances, parbp.explain]
@@ -38,7 +38,7 @@ def test_solve_describes_each_of_its_keywords():
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_a_question_shares_the_keywords_of_solve_and_offers_the_nearest(question):
     given, of_solve = defaults(question), defaults(parbp.solve)
-    shared = "time_limit max_nodes memory_limit complete seed workers address progress"
+    shared = "parameters time_limit max_nodes memory_limit complete seed workers address progress"
     assert given.keys() >= set(shared.split())
     for name, default in given.items():
         assert f"`{name}`" in question.__doc__ or default == of_solve[name]

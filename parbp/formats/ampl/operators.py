@@ -49,7 +49,7 @@ def _to_places(to_whole: Callable[[Expression], Expression]) -> Callable[..., Va
 
 
 def _may_be_zero(x: Expression) -> bool:
-    if isinstance(x, Constant | Variable):
+    if isinstance(x, Constant) or (isinstance(x, Variable) and not x.formulas):
         low, high = x.enclosure if isinstance(x, Constant) else x.outer
         return low <= 0 <= high
     return True

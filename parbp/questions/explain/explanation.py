@@ -29,6 +29,7 @@ _PATIENCE = 16
 def explain(
     model: Model,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     memory_limit: int | str | None = None,
@@ -45,7 +46,7 @@ def explain(
     If the model has a solution after all, give one. With no limit, it stops at 60 s. Ctrl-C stops
     it too, and returns what is proven by then. The keywords are those of `solve`.
     """
-    model = as_model(model)
+    model = as_model(model, parameters)
     with Searches(locals()) as searches:
         budget = searches.budget
         found = Explanation(model, searches.options, budget.is_default)

@@ -34,6 +34,7 @@ def flexibility(
     model: Model,
     design: Any = None,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     abs_gap: float = _GAP,
     time_limit: float | None = None,
     max_nodes: int | None = None,
@@ -55,7 +56,7 @@ def flexibility(
     With no limit, it stops at 60 s. Ctrl-C stops it too, and returns what is proven by then. The
     other keywords are those of `solve`.
     """
-    model = as_model(model)
+    model = as_model(model, parameters)
     if not any(variable.is_uncertain for variable in model.variables):
         raise ModelError(
             f"{model.name} has nothing uncertain to bear: declare a range with model.uncertain, "

@@ -58,6 +58,7 @@ def tolerances(
     point: Mapping[Any, Any] | ArrayLike | Findings | None = None,
     vary: str | Iterable[Any] | None = None,
     *,
+    parameters: Mapping[Any, Any] | None = None,
     rel_gap: float = 1e-3,
     time_limit: float | None = None,
     max_nodes: int | None = None,
@@ -86,7 +87,7 @@ def tolerances(
     when it no longer gains, at a limit, or at Ctrl-C, and returns the largest box so far. With no
     limit given, it stops at 60 s. The other keywords are those of `solve`.
     """
-    model = copy.copy(as_model(model))
+    model = copy.copy(as_model(model, parameters))
     if not (isinstance(rel_gap, numbers.Real) and 0 < rel_gap < 1):
         raise OptionError(f"rel_gap is a share between 0 and 1, such as 0.01, not {rel_gap!r}")
 
