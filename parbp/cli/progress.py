@@ -48,12 +48,12 @@ def _line(progress: "Progress") -> str:
 
 
 def _standing(progress: "Progress") -> str:
-    from parbp.report.objectives import relative_gap
+    from parbp.report.objectives import percent, relative_gap
 
     if progress.bounds is not None:
         lower, upper = rounded_down(progress.bounds[0], 7), rounded_up(progress.bounds[1], 7)
         return f"between {lower} and {upper}, gap {relative_gap(progress.bounds)}"
     if progress.front_gap is not None:
-        gap = f"{100 * progress.front_gap:.2g}%" if progress.front_gap < 1e3 else "open"
+        gap = percent(progress.front_gap) if progress.front_gap < 1e3 else "open"
         return f"{counted(progress.count, 'design')}, gap {gap}"
     return f"{counted(progress.count, 'box')}, {progress.proven:,} proven"

@@ -15,6 +15,7 @@ from parbp.version import __version__
 if TYPE_CHECKING:
     from parbp.model import Model, Variable
     from parbp.results.boxes import Findings
+    from parbp.results.table import DesignTable
 
 _ROWS_AT_ONCE = 10_000
 
@@ -30,7 +31,7 @@ def columns(names: Sequence[str], further: Iterable[str] = ()) -> list[str]:
     return list(headings)
 
 
-def table(result: "Findings") -> dict[str, NDArray[Any]]:
+def table(result: "DesignTable") -> dict[str, NDArray[Any]]:
     """The columns of the CSV file and of the data frame, by heading."""
     further = [*result.columns.parts.items(), *result.columns.outputs.items()]
     further += [(f"{name}_worst", values) for name, values in worst_values(result).items()]
@@ -48,7 +49,7 @@ def worst_values(result: Any) -> dict[str, NDArray[np.float64]]:
     return {each.name: values for each, values in pairs if each.name in result.varying_objectives}
 
 
-def csv_text(result: "Findings") -> Iterator[str]:
+def csv_text(result: "DesignTable") -> Iterator[str]:
     """The CSV file, piece by piece."""
     cells = table(result)
     yield csv_line(cells)

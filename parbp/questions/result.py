@@ -11,6 +11,7 @@ from parbp.float_state import standard_floats_throughout
 from parbp.formats import run_file
 from parbp.formats.files import AnyPath, check_output
 from parbp.model import Expression
+from parbp.questions.selection import Selection
 from parbp.results.boxes import Findings
 from parbp.results.designs import BestDesign, FrontDesigns
 from parbp.search.goals import search_class
@@ -30,6 +31,9 @@ class Result(Findings):
 
     `boxes` has the shape (m, n, 2) and `points` (m, n), in the order found, with a column for each
     of `names`. A result does not change when its solver goes on.
+
+    It is a table too: `len(result)`, `result[0]`, `result[:5]`, `result[result["x"] < 1]` and a
+    loop over its rows all work. It is true even if it has no rows.
     """
 
     def __init__(
@@ -115,13 +119,16 @@ class Result(Findings):
 
         return Families(self, time_limit, tolerance=tolerance, contractor=contractor)
 
+    def _select(self, rows: NDArray[np.intp]) -> Selection:
+        return Selection(self, rows)
+
     def __repr__(self) -> str:
         from parbp.report.summary import summary
 
         return summary(self)
 
     def _repr_html_(self) -> str:
-        from parbp.report.markup import notebook_html
+        from parbp.report.notebook import notebook_html
 
         return notebook_html(self)
 
@@ -129,7 +136,8 @@ class Result(Findings):
 class Optimum(BestDesign, Result):
     """What `optimize` returns. `bounds` encloses the global optimum, whenever the run stopped.
 
-    The best design has a `point`, a `box`, a `proof` and a `value`, or else those are None.
+    The best design has a `point`, a `box`, a `proof`, a `value` and, by name, a `design`. Those
+    are None if none was found.
     """
 
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from parbp.errors import OptionError, suggestion
 from parbp.model import Expression, Model, Variable
-from parbp.report.parts import fixed_by_parts
+from parbp.results.parts import fixed_by_parts
 
 if TYPE_CHECKING:
-    from parbp.results.boxes import Findings
+    from parbp.results.table import DesignTable
 
 Axis = str | Expression
 
@@ -29,7 +29,7 @@ def plottable_names(model: Model) -> list[str]:
     return [variable.name for variable in plottable(model)]
 
 
-def coordinates(result: "Findings", shown: Sequence[int]) -> NDArray[np.float64]:
+def coordinates(result: "DesignTable", shown: Sequence[int]) -> NDArray[np.float64]:
     """The points along these of `plottable`, as `(m, len(shown))`."""
     names, count = plottable_names(result.model), len(result.names)
     return np.column_stack([result.points[:, i] if i < count else result[names[i]] for i in shown])
@@ -55,7 +55,7 @@ def named_axes(names: Sequence[str], x: Axis | None, y: Axis | None) -> list[int
     return [across, up]
 
 
-def choose_axes(result: "Findings", x: Axis | None, y: Axis | None) -> tuple[int, int | None]:
+def choose_axes(result: "DesignTable", x: Axis | None, y: Axis | None) -> tuple[int, int | None]:
     """The named variables, else the first that vary. A model of one variable has no second."""
     named = named_axes(plottable_names(result.model), x, y)
     spare = (index for index in varying_first(result) if index not in named)
@@ -63,7 +63,7 @@ def choose_axes(result: "Findings", x: Axis | None, y: Axis | None) -> tuple[int
     return (up or 0, None) if across is None else (across, up)
 
 
-def varying_first(result: "Findings") -> list[int]:
+def varying_first(result: "DesignTable") -> list[int]:
     """Indices of the design's variables: a catalogue's columns late, and last the constant ones."""
     fixed = (result.points == result.points[:1]).all(axis=0)
     of_parts = fixed_by_parts(result.model)

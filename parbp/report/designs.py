@@ -11,10 +11,10 @@ from parbp.errors import OptionError, ParbpError, ParbpWarning
 from parbp.formats.results import table
 
 if TYPE_CHECKING:
-    from parbp.results.boxes import Findings
+    from parbp.results.table import DesignTable
 
 
-def to_pandas(result: "Findings") -> Any:
+def to_pandas(result: "DesignTable") -> Any:
     try:
         import pandas
     except ImportError:
@@ -22,7 +22,7 @@ def to_pandas(result: "Findings") -> Any:
     return pandas.DataFrame(table(result))
 
 
-def representatives(result: "Findings", k: int, margin: float = 0.0) -> NDArray[np.float64]:
+def representatives(result: "DesignTable", k: int, margin: float = 0.0) -> NDArray[np.float64]:
     if isinstance(k, bool) or not isinstance(k, numbers.Integral) or k < 0:
         raise OptionError(f"k must be a whole number from 0 up, and not {k!r}")
     if not (isinstance(margin, numbers.Real) and 0 <= margin <= 1):
@@ -42,7 +42,7 @@ def representatives(result: "Findings", k: int, margin: float = 0.0) -> NDArray[
 
 
 def _with_margin(
-    result: "Findings", rows: NDArray[np.intp], k: int, share: float
+    result: "DesignTable", rows: NDArray[np.intp], k: int, share: float
 ) -> NDArray[np.intp]:
     """Those with this share of the greatest margin, and at least the `k` that have most."""
     margin = result.worst_cases(rows).margins

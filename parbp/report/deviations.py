@@ -6,8 +6,8 @@ from parbp.kernel.tape import Kind, scope_of
 from parbp.model import Model
 from parbp.model.amounts import Amount
 from parbp.reductions.for_all.roles import Roles
-from parbp.report.parts import design_names
 from parbp.report.wording import listed
+from parbp.results.parts import design_names
 
 
 def roles(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, str]:

@@ -4,10 +4,10 @@ import numpy as np
 
 from parbp.formats.escaping import printable
 from parbp.model.variable import either
-from parbp.report.parts import design_names
 from parbp.report.summary import what_is_refuted
 from parbp.report.wording import counted, number, paragraph, short
 from parbp.results.family_labels import FamilyLabels
+from parbp.results.parts import design_names
 
 _FAMILIES_SHOWN = 10
 _VARIABLES_SHOWN = 3

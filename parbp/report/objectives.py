@@ -19,6 +19,7 @@ from parbp.report.wording import (
     rounded_up,
     short,
 )
+from parbp.results.parts import part_text, shown_names
 
 if TYPE_CHECKING:
     from parbp.jit import Floats
@@ -59,17 +60,12 @@ def _claim(result: Any) -> str:
         return f"the best design so far has {value}, and is proven feasible"
     if len({number(bound, _DIGITS) for bound in result.bounds}) == 1:
         return f"the optimum has {value}, proven"
-    return f"the best design has {value}, proven within {_distance(result.bounds)} of the optimum"
+    gap = relative_gap(result.bounds)
+    return f"the best design has {value}, proven within {gap} of the optimum"
 
 
 def _at_worst(result: "Findings", objective: Objective) -> str:
     return " in the worst case" * (objective.name in result.varying_objectives)
-
-
-def _distance(bounds: tuple[float, float]) -> str:
-    """Between the two, as a share of the smaller where that says something."""
-    width, size = Fraction(bounds[1]) - Fraction(bounds[0]), Fraction(min(map(abs, bounds)))
-    return f"{rounded_up(100 * width / size, 2)}%" if width < size else rounded_up(width, 2)
 
 
 def may_be_undefined(model: Model) -> list[str]:
@@ -101,12 +97,16 @@ def facts(result: Any) -> dict[str, str]:
 
 
 def relative_gap(bounds: tuple[float, float]) -> str:
-    lower, upper = bounds
-    size = max(abs(lower), abs(upper))
-    if not upper - lower < math.inf:
+    """As a share of the smaller bound, or in the objective's units where that says nothing."""
+    if not bounds[1] - bounds[0] < math.inf:
         return "open"
-    share = (upper - lower) / size if size else 0.0
-    return f"{rounded_up(100 * share, 2)}%" if share < 1 else rounded_up(upper - lower, 2)
+    width, size = Fraction(bounds[1]) - Fraction(bounds[0]), Fraction(min(map(abs, bounds)))
+    return percent(width / size) if width < size else rounded_up(width, 2)
+
+
+def percent(gap: float | Fraction) -> str:
+    """A gap that is a share, as every summary gives it."""
+    return f"{rounded_up(100 * gap, 2)}%"
 
 
 def near_optimal(result: "Findings") -> str:
@@ -168,14 +168,15 @@ def design_text(model: Model, point: "Floats", rounder: "DesignRounder | None" =
     from parbp.results.decimals import DesignRounder
 
     rounder, columns = rounder or DesignRounder(model), Columns(model, point[None])
-    chosen = [variable for variable in model.variables if not variable.is_uncertain]
-    shown = chosen[:_SHOWN]
+    names = shown_names(model)
+    shown = [v for v in model.variables if v.name in names[:_SHOWN] and not v.labels]
     decimals = rounder.rounded(point, shown[-1].index + 1 if shown else 0)
-    names = [*columns.parts, *(variable.name for variable in chosen), *model.outputs]
-    numbers = {v.name: value_text(v, decimals[v.index]) for v in shown if not v.labels}
+    texts = {v.name: value_text(v, decimals[v.index]) for v in shown}
+    for name, column in columns.parts.items():
+        texts[name] = printable(part_text(model, name, str(column[0])))
     width = max((len(short(name)) for name in names[:_SHOWN]), default=0)
     lines = [
-        f"{short(name):<{width}} = {numbers.get(name) or _cell(columns[name][0])}"
+        f"{short(name):<{width}} = {texts.get(name) or _cell(columns[name][0])}"
         + " (nominal)" * (name in model and rounder.varies(model[name]))
         for name in names[:_SHOWN]
     ]
@@ -207,4 +208,4 @@ def _front_gap(result: Any) -> str:
         return "open: no bound on the objectives is proven yet"
     if gap < 1e-12:
         return "these designs are the whole front" + (", to within rounding" if gap else "")
-    return f"no solution beats them all by more than {rounded_up(100 * gap, 3)}% of those ranges"
+    return f"no solution beats them all by more than {percent(gap)} of those ranges"

@@ -14,9 +14,9 @@ from parbp.model import Variable
 from parbp.reductions.deviating import amounts_by_place
 from parbp.report.axes import plottable
 from parbp.report.frame import DRAWABLE, frame
-from parbp.report.parts import part_variables
 from parbp.report.wording import short
 from parbp.results.boxes import Findings
+from parbp.results.parts import part_variables
 from parbp.results.slacks import reported
 from parbp.results.worst import Worst
 

@@ -13,7 +13,6 @@ from parbp.model import Model, Variable
 from parbp.report.axes import coordinates, plottable
 from parbp.report.frame import DRAWABLE, frame
 from parbp.report.layers import Floats, draw_markers
-from parbp.report.parts import design_names, part_variables
 from parbp.report.style import (
     INNER,
     LABELS_TICKED,
@@ -24,6 +23,7 @@ from parbp.report.style import (
     title,
 )
 from parbp.report.wording import short
+from parbp.results.parts import design_names, part_variables
 
 if TYPE_CHECKING:
     from parbp.results.boxes import Findings

@@ -3,17 +3,30 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from parbp.errors import OptionError
 from parbp.model.naming import name_of
 from parbp.report import bounds, front, pairs, paving
-from parbp.report.axes import Axis, index_of, named_axes, plottable_names
+from parbp.report.axes import (
+    Axis,
+    coordinates,
+    index_of,
+    named_axes,
+    plottable,
+    plottable_names,
+    varying_first,
+)
+from parbp.report.frame import frame
+from parbp.report.layers import draw_markers
+from parbp.report.style import kinds, label_axis, marker_size
 from parbp.results.designs import BestDesign, FrontDesigns
 
 if TYPE_CHECKING:
     from parbp.results.boxes import Findings
+    from parbp.results.table import DesignTable
 
 _SIZE, _WIDE = (6.4, 6.9), (6.4, 5.4)  # inches
 
@@ -42,6 +55,26 @@ def plot(
     if sum(each.is_design for each in result.model.variables) > 2 and not named and ax is None:
         return pairs.draw_design(result, _figure())
     return paving.draw(result, _square(ax or _figure()), x, y, pending)
+
+
+def plot_rows(table: "DesignTable", x: Axis | None, y: Axis | None, ax: Axes | None) -> Axes:
+    """Only dots: what is pending or dominated is known of a whole result, and not of some rows."""
+    model, variables = table.model, plottable(table.model)
+    names = [variable.name for variable in variables]
+    axes = map(model.binding.image_of, (x, y))
+    named = named_axes(names, *(name_of(axis, model.outputs) for axis in axes))
+    pursued = [] if table.options.goal == "all" else [names.index(o.name) for o in model.objectives]
+    spare = (i for i in dict.fromkeys([*pursued, *varying_first(table)]) if i not in named)
+    shown = [i for i in (next(spare, None) if i is None else i for i in named) if i is not None]
+    if len(shown) < 2:
+        raise OptionError("a plot of a selection needs two variables or outputs")
+    ax, values = _square(ax or _figure()), coordinates(table, shown)
+    for side, index, column in zip("xy", shown, values.T, strict=True):
+        ax.set(**{f"{side}lim": frame(column, np.empty(0), variables[index].outer)})
+        label_axis(ax, side, variables[index])
+    for look, chosen in kinds(table.proofs).items():
+        draw_markers(ax, values[chosen], look, marker_size(len(values)))
+    return ax
 
 
 def picture(result: "Findings", x: Axis | None = None, y: Axis | None = None) -> Figure:

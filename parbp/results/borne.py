@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from parbp.errors import UnknownNameError
 from parbp.model import Model
 from parbp.model.amounts import Amount
-from parbp.model.labels import catalogues_of
 from parbp.results.columns import Columns
+from parbp.results.parts import deciding_names
 from parbp.search.options import Options
 
 
@@ -44,8 +44,7 @@ class Borne:
         if self.point is None:
             return None
         columns = Columns(self.model, self.point[None])
-        names = [variable.name for variable in self.model.variables if variable.is_design]
-        return {name: columns[name][0].item() for name in [*catalogues_of(self.model), *names]}
+        return {name: columns[name][0].item() for name in deciding_names(self.model)}
 
     def __getitem__(self, name: object) -> Any:
         """A variable, an output or a catalogue's text, at the nominal values."""

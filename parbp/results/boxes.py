@@ -4,18 +4,15 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from parbp.float_state import standard_floats_throughout
 from parbp.model import Constraint, TableConstraint
 from parbp.provers.prover import Proof
-from parbp.reductions.parameters import Values, values_of
-from parbp.results.columns import Columns
 from parbp.results.diagnosis import first_contraction
-from parbp.results.worst import Scenarios, WorstCases
+from parbp.results.table import DesignTable, read_only
 from parbp.search.measures.indicators import Indicators, gap_share, history
 from parbp.search.measures.pending import SPANNING_SLABS, Pending, box_batches, count_boxes
 from parbp.search.search import Search
@@ -27,13 +24,8 @@ from parbp.search.unstarted import Unstarted
 _PROOF_NAMES = np.array([proof.name.lower() for proof in Proof])
 
 
-def _read_only(array: NDArray[np.float64]) -> NDArray[np.float64]:
-    array.flags.writeable = False
-    return array
-
-
 @standard_floats_throughout
-class Findings:
+class Findings(DesignTable):
     """It does not change when its search goes on."""
 
     _indicators_class: type[Indicators] = Indicators
@@ -61,7 +53,7 @@ class Findings:
 
     @cached_property
     def boxes(self) -> NDArray[np.float64]:
-        return _read_only(self._with_domains(self._found.boxes[: self._found.count]))
+        return read_only(self._with_domains(self._found.boxes[: self._found.count]))
 
     @cached_property
     def points(self) -> NDArray[np.float64]:
@@ -70,7 +62,7 @@ class Findings:
             from parbp.results.settings import with_settings  # only they need it compiled
 
             points = with_settings(self._statement, self._hidden, points, self.proofs != "none")
-        return _read_only(points)
+        return read_only(points)
 
     def _with_domains(self, boxes: NDArray[np.float64]) -> NDArray[np.float64]:
         """The search leaves the settings of a paving out, so a box has all of their domains."""
@@ -89,54 +81,8 @@ class Findings:
         """For each box: `inner`, `unique`, `exists`, `rounded` or `none`."""
         return _PROOF_NAMES[self._found.proofs[: self._found.count]]
 
-    @cached_property
-    def parameters(self) -> Values:
-        """The value that each parameter had, by name."""
-        return values_of(self.model)
-
-    @cached_property
-    def columns(self) -> Columns:
-        return Columns(self.model, self.points)
-
-    @cached_property
-    def slacks(self) -> dict[str, NDArray[np.float64]]:
-        """By label, how far each design is from a constraint's limit, in the constraint's units.
-
-        Under uncertain quantities or tolerances, it is that of the worst case.
-        """
-        return {label: each.values for label, each in self._worst_cases.slacks.items()}
-
-    @cached_property
-    def worst(self) -> dict[str, Scenarios]:
-        """By label, the uncertain and the deviated values that give each design its slack.
-
-        It also has those at which each objective is worst: under its name, or if that is a label
-        too, under a text such as "minimize mass".
-        """
-        where = {label: each.where for label, each in self._worst_cases.slacks.items()}
-        for objective in self.model.objectives:
-            key = repr(objective) if objective.name in where else objective.name
-            where[key] = self._worst_cases.objectives[objective.name].where
-        return where
-
-    @property
-    def varying_objectives(self) -> list[str]:
-        """The names of the objectives that depend on the uncertain quantities."""
-        return self._worst_cases.varying_objectives
-
-    def worst_cases(self, rows: ArrayLike) -> WorstCases:
-        """Of only these designs, which is quicker than of all."""
-        return WorstCases(self.model, self.options.tolerance, self.points[np.asarray(rows)])
-
-    @cached_property
-    def _worst_cases(self) -> WorstCases:
-        return WorstCases(self.model, self.options.tolerance, self.points)
-
-    def __getitem__(self, name: object) -> NDArray[Any]:
-        """A variable, an output or a catalogue's text at each point."""
-        return self.columns[name]
-
-    __iter__ = None  # or Python would try result[0], result[1] and so on
+    def __len__(self) -> int:
+        return int(self._found.count)
 
     def pending(self) -> NDArray[np.float64]:
         """What is still undecided, with the shape (p, n, 2)."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from parbp.jit import Ints
 from parbp.results.boxes import Findings
 from parbp.results.postsolve import in_user_variables
+from parbp.results.table import Row
 from parbp.search.goals import Optimization
 from parbp.search.measures.indicators import Indicators
 from parbp.search.measures.pending import box_batches, count_boxes
@@ -65,6 +66,11 @@ class BestDesign(Designs):
         self.box = self.boxes[0] if len(self.points) else None
         self.proof = str(self.proofs[0]) if len(self.points) else None
         self.value = float(self.values[0, 0]) if len(self.points) else None
+
+    @property
+    def design(self) -> dict[str, Any] | None:
+        """By name, the parts and the variables that are neither uncertain nor adjustable."""
+        return None if self.point is None else Row(self, 0).design
 
     @cached_property
     def history(self) -> NDArray[np.void]:

@@ -11,9 +11,7 @@ from parbp.errors import OptionError
 from parbp.kernel.lowering import lower
 from parbp.model import Model, Variable
 from parbp.model.rationals import Bounds
-from parbp.questions.tolerances.points import values_of
-from parbp.results.borne import Borne
-from parbp.results.boxes import Findings
+from parbp.questions.tolerances.points import only_design, values_of
 from parbp.search.options import Narrowing
 
 
@@ -21,27 +19,12 @@ def given_values(design: Any, model: Model) -> dict[int, float]:
     """A point and a result have the settings and the uncertain values too, which are no design."""
     if design is None:
         return {}
-    if isinstance(design, Findings | Borne):
-        design = _only_design(design, model)
+    design = only_design(design, model, "design")
     values = values_of(design, model, lower(model)[0], range(len(model.variables)), "design")
     for variable in model.variables if isinstance(design, Mapping) else ():
         _check_role(variable, values[variable.index])
     given = (each for each in model.variables if each.is_design and each.only_value is None)
     return {v.index: float(values[v.index]) for v in given if not math.isnan(values[v.index])}
-
-
-def _only_design(result: Findings | Borne, model: Model) -> dict[str, float]:
-    """By name, as the result may be of another model, such as one with nothing uncertain."""
-    if isinstance(result, Borne):
-        points = [] if result.point is None else [result.point]
-    else:
-        points = list(result.points)
-    if len(points) != 1:
-        advice = ": give one of its points" if points else ""
-        raise OptionError(f"design takes one design, and the result has {len(points):,}{advice}")
-    others = {each.name for each in model.variables if not each.is_design}
-    pairs = zip(result.model.variables, points[0].tolist(), strict=True)
-    return {each.name: value for each, value in pairs if each.is_design and each.name not in others}
 
 
 def _check_role(variable: Variable, value: float) -> None:

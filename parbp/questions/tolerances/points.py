@@ -12,9 +12,11 @@ from parbp.jit import Floats, Interval
 from parbp.kernel.discrete import snap
 from parbp.kernel.tape import Kind, Tape
 from parbp.model import Model, TableConstraint, Variable
-from parbp.model.labels import catalogues_of
+from parbp.model.labels import catalogues_of, text_columns
 from parbp.model.naming import flattened
 from parbp.reductions.deviating import places_named
+from parbp.results.borne import Borne
+from parbp.results.table import DesignTable, Row
 
 
 def values_of(
@@ -24,7 +26,7 @@ def values_of(
 
     `noun` is what errors call the point.
     """
-    variables = model.variables
+    variables, point = model.variables, only_design(point, model, noun)
     if hasattr(point, "keys"):
         given = dict(_by_place(point, model, noun))
     elif isinstance(point, Iterable) and not isinstance(point, str):
@@ -46,13 +48,30 @@ def values_of(
     return values
 
 
+def only_design(given: Any, model: Model, noun: str) -> Any:
+    """That of a result or of a row, by name, as it may be of another model. All else stays."""
+    if isinstance(given, DesignTable):
+        points = given.points
+    elif isinstance(given, Row | Borne):
+        points = np.array([] if given.point is None else [given.point])
+    else:
+        return given
+    if len(points) != 1:
+        advice = ": give one of its points" if len(points) else ""
+        raise OptionError(f"{noun} takes one design, and the result has {len(points):,}{advice}")
+    others = {each.name for each in model.variables if not each.is_design}
+    pairs = zip(given.model.variables, points[0].tolist(), strict=True)
+    return {each.name: value for each, value in pairs if each.is_design and each.name not in others}
+
+
 def _by_place(point: Any, model: Model, noun: str) -> Iterator[tuple[int, object]]:
     """Outputs are passed over, and so are the other columns of a data frame's row."""
     names = {variable.name for variable in model.variables}
     catalogues = catalogues_of(model)
+    derived = {*model.outputs, *text_columns(model)} - catalogues.keys()
     for key, value in point.items():
         name = getattr(key, "name", key)
-        if name not in names and (name in model.outputs or not isinstance(point, Mapping)):
+        if name not in names and (name in derived or not isinstance(point, Mapping)):
             continue
         if name in catalogues:
             yield from _part(catalogues[name], name, value)
@@ -64,15 +83,16 @@ def _by_place(point: Any, model: Model, noun: str) -> Iterator[tuple[int, object
 
 
 def _part(catalogue: TableConstraint, name: str, part: object) -> Iterator[tuple[int, float]]:
-    """The numbers in a part's row. A cell that is a range gives none."""
+    """The numbers in a part's row. A range gives none, nor do rows of one name that differ."""
     parts = catalogue.texts[name]
     text = f"{part:.15g}" if isinstance(part, float) else str(part)
-    if text not in parts:
+    meant = [text] if text in parts else text.split(" or ")  # as results name equal parts
+    if not set(meant) <= set(parts):
         raise OptionError(f"{name} has no part named {text!r}{suggestion(text, parts)}")
-    row = catalogue.rows[parts.index(text)]
-    for variable, (low, high) in zip(catalogue.variables, row, strict=True):
-        if low is high:
-            yield variable.index, float(low)
+    rows = [row for row, own in zip(catalogue.rows, parts, strict=True) if own in meant]
+    for variable, cells in zip(catalogue.variables, zip(*rows, strict=True), strict=True):
+        if all(low is high for low, high in cells) and len({float(low) for low, _ in cells}) == 1:
+            yield variable.index, float(cells[0][0])
 
 
 def _number(value: object, variable: Variable, tape: Tape, noun: str) -> float:
