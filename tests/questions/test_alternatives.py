@@ -8,6 +8,9 @@ import pytest
 
 import parbp
 from parbp import all_of, any_of
+from parbp.search.goals import search_class
+from parbp.search.options import Options
+from tests.search.test_search import shuffle_leases
 
 ALONE = {"workers": 0}
 
@@ -270,3 +273,25 @@ def test_a_saved_run_goes_on_as_it_would_have(tmp_path, goal):
     )
     assert len(first.boxes) and np.array_equal(first.boxes, second.boxes)
     assert repr(second.model) == repr(model)
+
+
+def served_by_a_worker(model, options):
+    search = search_class(options)(model, options)
+    for _ in shuffle_leases(search, np.random.default_rng(0), stops_at_boxes=False):
+        pass
+    return search
+
+
+def test_a_worker_gives_the_same_answers():
+    model = job_shop([[(0, 3), (1, 6)], [(1, 5), (0, 2)], [(0, 1), (1, 2)], [(0, 6), (1, 6)]])
+    best = parbp.Optimum(served_by_a_worker(model, Options(goal="best")), "optimal")
+    assert best.bounds == pytest.approx((19, 19), rel=2e-4)
+    paving = served_by_a_worker(l_shape(), Options(eps=0.1, keep_inner=True))
+    assert np.ptp(paving.boxes, axis=2).prod(axis=1).sum() == pytest.approx(10, abs=0.3)
+
+
+def test_verify_leaves_out_an_equation_that_is_off_in_only_part_of_a_box():
+    model = parbp.Model()
+    x, y = model.real("x", -2, 2), model.real("y", -2, 2)
+    model.add(y == 1 + 1.25 * x, any_of(y + 0.5 * x == 0, x >= 1, 1 / (x - 1.5) + y < -1.25))
+    assert confirmed(parbp.solve(model, eps=0.5, complete=True, **ALONE))

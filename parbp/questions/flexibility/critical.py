@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from parbp.model import Model
+from parbp.model.alternatives import has_equation
 from parbp.questions.explain.trials import Trials
 from parbp.questions.searches import Searches
 from parbp.reductions.flexibility import at_share, at_values
@@ -47,7 +48,7 @@ def find_critical(found: Borne, searches: Searches, gap: float) -> None:
 
 def _may_change_branch(model: Model) -> bool:
     """Whether a search of one scenario may take a root that a follower could not reach."""
-    has_equations = any(getattr(each, "relation", "") == "==" for each in model.constraints)
+    has_equations = any(map(has_equation, model.constraints))
     return has_equations and not any(each.adjustable for each in model.variables)
 
 
