@@ -18,6 +18,6 @@ def test_the_hunt_can_fail(monkeypatch):
         return wrong
 
     monkeypatch.setattr(Flattening, "trees", with_higher_leaves)
-    with pytest.raises(AssertionError, match="beats the bound"):
+    with pytest.raises(AssertionError, match=r"beats the bound|is lost"):
         for seed in SEEDS:
             thresholds.check(seed)

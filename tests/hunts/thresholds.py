@@ -46,7 +46,7 @@ def functions(seed, x, chi):
 
 
 def study(seed):
-    """A model without objectives, its two candidates for those, and all three on the grid."""
+    """A model without objectives, two candidates for those, its limit, and its grid's solutions."""
     rng, model = random.Random(f"model {seed}"), parbp.Model()
     kinds = [rng.choice(["real", "real", "real", "integer", "choice"]) for _ in range(3)]
     x = [
@@ -57,17 +57,27 @@ def study(seed):
     ]
     *costs, limited = functions(seed, x, parbp.chi)
     grid = np.meshgrid(*(AXES[kind] for kind in kinds))
-    *values, on_grid = functions(seed, grid, where_not_positive)
+    *_, on_grid = functions(seed, grid, where_not_positive)
     limit = float(np.quantile(on_grid, rng.choice([0.02, 0.3, 1]), method="lower"))
     is_strict = rng.random() < 0.3
     model.add(limited < limit if is_strict else limited <= limit)
     feasible = on_grid < limit if is_strict else on_grid <= limit
-    return model, costs, np.column_stack([each[feasible] for each in values]), limit
+    return model, costs, limit, np.column_stack([each[feasible] for each in grid])
+
+
+def values_at(seed, points):
+    return np.column_stack(functions(seed, points.T, where_not_positive)[:2])
 
 
 def check(seed):
-    """Returns whether the search closed."""
-    model, costs, values, limit = study(seed)
+    """Returns whether the search for the optimum closed."""
+    model, costs, limit, solutions = study(seed)
+    paving = parbp.solve(model, workers=0, max_nodes=30, max_solutions=10, seed=seed)
+    boxes, points = np.concatenate([paving.boxes, paving.pending()]), solutions[:, None]
+    is_inside = ((boxes[:, :, 0] <= points) & (points <= boxes[:, :, 1])).all(axis=2)
+    assert is_inside.any(axis=1).all(), f"seed {seed}: a solution is lost"
+
+    values = values_at(seed, solutions)
     sign = 1 if seed % 2 else -1
     (model.minimize if sign > 0 else model.maximize)(costs[0])
     best = parbp.optimize(model, workers=0, max_nodes=20_000, seed=seed)

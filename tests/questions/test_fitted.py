@@ -112,6 +112,13 @@ def test_solutions_and_near_optima_meet_the_prediction(name):
     assert estimator.predict(near.points).min() >= 0.979 * estimator.predict(GRID).max()
 
 
+def test_a_limit_just_above_the_maximum_of_a_forest_is_refuted_in_few_nodes():
+    forest = fitted("forest")
+    model, _, prediction = study(forest)
+    model.add(prediction >= 1.001 * forest.predict(GRID).max())
+    assert parbp.solve(model, workers=0, max_nodes=30).status == "infeasible"
+
+
 def test_a_limit_that_predict_just_reaches_is_not_refuted():
     line = LinearRegression().fit([[0.1], [0.2], [0.7]], [0.3, 0.6, 2.1])
     for limit in (line.predict([[1.0]])[0], 3):

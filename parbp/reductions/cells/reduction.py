@@ -7,20 +7,23 @@ only to prune, and designs are proven for the exact one, which has the same vari
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from parbp.interval.opcodes import Op
-from parbp.kernel.cells import Cells
+from parbp.kernel.cells import Cells, Trees
 from parbp.kernel.lowering import lower
+from parbp.kernel.tape import Tape
 from parbp.model import Constant, Expression, Model, Operation, Variable, apply, walk
 from parbp.model.expression import exactly
+from parbp.model.integrality import declares_kind
 from parbp.model.lattice import Lattice
 from parbp.model.substitution import Substitution
-from parbp.reductions.cells.axes import Axes, Test
+from parbp.reductions.cells.axes import Axes, Axis, Test
 from parbp.reductions.cells.sums import FEWEST_FORKS, Flattening, indices, large_sums, offsets
 from parbp.reductions.for_all.row import free_name
 from parbp.reductions.presolve import presolve
@@ -30,17 +33,40 @@ _MOST_PRESOLVED = 1000  # nodes of trees, in which presolve finds nothing
 _HALF = Constant(Fraction(1, 2))
 
 
-def with_cells(problem: Problem) -> Problem:
-    """It is returned as it is unless it has a large sum of trees, or tests a real quantity twice.
+class _Restated(NamedTuple):
+    model: Model
+    cells: Cells
+    moved: dict[Variable, Variable]  # the last variables, which have made way for the new ones
 
-    The new variables come just before the objectives.
-    """
-    model, first = problem.model, problem.first_objective
+
+def with_cells(problem: Problem) -> Problem:
+    """The new variables come just before the objectives."""
+    restated = problem.may_get_cells and _restated(problem.model, problem.first_objective, 2)
+    if not restated:
+        return problem
+    model, cells, moved = restated
+    exact = model.with_constraints(map(Substitution(moved).constraint, problem.model.constraints))
+    exact = exact if len(cells.trees.axis) > _MOST_PRESOLVED else presolve(exact)
+    return replace(problem, model=model, cells=CellRow(cells, lower(exact)[0]))
+
+
+def rows_with_trees(model: Model) -> tuple[Cells, Tape] | None:
+    """For a search that keeps its variables: the rows that have large sums, in terms of cells."""
+    restated = _restated(model, len(model.variables), FEWEST_FORKS)
+    if restated is None or not len(restated.cells.trees.total):
+        return None
+    unchanged = set(model.constraints)
+    rows = [c for c in restated.model.constraints if c not in unchanged or declares_kind(c)]
+    return restated.cells, lower(restated.model.with_constraints(rows))[0]
+
+
+def _restated(model: Model, first: int, fewest_tests: int) -> _Restated | None:
+    """None unless it has a large sum of trees, or tests a real quantity twice."""
     sides = [side for constraint in model.constraints for side in constraint.expressions]
     operations = [node for node in walk(sides) if isinstance(node, Operation)]
     conditions = [node.operands[0] for node in operations if node.op is Op.CHI]
-    if len(conditions) < 2 or not problem.may_get_cells:
-        return problem
+    if len(conditions) < fewest_tests:
+        return None
     axes = Axes(model, dict.fromkeys(conditions))
     sums = large_sums(operations, sides, axes.tests) if len(conditions) >= FEWEST_FORKS else []
     flattening = Flattening(axes.tests)
@@ -51,11 +77,11 @@ def with_cells(problem: Problem) -> Problem:
         if count > 1:
             places.setdefault(axis, len(places))
     if not places:
-        return problem
+        return None
     on_tape = {node: test for node, test in on_tape.items() if test.axis in places}
 
     base = model.with_first_variables(first)
-    cells = {axis: _new(base, "cell", 0.0, len(axis.thresholds)) for axis in places}
+    cell_of = {axis: _new(base, "cell", 0.0, len(axis.thresholds)) for axis in places}
     sources = [_new(base, "axis") if axis.variable is None else axis.variable for axis in places]
     totals = [_new(base, "trees", *enclosure) for enclosure in enclosures]
     moved = {old: base.real(old.name) for old in model.variables[first:]}
@@ -67,27 +93,35 @@ def with_cells(problem: Problem) -> Problem:
         rewrite.replace(total, _on_lattice(variable, lattice))
     for node, (axis, rank) in on_tape.items():
         branches = map(rewrite, node.operands[1:])
-        rewrite.replace(node, apply(Op.CHI, cells[axis] - (rank + _HALF), *branches))
+        rewrite.replace(node, apply(Op.CHI, cell_of[axis] - (rank + _HALF), *branches))
     rows = [rewrite.constraint(each) for each in model.constraints]
     for axis, source in zip(places, sources, strict=True):
         rows += [source == rewrite(axis.quantity)] if axis.variable is None else []
+    trees = flattening.trees([each.index for each in totals])
+    cells = _new_cells(first, places, sources, on_tape.values(), trees)
+    return _Restated(base.with_constraints(rows), cells, moved)
 
+
+def _new_cells(
+    first: int,
+    places: Mapping[Axis, int],
+    sources: Sequence[Variable],
+    on_tape: Iterable[Test],
+    trees: Trees,
+) -> Cells:
     thresholds = [axis.thresholds for axis in places]
     starts = offsets(thresholds)
     counts = np.zeros(starts[-1] + 1, np.int32)
-    for axis, rank in on_tape.values():
+    for axis, rank in on_tape:
         counts[starts[places[axis]] + rank + 1] += 1
-    row = Cells(
+    return Cells(
         first=first,
         source=indices(each.index for each in sources),
         starts=starts,
         thresholds=np.array([span for each in thresholds for span in each], np.float64),
         tests_before=np.cumsum(counts, dtype=np.int32),
-        trees=flattening.trees([each.index for each in totals]),
+        trees=trees,
     )
-    exact = base.with_constraints(map(Substitution(moved).constraint, model.constraints))
-    exact = exact if len(row.trees.axis) > _MOST_PRESOLVED else presolve(exact)
-    return replace(problem, model=base.with_constraints(rows), cells=CellRow(row, lower(exact)[0]))
 
 
 def _tests_on_tape(

@@ -15,6 +15,7 @@ from parbp.contractors.custom import new_custom
 from parbp.contractors.long_rows import long_rows
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box, FloatTable
+from parbp.kernel.cells import Cells
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import new_workspace
@@ -52,6 +53,7 @@ class Setup(NamedTuple):
     is_refuted: bool  # by the first contraction
     alternatives: Tape | None  # the problem with a switch for each, if it has alternatives
     cells: CellRow | None
+    trees: tuple[Cells, Tape] | None  # sums of trees that only prune, and the rows that have them
 
 
 class Assembly(ABC):
@@ -83,7 +85,14 @@ class Assembly(ABC):
             options = replace(options, strategy=replace(strategy, score=_not_sent))
         for_all = late("search.assemble.for_all.set_up")(problem) if problem.for_all else None
         alternatives = cls.alternatives_of(problem)
-        return Setup(space, options, for_all, consequences, is_refuted, alternatives, problem.cells)
+        trees = None if is_refuted else cls.trees_of(problem.model)
+        return Setup(
+            space, options, for_all, consequences, is_refuted, alternatives, problem.cells, trees
+        )
+
+    @staticmethod
+    def trees_of(model: Model) -> tuple[Cells, Tape] | None:
+        return None
 
     @staticmethod
     def alternatives_of(problem: Problem) -> Tape | None:
@@ -211,8 +220,9 @@ class Assembly(ABC):
         return [] if tape is None else [late("contractors.hull.new_hull")(tape, self.work)]
 
     def implied_contractors(self) -> list[Contractor]:
-        tape = self.setup.consequences
-        return [] if tape is None else [new_consequences(tape, self.work)]
+        tape, trees = self.setup.consequences, self.setup.trees
+        first = [late("contractors.cells.paving.new_by_trees")(*trees, self.work)] if trees else []
+        return first if tape is None else [*first, new_consequences(tape, self.work)]
 
 
 def composed(*contractors: Contractor) -> Contractor:

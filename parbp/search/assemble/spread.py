@@ -7,6 +7,7 @@ import numpy as np
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.on_demand import new_on_demand
 from parbp.kernel.workspace import Workspace, new_workspace
+from parbp.reductions.cells.reduction import rows_with_trees
 from parbp.reductions.consequences import consequences
 from parbp.reductions.presolve import presolved_if_simpler
 from parbp.reductions.problem import Problem
@@ -31,6 +32,7 @@ from parbp.search.state import NEVER
 
 class Spreading(Classic):
     consequences_of = staticmethod(consequences)
+    trees_of = staticmethod(rows_with_trees)
 
     @classmethod
     def reduce(cls, problem: Problem) -> Problem:

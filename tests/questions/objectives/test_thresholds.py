@@ -97,15 +97,25 @@ def test_an_objective_counts_at_its_worst_case():
 
 @pytest.mark.parametrize("seed", [31, 33, 38, 44])
 def test_no_point_of_the_grid_beats_the_front(seed):
-    model, costs, values, _ = thresholds.study(seed)
+    model, costs, _, solutions = thresholds.study(seed)
+    values = thresholds.values_at(seed, solutions)
     for cost in costs:
         model.minimize(cost)
     front = parbp.pareto(model, workers=0, max_nodes=5000)
     assert front.status == "gap"
     slack = 0.011 * np.ptp(front.values, axis=0) + 1e-3
     assert (front.values[:, None] <= values + slack).all(axis=2).any(axis=0).all()
-    truth = [thresholds.functions(seed, p, thresholds.where_not_positive)[:2] for p in front.points]
-    assert front.values == pytest.approx(np.array(truth))
+    assert front.values == pytest.approx(thresholds.values_at(seed, front.points))
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e12])
+@pytest.mark.parametrize("worth", [1e-12, 1e12])
+def test_units_do_not_matter(size, worth):
+    model, width = parbp.Model(), Fraction(str(size)) / 10
+    x, y = model.real("x", 0, 5 * size), model.real("y", 0, 5 * size)
+    model.add(worth * (stairs(x, width=width) + stairs(x + y, width=width)) >= 30.5 * worth)
+    model.minimize(worth * (3 * x + y) / size)
+    assert optimum(model).value / worth == pytest.approx(2.9, rel=2e-4)
 
 
 def open_model():
