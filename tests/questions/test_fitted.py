@@ -138,3 +138,12 @@ def test_a_run_file_holds_the_fit_and_verify_confirms_its_design(name, tmp_path)
     loaded = parbp.load_result(tmp_path / "run.parbp")
     assert loaded.bounds == best.bounds
     assert parbp.verify(loaded).confirmed == [0]
+
+
+@pytest.mark.parametrize("given", [1.5, 2.5, np.pi / 2])
+def test_a_parameter_may_be_an_input_of_a_forest(given):
+    forest, model = fitted("forest"), parbp.Model()
+    model.maximize(parbp.from_sklearn(forest, [model.real("x", 1, 3), model.parameter("y", 1.5)]))
+    best = parbp.optimize(model, parameters={"y": given}, workers=0, max_nodes=30)
+    line = np.column_stack([np.linspace(1, 3, 5001), np.full(5001, given)])
+    assert best.status == "optimal" and best.value == pytest.approx(forest.predict(line).max())

@@ -62,7 +62,7 @@ class Axes:
             if not self._is_listed(quantity, sign, limit):
                 limits[number, sign].append(limit)
         for (number, sign), own in limits.items():
-            if number not in self.graph.constants and number not in self._undefined:
+            if number not in self._undefined:
                 self._put_in_order(self._new_axis(number, sign), own)
 
     def _is_listed(self, quantity: Expression, sign: int, limit: _Limit) -> bool:
