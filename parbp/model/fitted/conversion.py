@@ -10,6 +10,7 @@ from parbp.model.arrays import arranged, as_objects
 from parbp.model.expression import Expression, as_expression
 from parbp.model.fitted.features import as_features, where_defined
 from parbp.model.fitted.regressors import column_names, predict
+from parbp.model.parameters import Parameter
 from parbp.model.variable import Variable
 
 
@@ -70,7 +71,7 @@ def _places(labels: list[Any], names: list[str] | None) -> list[int]:
 
 
 def _check_order(values: Sequence[Expression], names: list[str]) -> None:
-    """Refuse a variable that is named as one column, and stands in the place of another."""
+    """Refuse an input that is named as one column, and stands in the place of another."""
     if len(values) != len(names):
         raise ModelError(
             f"the estimator was fitted on the columns {names!r:.200}, "
@@ -78,9 +79,10 @@ def _check_order(values: Sequence[Expression], names: list[str]) -> None:
         )
     columns = list(map(_plain, names))
     for value, name in zip(values, names, strict=True):
-        if isinstance(value, Variable) and _plain(name) != _plain(value.name) in columns:
+        own = value.name if isinstance(value, Variable | Parameter) else name
+        if _plain(own) != _plain(name) and _plain(own) in columns:
             raise ModelError(
-                f"the variable {value.name!r} stands in the place of the column {name!r}: "
+                f"the input {own!r} stands in the place of the column {name!r}: "
                 f"give the inputs in the order {names!r:.200}, or in a dict by those names"
             )
 

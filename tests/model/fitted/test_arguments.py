@@ -53,8 +53,9 @@ def test_named_columns_take_inputs_in_order_or_by_name(variables):
 
 def test_inputs_whose_names_show_a_wrong_order_are_refused(variables):
     speed, feed, other = variables
+    parameter = parbp.Model().parameter("feed rate", 1)
     for estimator in named_estimators():
-        for inputs in ([feed, speed], [feed, other], [1.5, speed]):
+        for inputs in ([feed, speed], [feed, other], [1.5, speed], [parameter, other]):
             with pytest.raises(ModelError, match="stands in the place of the column"):
                 from_sklearn(estimator, inputs)
 
