@@ -23,7 +23,6 @@ class Handler(Part):
 
     first_place: int
     magnitudes: Floats  # by place, and then that of the result: the size of a typical value
-    effort: int  # of an enclosure, in interval operations
 
     @method
     def enclose(self, at: Operands) -> Interval:

@@ -47,6 +47,17 @@ def test_a_cubic_table_is_optimised_between_its_knots(relaxation):
     verified(best)
 
 
+def test_three_axes_under_an_equation():
+    model, axis = parbp.Model(), np.arange(-2.0, 3.0)
+    x, y, z = (model.real(name, -2, 2) for name in "xyz")
+    a, b, c = np.meshgrid(axis, axis, axis, indexing="ij")
+    model.add(parbp.interp((x, y, z), [axis] * 3, a**2 + b**2 + c**2, method="cubic") == 3)
+    model.maximize(x + 2 * y - 2 * z)
+    best = parbp.optimize(model, workers=0, max_nodes=400)  # without cuts, it takes thousands
+    assert best.status == "optimal" and best.bounds[0] <= 3 * math.sqrt(3) <= best.bounds[1]
+    verified(best)
+
+
 @pytest.mark.parametrize(
     ("outside", "level", "roots"),
     [("undefined", 3, [0.4]), ("undefined", 7, []), ("clamp", 7, []), ("extrapolate", 7, [0.8])],
@@ -156,3 +167,13 @@ def test_the_special_functions_have_proven_roots():
     result = parbp.solve(model, complete=True, **ONE_PROCESS)
     assert result.points.tolist() == [pytest.approx([0.4769362762044699, math.log(3), 20])]
     verified(result)
+
+
+def test_a_log_mean_that_an_equation_fixes_still_gets_cuts():
+    model = parbp.Model()
+    hot, cold = model.real("hot", 1, 100), model.real("cold", 1, 100)
+    model.add(parbp.log_mean(hot, cold) == 20)
+    model.minimize(hot + cold)
+    best = parbp.optimize(model, workers=0, max_nodes=60, rel_gap=1e-6)
+    assert best.status == "optimal" and best.bounds[0] <= 40 <= best.bounds[1]
+    verified(best)

@@ -117,6 +117,21 @@ def test_values_at_knots_stay_exact(method):
     assert [table.enclose([(x, x)]) for x in xs.tolist()] == [(y, y) for y in ys]
 
 
+@pytest.mark.parametrize("method", ["linear", "cubic"])
+def test_values_and_slopes_in_floats_agree_with_the_enclosures(method):
+    rng = random.Random(3)
+    knots = [random_axis(rng, 5) for _ in range(3)]
+    handler = random_table(rng, knots, method, "clamp").handler(as_written=True)
+    for _ in range(50):
+        x = tuple(rng.uniform(axis[0] - 0.1, axis[-1] + 0.1) for axis in knots)
+        at = operands([(t, t) for t in x])
+        assert handler.value(x) == pytest.approx(handler.enclose(at)[0], abs=1e-10)
+        for place in range(3):
+            assert handler.slope(place, x) == pytest.approx(
+                handler.derivative(place, at)[0], abs=1e-9
+            )
+
+
 def test_the_estimators_of_one_bilinear_cell_are_mccormicks():
     sides = np.array([1.0, 3.0]), np.array([2.0, 7.0])
     handler = lookup_table(sides, np.outer(*sides), "linear", "clamp").handler(as_written=False)

@@ -77,12 +77,10 @@ def _evaluate(programme: Programme, column: int) -> Interval:
         row = programme.own_row[column]
         total, _ = _sum_up(programme, programme.start[row], programme.end[row] - 1)
         return minus(total, programme.allowed[row])
-    if op == Op.INTERP:
-        handler = handler_of_column(programme, column)
-        programme.operations += handler.effort
-        return handler.enclose(operand_bounds(programme, column))
     x, y = bounds[programme.left[column]], bounds[programme.right[column]]
     programme.operations += 2 if op == Op.MUL or op == Op.SQR else 12
+    if op == Op.INTERP:
+        return handler_of_column(programme, column).enclose(operand_bounds(programme, column))
     if op == Op.CHI:
         condition = bounds[programme.condition[column]]
         return hull(x if condition.lo <= 0.0 else EMPTY, y if condition.hi > 0.0 else EMPTY)
@@ -119,7 +117,7 @@ def _wake_operands(programme: Programme, column: int) -> None:
 def _project_by_handler(programme: Programme, column: int) -> bool:
     handler, z = handler_of_column(programme, column), programme.bounds[column]
     for place in range(handler.first_place, PLACES):
-        programme.operations += 3 * handler.effort
+        programme.operations += 30
         x = handler.narrow(place, z, operand_bounds(programme, column))
         if not _narrow(programme, operand_columns(programme, column)[place], x):
             return False

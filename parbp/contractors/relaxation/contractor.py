@@ -23,6 +23,7 @@ from parbp.contractors.relaxation.scaling import (
 from parbp.contractors.relaxation.separation import assign_blame, load_cut, separate
 from parbp.contractors.relaxation.simplex import OPTIMAL, resolve, solve
 from parbp.contractors.relaxation.tableau import NONE, activate
+from parbp.interval.opcodes import Op
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, compiled, entry
 from parbp.jit.alarm import must_stop, must_stop_at
 from parbp.kernel.tape import Tape
@@ -91,7 +92,8 @@ def _nonlinear_first(programme: Programme) -> NDArray[np.int32]:
     in_sums = programme.column[
         programme.start[programme.constraints] : programme.start[programme.first_cut]
     ]
-    operands = np.concatenate([programme.left[terms], programme.right[terms], in_sums])
+    thirds = programme.condition[terms & (programme.op == Op.INTERP)]
+    operands = np.concatenate([programme.left[terms], programme.right[terms], thirds, in_sums])
     uses = np.bincount(operands, minlength=len(terms))[programme.op == VARIABLE]
     return np.argsort(-uses, kind="stable").astype(np.int32)
 

@@ -179,7 +179,6 @@ def _mean_value(programme: Programme, term: int, row: int, upper_corner: bool) -
 @compiled
 def _by_handler(programme: Programme, term: int, row: int, number: int) -> bool:
     handler, columns = handler_of_column(programme, term), operand_columns(programme, term)
-    programme.operations += 8 * handler.effort
     at, sign = operand_bounds(programme, term), _sign_of(programme, row)
     intercept, slopes = handler.estimator(at, sign, number)
     is_cut = _write(programme, row, term, intercept)
@@ -241,9 +240,9 @@ def write_cut(programme: Programme, term: int, row: int) -> bool:
     if op == Op.MUL or op == Op.DIV:
         programme.operations += 6
         return number < 2 and _mccormick(programme, term, row, number == 1)
+    programme.operations += 12 if op == Op.SQR else 40
     if op == Op.INTERP:
         return number < 2 and _by_handler(programme, term, row, number)
-    programme.operations += 12 if op == Op.SQR else 40
     if op == Op.CHI or (op == Op.MAX and sign > 0.0) or (op == Op.MIN and sign < 0.0):
         operand = taken_branch(programme, term) if op == Op.CHI else right if number else left
         exists = operand >= 0 and number < (1 if op == Op.CHI else 2)

@@ -5,16 +5,35 @@ import math
 from parbp.contractors.relaxation.curves import exactly, image
 from parbp.contractors.relaxation.envelopes import has_tangents, product_of, write_cut
 from parbp.contractors.relaxation.lifting import CONSTANT, SUM
-from parbp.contractors.relaxation.programme import CUTS, handler_of_column, is_term, row_of_estimate
+from parbp.contractors.relaxation.programme import (
+    CUTS,
+    handler_of_column,
+    is_term,
+    operand_columns,
+    row_of_estimate,
+)
 from parbp.contractors.relaxation.scaling import Scaled, load_row, value_of
 from parbp.contractors.relaxation.tableau import NONE
+from parbp.interval.handler import PLACES
 from parbp.interval.opcodes import Op
-from parbp.interval.sets import ENTIRE, magnitude
+from parbp.interval.sets import ENTIRE, magnitude, width
 from parbp.jit import Floats, compiled, entry, inlined
 from parbp.kernel.algebra import clear
 
 _LEAST_VIOLATION = 1e-7  # as a share of the term's scale
 _UNPRICED = 1e-3  # the weight of a violation whose dual value is zero
+
+
+@compiled
+def _shortfall_by_handler(scaled: Scaled, term: int) -> tuple[float, float]:
+    """Where an equation fixes the term, its size is how far its operands could move it."""
+    programme, size = scaled.programme, scaled.scale[term]
+    handler, columns = handler_of_column(programme, term), operand_columns(programme, term)
+    x = value_of(scaled, columns[0]), value_of(scaled, columns[1]), value_of(scaled, columns[2])
+    programme.operations += 8
+    for place in range(handler.first_place if size == 0.0 else PLACES, PLACES):
+        size += abs(handler.slope(place, x)) * scaled.scale[columns[place]]
+    return handler.value(x) - value_of(scaled, term), size
 
 
 @entry
@@ -27,24 +46,25 @@ def _shortfall(scaled: Scaled, term: int) -> tuple[float, float]:
         x, y = value_of(scaled, left), value_of(scaled, right)
         size = scaled.scale[left] * scaled.scale[right]
         return x * y - value_of(scaled, product), size if size > 0.0 else scaled.scale[product]
-    x = value_of(scaled, left)
+    if op == Op.INTERP:
+        return _shortfall_by_handler(scaled, term)
+    x, size = value_of(scaled, left), scaled.scale[term]
     if op == Op.SQR:
         true = x * x
     elif op == Op.CHI:
         true = x if value_of(scaled, programme.condition[term]) <= 0.0 else value_of(scaled, right)
-    elif op == Op.INTERP:
-        handler = handler_of_column(programme, term)
-        programme.operations += handler.effort
-        true = handler.value(
-            (value_of(scaled, programme.condition[term]), x, value_of(scaled, right))
-        )
     else:
         programme.operations += 8
         true = image(op, exactly(x), exactly(value_of(scaled, right))).lo
         if math.isnan(true):  # at a pole
             z = programme.bounds[term]
             true = -math.inf if z.lo == -math.inf else math.inf
-    return true - value_of(scaled, term), scaled.scale[term]
+        elif (
+            size == 0.0 and scaled.scale[left] > 0.0 and scaled.scale[right] > 0.0 and left != right
+        ):
+            # An equation has fixed the term, but that leaves two operands a curve to move along.
+            size = min(width(image(op, programme.bounds[left], programme.bounds[right])), 1e100)
+    return true - value_of(scaled, term), size
 
 
 @compiled

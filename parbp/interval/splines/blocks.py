@@ -54,7 +54,7 @@ class Query(NamedTuple):
 
 
 @entry
-def _cells_under(spline: Spline, place: int, x: Interval) -> tuple[int, int]:
+def cells_under(spline: Spline, place: int, x: Interval) -> tuple[int, int]:
     """The first and the last cell that `x` needs. It needs none that it only touches at a knot."""
     knots, first, high = spline.knots[place], 0, spline.cells[place] - 1
     while first < high:
@@ -72,9 +72,9 @@ def new_query(
     spline: Spline, goal: int, at: Operands, along: int, target: Interval, tilt: Point
 ) -> Query:
     i, j, k = (
-        _cells_under(spline, 0, at[0]),
-        _cells_under(spline, 1, at[1]),
-        _cells_under(spline, 2, at[2]),
+        cells_under(spline, 0, at[0]),
+        cells_under(spline, 1, at[1]),
+        cells_under(spline, 2, at[2]),
     )
     return Query(goal, at, (i[0], j[0], k[0]), (i[1], j[1], k[1]), along, target, tilt)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from parbp.interval.arithmetic import sub
 from parbp.interval.handler import PLACES, RESULT, Operands, Point
 from parbp.interval.sets import EMPTY, ENTIRE, ZERO, hull, is_empty, magnitude, midpoint
+from parbp.interval.splines.approximate import approximate
 from parbp.interval.splines.blocks import (
     PREIMAGE,
     RANGE,
@@ -17,7 +18,7 @@ from parbp.interval.splines.blocks import (
     new_query,
 )
 from parbp.interval.splines.cubic import control_net
-from parbp.interval.splines.patches import LEVEL, Spline, point, range_in, shares_in, times
+from parbp.interval.splines.patches import LEVEL, Spline, point, times
 from parbp.jit import Box, Interval, compiled, entry, inlined, method
 
 
@@ -45,16 +46,6 @@ def _is_clamped(spline: Spline, place: int, x: Interval) -> bool:
     return not spline.extrapolates and (x.hi < knots[0].lo or x.lo > knots[spline.cells[place]].hi)
 
 
-@entry
-def _approximate(spline: Spline, along: int, x: Point) -> float:
-    at = point(x[0]), point(x[1]), point(x[2])
-    if _has_empty(spline, at):
-        return math.nan
-    cell = new_query(spline, RANGE, at, along, ENTIRE, LEVEL).last
-    lo, hi = range_in(spline, cell, shares_in(spline, cell, at), along, LEVEL)
-    return 0.5 * lo + 0.5 * hi
-
-
 @inlined
 def _moved(x: Point, place: int, t: float) -> Point:
     return t if place == 0 else x[0], t if place == 1 else x[1], t if place == 2 else x[2]
@@ -67,9 +58,9 @@ def _secant(spline: Spline, corner: Point, place: int, side: Interval, sign: flo
     end = side.hi if start == side.lo else side.lo
     if place < spline.first_place or start == end:
         return 0.0
-    value = _approximate(spline, RESULT, corner)
-    rise = _approximate(spline, RESULT, _moved(corner, place, end)) - value
-    early = 2.0 * (_approximate(spline, RESULT, _moved(corner, place, midpoint(side))) - value)
+    value = approximate(spline, RESULT, corner)
+    rise = approximate(spline, RESULT, _moved(corner, place, end)) - value
+    early = 2.0 * (approximate(spline, RESULT, _moved(corner, place, midpoint(side))) - value)
     return (early if sign * early < sign * rise else rise) / (end - start)
 
 
@@ -81,8 +72,8 @@ def _corner(spline: Spline, at: Operands, sign: float, is_upper: bool) -> Point:
     twist = 0.0
     if spline.first_place <= 1:
         for s in y.lo, y.hi:  # the rise along the last place at y.hi, less that at y.lo
-            top = _approximate(spline, RESULT, (near, s, w.hi))
-            twist = top - _approximate(spline, RESULT, (near, s, w.lo)) - twist
+            top = approximate(spline, RESULT, (near, s, w.hi))
+            twist = top - approximate(spline, RESULT, (near, s, w.lo)) - twist
     return near, y.hi if is_upper else y.lo, w.hi if is_upper == (sign * twist >= 0.0) else w.lo
 
 
@@ -126,11 +117,11 @@ class Interpolant(Spline):
 
     @method
     def value(self, x: Point) -> float:
-        return _approximate(self, RESULT, x)
+        return approximate(self, RESULT, x)
 
     @method
     def slope(self, place: int, x: Point) -> float:
-        return 0.0 if _is_clamped(self, place, point(x[place])) else _approximate(self, place, x)
+        return 0.0 if _is_clamped(self, place, point(x[place])) else approximate(self, place, x)
 
 
 def new_interpolant(
@@ -151,7 +142,6 @@ def new_interpolant(
     interpolant = Interpolant(
         first_place=unused,
         magnitudes=np.array([*np.abs(knots).max(axis=(1, 2)), np.abs(values).max()]),
-        effort=20 * degree * (degree + 1) ** len(axes),
         degree=degree,
         extrapolates=extrapolates,
         knots=knots,
