@@ -230,6 +230,7 @@ class Graph:
                 room = self.apply(Op.SQRT, self.apply(Op.SUB, *(ends[::-1] if side else ends)))
                 total = self.apply(Op.ADD, total, self.apply(Op.MUL, self.add(_ZERO), room))
         self._guarded[node] = total
+        self.lattices[total] = table.lattice([self.lattices.get(each) for each in step.operands])
         return total
 
     def _off_the_jump(self, op: Op, lattice: Lattice, x: int, *branches: int) -> int:

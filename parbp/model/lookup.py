@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from parbp.errors import ModelError
 from parbp.float_state import standard_floats
 from parbp.model.expression import Constant, Expression, Rounded, as_expression, exact_value
-from parbp.model.rationals import ROUNDING, SHORT_DIGITS, Bounds
+from parbp.model.lattice import Lattice
+from parbp.model.rationals import MAX_BITS, ROUNDING, SHORT_DIGITS, Bounds, bits
 
 if TYPE_CHECKING:
     from parbp.interval.splines.interpolant import Interpolant
@@ -27,6 +28,7 @@ Numbers = NDArray[np.float64]
 
 MOST_AXES = 3
 MOST_POINTS = 10**7  # control points, of which each takes 32 bytes or more
+_MOST_FRACTIONS = 2000  # that are read for a lattice, at some microseconds each
 _DEGREES = {"linear": 1, "cubic": 3}
 _UNDEFINED = (math.nan, math.nan)
 
@@ -85,9 +87,8 @@ class LookupTable(Constant):
         """Holds the values at the points of the box where the table is defined."""
         from parbp.jit import Interval
 
-        operands = [Interval(*side) for side in box]
-        padded = (*operands[:1] * (MOST_AXES - len(box)), *operands)
-        low, high = self.handler(as_written=as_written).enclose(padded)
+        x, y, z = (Interval(*side) for side in [box[0], box[0], *box][-MOST_AXES:])
+        low, high = self.handler(as_written=as_written).enclose((x, y, z))
         return low, high
 
     def at_constants(self, point: Sequence[Constant]) -> Constant:
@@ -117,6 +118,21 @@ class LookupTable(Constant):
                 return None
             total += math.prod(factors) * value
         return total if all(weights) else None
+
+    def lattice(self, coordinates: Sequence[Lattice | None]) -> Lattice | None:
+        """That of the values where the coordinates keep to theirs. It decides ties with a limit."""
+        units = [each.unit for each in coordinates if each is not None and each.divisor == 1]
+        if len(units) < len(coordinates) or self.method != "linear" or self.has_rounded:
+            return None
+        if len(distinct := np.unique(self.values)) + sum(map(len, self.axes)) > _MOST_FRACTIONS:
+            return None
+        unit = Lattice.of(map(_as_written, distinct)).unit
+        for axis, step in zip(self.axes, units, strict=True):
+            # A weight is the distance from a coordinate to a knot, over that between two knots.
+            knots = list(map(_as_written, axis))
+            unit *= Lattice.of([step, *knots]).unit
+            unit *= Lattice.of(1 / (b - a) for a, b in itertools.pairwise(knots)).unit
+        return Lattice(unit) if bits(unit) <= MAX_BITS else None
 
     def _weights(self, axis: int, x: Fraction) -> dict[int, Fraction]:
         """By knot, its share in the value at `x`. Empty if there is no value, or no exact one."""

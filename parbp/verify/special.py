@@ -64,7 +64,7 @@ def log_mean(x: Range, y: Range) -> Range:
 
 
 def _log_mean_at(a: Bound, b: Bound) -> Range:
-    low, high = sorted(map(Fraction, (a, b)))
+    low, high = sorted([Fraction(a), Fraction(b)])
     excess = high / low - 1
     if excess < _NEAR:  # the series of ln(1 + r) / r alternates
         partial = sum((-excess) ** k / (k + 1) for k in range(4))

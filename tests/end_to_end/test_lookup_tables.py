@@ -87,6 +87,16 @@ def test_only_the_branch_that_is_taken_need_be_in_its_table():
     assert sorted(roots) == pytest.approx([0.4, 3])
 
 
+@pytest.mark.parametrize(("limit", "least"), [(0.3, 2), (0.2, 1), (0.2000001, 2)])
+def test_a_whole_coordinate_decides_a_tie_with_a_decimal(limit, least):
+    model = parbp.Model()
+    count = model.minimize(model.integer("count", -1, 9))
+    model.add(parbp.interp(count, [0, 2, 5], [0.1, 0.3, 0.7]) >= limit)
+    best = parbp.optimize(model, **ONE_PROCESS)
+    assert (best.status, best.value) == ("optimal", least)
+    verified(best)
+
+
 def test_no_verdict_rests_on_the_last_digits_of_a_table():
     def status(top, factor):
         model = parbp.Model()

@@ -12,6 +12,7 @@ from parbp.formats.model_record import from_record, to_record
 from parbp.kernel.values import values_at
 from parbp.model import Constant, as_expression
 from parbp.model.constants import as_constant
+from parbp.model.lattice import Lattice
 from parbp.model.lookup import table_of
 
 XS, YS = [0.1, 0.2, 0.5, 0.9], [3, 1.5, 2, -0.7]
@@ -90,6 +91,16 @@ def test_values_may_be_expressions_and_fractions(method):
     values = values_at(model, [ours, plain], [(t, 3) for t in np.linspace(0.11, 0.89, 9)])
     assert values[:, 0] == pytest.approx(values[:, 1])
     assert parbp.interp(0.2, XS, [0, Fraction(1, 3), 0, 0]).exact == Fraction(1, 3)
+
+
+@pytest.mark.parametrize("outside", ["clamp", "extrapolate"])
+def test_its_lattice_holds_each_value_at_discrete_coordinates(outside):
+    axes, grid = (XS, [-3, 0, 7]), np.outer(YS, [0.5, 2, 12]).round(6)
+    table = table_of(parbp.interp(variables(2)[1], axes, grid, outside=outside))
+    lattice = table.lattice([Lattice(Fraction(1, 7)), Lattice(Fraction(2))])
+    points = [(Fraction(i, 7), Fraction(2 * j)) for i in range(-1, 9) for j in range(-3, 6)]
+    assert all(lattice.may_hold(table.exact_at(point)) for point in points)
+    assert table.lattice([Lattice(Fraction(1)), None]) is None
 
 
 def test_a_table_is_a_copy_and_is_stored_once():
