@@ -19,6 +19,16 @@ LARGEST = sys.float_info.max
 OPS = [op for op in Op if op not in (Op.CHI, Op.EITHER, Op.INTERP)]
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
+
+def _erf(x):
+    """Far out, all digits would take long, and the value would round to 1, which it never is."""
+    if abs(x) < 2:
+        return mp.erf(x)
+    with mp.workprec(320):
+        tail = mp.erfc(min(abs(x), 36))
+    return mp.sign(x) * (1 - tail)
+
+
 _FUNCTIONS = {
     Op.ADD: operator.add,
     Op.SUB: operator.sub,
@@ -32,7 +42,7 @@ _FUNCTIONS = {
     Op.SQR: lambda x: x * x,
     Op.ABS: abs,
     Op.TANH: lambda x: mp.tanh(x) * (1 - mp.eps),  # or it would round to 1, which tanh never is
-    Op.ERF: lambda x: mp.erf(max(-50, min(x, 50))) * (1 - mp.eps),
+    Op.ERF: _erf,
     Op.LOGISTIC: lambda x: (1 - mp.eps * (x > 1)) / (1 + mp.exp(-x)),
     Op.LOG_MEAN: lambda x, y: x if x == y else (x - y) / mp.log(x / y),
 }

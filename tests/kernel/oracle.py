@@ -77,7 +77,8 @@ def check_witness(model, box, point):
     # A variable on the box's border stays there, unless the equations need it.
     # At a corner, only one of them may be able to.
     but_one = [weights * (np.arange(len(box)) != i) for i in np.flatnonzero(room == 0)]
-    for each in (weights * (square | (room > 0)), weights, *but_one):
+    off_jumps = weights * (point != np.round(point))  # a root may hold only exactly on a jump
+    for each in (weights * (square | (room > 0)), weights, *but_one, off_jumps):
         with contextlib.suppress(AssertionError):
             return _check_root(model, box, point, each)
     return _check_root(model, box, point, real * widths)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.interval.arithmetic import add, sub
-from parbp.interval.sets import ZERO
+from parbp.interval.sets import ENTIRE, ZERO, intersect
 from parbp.interval.splines.patches import over, point, times
 from parbp.jit import Box, Boxes, Interval, compiled, entry
 
@@ -47,11 +47,14 @@ def _factorise(knots: Box, h: Box, factors: Box, pivots: Box, uppers: Box) -> No
 
 
 @compiled
-def _inner_point(
-    near: Interval, far: Interval, m_near: Interval, m_far: Interval, h: Interval
-) -> Interval:
-    bend = times(times(h, add(add(m_near, m_near), m_far)), h)
-    return over(sub(add(add(near, near), far), bend), point(3.0))
+def _slope_at(h: Box, m: Box, y: Box, knot: int) -> Interval:
+    """The cell on each side gives it. Of a wide one and a narrow one, the latter is far tighter."""
+    slope = ENTIRE
+    for cell in range(max(knot - 1, 0), min(knot + 1, len(h) - 1)):
+        chord = over(sub(y[cell + 1], y[cell]), h[cell])
+        bend = times(h[cell], add(m[knot], add(m[cell], m[cell + 1])))
+        slope = intersect(slope, sub(chord, bend) if cell == knot else add(chord, bend))
+    return slope
 
 
 @entry
@@ -70,8 +73,9 @@ def _fill(h: Box, factors: Box, pivots: Box, uppers: Box, m: Box, lines: Boxes, 
         m[last] = add(
             m[last - 1], times(over(h[last - 1], h[last - 2]), sub(m[last - 1], m[last - 2]))
         )
-        points[0] = y[0]
-        for i in range(last):
-            points[3 * i + 1] = _inner_point(y[i], y[i + 1], m[i], m[i + 1], h[i])
-            points[3 * i + 2] = _inner_point(y[i + 1], y[i], m[i + 1], m[i], h[i])
-            points[3 * i + 3] = y[i + 1]
+        for i in range(last + 1):
+            points[3 * i], third = y[i], over(_slope_at(h, m, y, i), point(3.0))
+            if i > 0:
+                points[3 * i - 1] = sub(y[i], times(h[i - 1], third))
+            if i < last:
+                points[3 * i + 1] = add(y[i], times(h[i], third))
