@@ -22,6 +22,7 @@ from parbp.verify.ranges import ENTIRE, ZERO, Bound, Range
 from parbp.verify.splines import Enclosures, bernstein_net
 
 _MOST_COEFFICIENTS = 1024  # that are worked out in fractions, for one box
+_ROUNDING = Fraction(1, 2**51)
 
 _Piece = tuple[int, Bound, Bound]  # a cell of an axis, and the shares of it that a range spans
 
@@ -74,9 +75,10 @@ class Lookup:
         if count > _MOST_COEFFICIENTS and not goes_on:
             return self._on_whole_cells(cells, along)
         pieces = [list(self._pieces(axis, x, cells[axis])) for axis, x in enumerate(box)]
-        ranges = (self._on_piece(each, along) for each in itertools.product(*pieces))
+        is_exact = any(x.is_exact for x in box)
+        ranges = (self._on_piece(each, along, is_exact) for each in itertools.product(*pieces))
         image = functools.reduce(Range.__or__, ranges)
-        return image if any(x.is_exact for x in box) else image.rounded()
+        return image if is_exact else image.rounded()
 
     def _cells(self, axis: int, x: Range) -> range:
         knots = self._knots[axis]
@@ -93,11 +95,13 @@ class Lookup:
             lo, hi = (Fraction(min(max(t, least), most)) for t in (x.lo, x.hi))
             yield cell, (lo - start) / (end - start), (hi - start) / (end - start)
 
-    def _on_piece(self, pieces: Sequence[_Piece], along: int | None) -> Range:
+    def _on_piece(self, pieces: Sequence[_Piece], along: int | None, is_exact: bool) -> Range:
         coefficients = self._coefficients(tuple(cell for cell, _, _ in pieces))
         if coefficients is None:
             return ENTIRE
         centres, radii = coefficients
+        if not is_exact:  # such a range must show how much a sum in floats can lose
+            radii = radii + abs(centres) * _ROUNDING
         for axis, (cell, lo, hi) in enumerate(pieces):
             weights = _restriction(self._degree - (axis == along), lo, hi)
             if axis == along:
@@ -106,7 +110,7 @@ class Lookup:
                 weights = weights @ differences * (self._degree / (knots[cell + 1] - knots[cell]))
             # Each product sums over the first axis and appends the new one, so all take a turn.
             centres = np.tensordot(centres, weights, (0, 1))
-            radii = np.tensordot(radii, abs(weights), (0, 1)) if self._degree > 1 else 0
+            radii = np.tensordot(radii, abs(weights), (0, 1))
         return Range(Fraction(np.min(centres - radii)), Fraction(np.max(centres + radii)))
 
     def _coefficients_of(self, cell: tuple[int, ...]) -> tuple[Any, Any] | None:
