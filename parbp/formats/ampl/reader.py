@@ -74,7 +74,8 @@ def _declare(model: Model, segments: Segments, names: list[str]) -> None:
             high = as_constant(f.minimum(1 if high is None else high, 1))
             if exceeds(low, high):  # an empty domain, which unlike a reversed one is no mistake
                 low = high = Constant((0.5, 0.5))
-        (model.integer if number in integers else model.real)(name, low, high)
+        variable = (model.integer if number in integers else model.real)(name, low, high)
+        variable.start = segments.start.get(number, variable.start)
 
 
 def _evaluate(model: Model, segments: Segments, records: Records) -> dict[Part, Value]:

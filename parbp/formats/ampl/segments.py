@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
 from parbp.errors import ModelError
@@ -18,8 +19,8 @@ _SEGMENTS = {
     "C": "i", "L": "i", "O": "ii", "V": "iii", "J": "ii", "G": "ii", "r": "", "b": "",
     "S": "iiw", "F": "iiiw", "x": "i", "d": "i", "k": "i", "K": "i",
 }  # fmt: skip
-# The entries of the segments that are skipped: starting points, and the Jacobian's sparsity.
-_SKIPPED = {"x": "in", "d": "in", "k": "i", "K": "i"}
+# The entries of the segments that are skipped: starting duals, and the Jacobian's sparsity.
+_SKIPPED = {"d": "in", "k": "i", "K": "i"}
 _BOUNDS = {"0": "nn", "1": "n", "2": "n", "3": "", "4": "n", "5": "ii"}
 _LINEAR_PART_OF = {"J": "C", "G": "O"}
 _SUFFIX_OWNER, _SUFFIX_IS_REAL = 3, 4  # masks of a suffix's kind. The owner 0 is the variables.
@@ -42,6 +43,7 @@ class Segments:
         self.row_bounds: list[Range | Complement] = []
         self.domains: list[Range] = []
         self.maximized: set[int] = set()
+        self.start: dict[int, float] = {}
         self.suffixes: dict[str, dict[int, float]] = defaultdict(dict)
         self._records = records
         self._reader = GraphReader(records, self._variable, header.linear_terms)
@@ -90,11 +92,20 @@ class Segments:
             self.domains = [self._read_domain() for _ in range(self.header.variables)]
         elif key == "S":
             self._read_suffix(count(fields[0]), count(fields[1]), fields[2])
+        elif key == "x":
+            self._read_start(count(fields[0]))
         elif key == "F":
             raise ModelError(f"the imported function {fields[3][:40]} is not supported")
         else:
             for _ in range(count(fields[0])):
                 self._records.fields(_SKIPPED[key])
+
+    def _read_start(self, entries: int) -> None:
+        """It is only a hint, so an entry that makes no sense is passed over."""
+        for _ in range(entries):
+            number, value = self._records.fields("in")
+            with suppress(ValueError):
+                self.start[int(number)] = float(value)
 
     def _note(self, key: str, number: int) -> None:
         if (key, number) in self._seen and key in "rb":

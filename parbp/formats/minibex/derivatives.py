@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+from parbp.formats.reading.ranges import is_number
 from parbp.interval.definition import call
 from parbp.interval.opcodes import DEFINITIONS, Op
 from parbp.model import Expression, Operation, apply, as_expression, walk
 from parbp.model import functions as f
+from parbp.model.parameters import has_parameter
 
 _ZERO, _ONE = as_expression(0), as_expression(1)
 
@@ -28,6 +30,8 @@ def derivative(root: Expression, variable: Expression, spend: Callable[[int], No
                 if each in slopes
             )
             slopes[node] = sum(terms, _ZERO)
+            if node.op is Op.POW and has_parameter(y) and is_number(y):
+                slopes[node] = f.chi(abs(y), _ZERO, slopes[node])  # x^0 has a slope at 0 too
     return slopes.get(root, _ZERO)
 
 

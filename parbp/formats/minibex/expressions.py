@@ -22,11 +22,12 @@ from parbp.formats.reading.syntax import Node, names_in, operands, subtrees
 from parbp.interval.opcodes import Op
 from parbp.model import Expression, Variable, as_expression, functions
 from parbp.model.constants import as_constant
+from parbp.model.parameters import at_defaults, fix
 
 
 def _of_bounds(pick: Callable[[Any, Any], Any]) -> Builtin:
     def call(value: Any) -> Any:
-        bounds = Range.of(value)
+        bounds = ranges.limits_of(value)
         return pick(bounds.infimum, bounds.supremum)
 
     return Builtin(1, lambda value: matrices.mapped(call, value))
@@ -146,8 +147,8 @@ class ExpressionEvaluator(Evaluator):
             else result
         )
 
-    def whole(self, node: Node) -> Steps:
-        value = scalar((yield node))
+    def whole(self, node: Node, what: str = "an index") -> Steps:
+        value = fix(scalar((yield node)), what)
         exact = as_constant(value).exact
         if exact is None or exact.denominator != 1:
             raise self.error(node, f"expected a whole constant, and got {value}")
@@ -158,7 +159,8 @@ class ExpressionEvaluator(Evaluator):
         if len(self.counters) == MAX_LOOP_NESTING:
             raise ModelError(TOO_MANY_LOOPS)
         low, high = operands(header)[:2]
-        first, last = (yield from self.whole(low)), (yield from self.whole(high))
+        first = yield from self.whole(low, "a loop")
+        last = yield from self.whole(high, "a loop")
         self.reserve(self.forecast.loop(header, counter, body, self.scope))
         self.counters.append(counter)
         values = []
@@ -193,7 +195,7 @@ class ExpressionEvaluator(Evaluator):
             return None
         outer, terms, self.scope = self.scope, self._terms, known
         try:
-            exact = as_constant(scalar(self.evaluate(node))).exact
+            exact = as_constant(at_defaults(scalar(self.evaluate(node)))).exact
         except ModelError:  # it is reported when the loop runs
             exact = None
         self.scope, self._terms = outer, terms

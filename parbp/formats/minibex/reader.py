@@ -12,7 +12,7 @@ from parbp.formats.reading.callables import Function
 from parbp.formats.reading.draft import Draft, Goal
 from parbp.formats.reading.evaluator import RELATIONS, ShapeError, Steps
 from parbp.formats.reading.limits import MAX_VARIABLES, TOO_MANY_VARIABLES
-from parbp.formats.reading.ranges import Range, scalar
+from parbp.formats.reading.ranges import Range, limits_of, scalar
 from parbp.formats.reading.screening import Language
 from parbp.formats.reading.syntax import Node, operands, parse
 from parbp.model import Constraint, Variable, functions
@@ -71,14 +71,17 @@ class _Reader(ExpressionEvaluator):
     def _dimensions(self, node: Node) -> Steps:
         dimensions = []
         for size in operands(node):
-            dimensions.append((yield from self.whole(size)))
+            dimensions.append((yield from self.whole(size, "a dimension")))
         if len(dimensions) > 3 or min(dimensions, default=1) < 1:
             raise self.error(node, "an array has up to three dimensions, each of at least 1")
         return tuple(dimensions)
 
     def visit_constant(self, node: Node) -> Steps:
         (name, dimensions), value = yield from self.each(operands(node))
-        self.define(name, matrices.arrange(matrices.fit(value, dimensions), dimensions))
+        self.check_new(name)
+        names, values = matrices.entry_names(str(name), dimensions), matrices.fit(value, dimensions)
+        entries = list(map(self.named_constant, names, values))
+        self.define(name, matrices.arrange(entries, dimensions))
 
     def visit_variable(self, node: Node) -> Steps:
         (name, dimensions), *domain = yield from self.each(operands(node))
@@ -90,7 +93,7 @@ class _Reader(ExpressionEvaluator):
         names = matrices.entry_names(str(name), dimensions)
         variables = [
             self.model.real(each, bounds.low, bounds.high)
-            for each, bounds in zip(names, map(Range.of, domains), strict=True)
+            for each, bounds in zip(names, map(limits_of, domains), strict=True)
         ]
         self.define(name, matrices.arrange(variables, dimensions))
 
@@ -143,7 +146,7 @@ class _Reader(ExpressionEvaluator):
 
     def visit_membership(self, node: Node) -> Steps:
         for value, bounds in matrices.pairs(*(yield from self.each(operands(node)))):
-            self._add(Range.of(bounds).confine(scalar(value)), node)
+            self._add(limits_of(bounds).confine(scalar(value)), node)
 
     def visit_integrality(self, node: Node) -> Steps:
         """integer(x). The constraint says it all, and a variable is also made discrete."""

@@ -119,7 +119,9 @@ def _threshold(variable: Expression, bound: Expression, strict: bool) -> Fractio
     """
     if not isinstance(variable, Variable) or not isinstance(bound, Constant):
         return None
-    if variable.kind == "real" or bound.exact is None or _hangs_on_rounding(variable, bound):
+    if variable.kind == "real" or (variable.kind == "choice" and variable.formulas):
+        return None
+    if bound.exact is None or _hangs_on_rounding(variable, bound):
         return None
     if variable.kind == "integer":
         return (math.ceil(bound.exact) - 1 if strict else math.floor(bound.exact)) + Fraction(1, 2)

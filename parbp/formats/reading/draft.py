@@ -5,9 +5,11 @@ import numbers
 from decimal import Decimal
 from typing import NamedTuple
 
-from parbp.errors import ModelError, OptionError, notify
+from parbp.collector import collector_paused
+from parbp.errors import ModelError, OptionError, blaming, notify
 from parbp.formats.reading.source import Source
 from parbp.model import Expression, Model
+from parbp.reductions.parameters import bind
 
 
 class Goal(NamedTuple):
@@ -28,7 +30,7 @@ class Outline:
         self.objectives: list[Goal] = []
 
     def finish(self, at_most: float | None, at_least: float | None) -> Model:
-        """The model, with the given bounds on its first objective."""
+        """The model, with the given bounds on its first objective, and its constants in place."""
         if not self.model.variables:
             raise ModelError(f"{self.origin} declares no variable")
         titled = [(goal.name, goal.expression) for goal in self.objectives if goal.name]
@@ -41,7 +43,10 @@ class Outline:
         self.model.let_outputs_yield()
         if at_most is not None or at_least is not None:
             self._bound_objective(at_most, at_least)
-        return self.model
+        self.model.binding.are_read = bool(self.model.parameters)
+        is_complete = all(each.value is not None for each in self.model.parameters.values())
+        with collector_paused(), blaming(self.origin):
+            return bind(self.model) if is_complete else self.model
 
     def _bound_objective(self, at_most: float | None, at_least: float | None) -> None:
         name = self.origin

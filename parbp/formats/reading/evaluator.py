@@ -14,12 +14,13 @@ from parbp.formats.reading import limits
 from parbp.formats.reading.callables import Builtin, Function
 from parbp.formats.reading.draft import Draft
 from parbp.formats.reading.forecast import Forecast
-from parbp.formats.reading.ranges import Range, arithmetic, negate, scalar
+from parbp.formats.reading.ranges import arithmetic, interval, is_number, negate, scalar
 from parbp.formats.reading.source import ReadError
 from parbp.formats.reading.syntax import Node, end, name_of, names_in, operands, start
 from parbp.interval.opcodes import Op
 from parbp.model import Constant, apply, functions
 from parbp.model.constraint import Relation
+from parbp.model.parameters import Parameter
 
 # A `visit_` method yields each node whose value it needs, and is sent that value. `evaluate` keeps
 # the waiting methods on a list, so the depth of a formula is not limited by Python's stack.
@@ -123,13 +124,13 @@ class Evaluator:
             raise ModelError(f"{name} is a function: write {name}(...)")
         if value is None:
             raise ModelError(f"unknown name {name}{suggestion(name, [*self.scope, 'pi'])}")
-        return value
+        return value.value if isinstance(value, Parameter) and value.fixes else value
 
     def visit_bracketed(self, node: Node) -> Steps:
         return (yield operands(node)[0])
 
     def visit_interval(self, node: Node) -> Steps:
-        return Range.between(*(yield from self.each(operands(node))))
+        return interval(*(yield from self.each(operands(node))))
 
     def visit_signed(self, node: Node) -> Steps:
         value = yield operands(node)[0]
@@ -190,9 +191,16 @@ class Evaluator:
         return values[-1]
 
     def define(self, token: Any, value: Any) -> None:
+        self.check_new(token)
+        self.scope[name_of(token)] = value
+
+    def check_new(self, token: Any) -> None:
         if name_of(token) in self.scope:
             raise self.error(token, f"{name_of(token)} is already defined")
-        self.scope[name_of(token)] = value
+
+    def named_constant(self, name: str, value: Any) -> Any:
+        """A number becomes a parameter. An interval or an infinity stays as it is."""
+        return self.model.parameter(name, value) if is_number(value) else value
 
     def define_function(
         self, token: Any, parameters: list[tuple[str, Any]], body: list[Node]

@@ -2,13 +2,23 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 from parbp.errors import ModelError
 from parbp.formats.reading import images
 from parbp.interval.opcodes import Op
-from parbp.model import Constant, Constraint, Expression, Operation, apply, as_expression, walk
+from parbp.model import (
+    Constant,
+    Constraint,
+    Expression,
+    Operation,
+    Variable,
+    apply,
+    as_expression,
+    walk,
+)
 from parbp.model.constants import as_constant
+from parbp.model.parameters import Parameter, at_defaults, fix, has_parameter
 from parbp.model.variable import as_domain
 
 
@@ -21,18 +31,21 @@ class Range:
 
     @classmethod
     def between(cls, low: object, high: object) -> "Range":
-        ends = [
-            cls.of(each).constant if isinstance(each, Range | Operation) else each
-            for each in (low, high)
-        ]
+        kinds = Range | MovingRange | Operation | Parameter
+        ends = [cls.of(each).constant if isinstance(each, kinds) else each for each in (low, high)]
         return cls(*as_domain(*ends))
 
     @classmethod
-    def of(cls, value: object) -> "Range":
-        """The values of a constant expression, by interval arithmetic on the ranges in it."""
+    def of(cls, value: object, what: str = "an interval constant") -> "Range":
+        """The values of a constant expression, by interval arithmetic on the ranges in it.
+
+        Its parameters can no longer be set, since they now fix `what`.
+        """
         if isinstance(value, Range):
             return value
-        root = scalar(value)
+        if isinstance(value, MovingRange):
+            return cls.between(*(x if x is None else fix(x, what) for x in (value.low, value.high)))
+        root = fix(scalar(value), what)
         spans: dict[Expression, Range] = {}  # of the nodes that have a range under them
         for node in walk([root]):
             if isinstance(node, _Uncertain):
@@ -78,6 +91,57 @@ class Range:
         return constraints or [apply(Op.CHI, expression, zero, zero) <= 0]  # it must be defined
 
 
+@dataclass(frozen=True, eq=False)
+class MovingRange:
+    """A range whose bounds follow parameters. A domain or a constraint can keep them as such."""
+
+    low: Expression | None
+    high: Expression | None
+
+    @property
+    def infimum(self) -> Expression | float:
+        return -math.inf if self.low is None else self.low
+
+    @property
+    def supremum(self) -> Expression | float:
+        return math.inf if self.high is None else self.high
+
+    def confine(self, expression: Expression) -> list[Constraint]:
+        if repr(self.low) == repr(self.high) and not repr(self.low).endswith("..."):
+            return [expression == self.low]
+        if Range.between(*map(_at_defaults, (self.low, self.high))).is_point:
+            return Range.of(self, "an equation, as one of two equal bounds").confine(expression)
+        constraints = [] if self.low is None else [expression >= self.low]
+        return constraints + ([] if self.high is None else [expression <= self.high])
+
+
+def interval(low: object, high: object) -> Range | MovingRange:
+    """What a file writes as [low, high]."""
+    ends = low, high
+    if not any(map(has_parameter, ends)) or not all(is_number(x) or type(x) is float for x in ends):
+        return Range.between(low, high)
+    Range.between(*map(_at_defaults, ends))  # which checks them
+    return MovingRange(*(each if isinstance(each, Expression) else None for each in ends))
+
+
+def limits_of(value: object) -> Range | MovingRange:
+    """As `Range.of`, for a use that can follow the parameters."""
+    if has_parameter(value) and is_number(value):
+        return interval(value, value)
+    return value if isinstance(value, MovingRange) else Range.of(value)
+
+
+def is_number(value: object) -> TypeGuard[Expression]:
+    """Whether it is an expression that holds neither a variable nor a range."""
+    if not isinstance(value, Expression):
+        return False
+    return not any(isinstance(node, Variable | _Uncertain) for node in walk([value]))
+
+
+def _at_defaults(end: object) -> object:
+    return at_defaults(end) if isinstance(end, Expression) else end
+
+
 class _Uncertain(Constant):
     """A range as an operand. To the model it is a plain interval constant."""
 
@@ -113,8 +177,8 @@ def scalar(value: object) -> Expression:
     """What a reader has evaluated, as an operand."""
     if isinstance(value, Expression):
         return value
-    if isinstance(value, Range):
-        return value.constant
+    if isinstance(value, Range | MovingRange):
+        return Range.of(value).constant
     if isinstance(value, float):
         raise ModelError("infinity can only be a bound of an interval")
     raise ModelError(f"expected a scalar, and got {value}")

@@ -10,12 +10,13 @@ from parbp.formats.reading.conditions import within
 from parbp.formats.reading.draft import Draft, Goal
 from parbp.formats.reading.evaluator import RELATIONS, Evaluator, ShapeError, Steps
 from parbp.formats.reading.limits import MAX_VARIABLES, TOO_MANY_VARIABLES
-from parbp.formats.reading.ranges import Range, scalar
+from parbp.formats.reading.ranges import MovingRange, Range, is_number, limits_of, scalar
 from parbp.formats.reading.screening import Language
 from parbp.formats.reading.syntax import Node, name_of, operands, parse
 from parbp.formats.realpaver.tables import Table, tabulate, widened_rows
 from parbp.model import Constant, Constraint, Expression, Variable, walk
 from parbp.model.constants import as_constant
+from parbp.model.parameters import at_defaults, fix, has_parameter
 
 _LANGUAGE = Language(
     Path(__file__).with_name("grammar.lark"),
@@ -75,7 +76,8 @@ class _Reader(Evaluator):
         for each in walk([value] if isinstance(value, Expression) else [], self._constant_nodes):
             if isinstance(each, Variable):
                 raise ModelError(f"a constant cannot depend on {each}: define it under Aliases")
-        self.define(node.children[0], value)
+        self.check_new(node.children[0])
+        self.define(node.children[0], self.named_constant(name_of(node.children[0]), value))
 
     def visit_alias(self, node: Node) -> Steps:
         value = yield operands(node)[0]
@@ -120,12 +122,16 @@ class _Reader(Evaluator):
         if name in self.scope:
             raise ModelError(f"{name} is already defined")
         whole = bool(kinds - {"real"})
-        if isinstance(domain, list):
-            self.scope[name] = self._enumerated(name, list(map(Range.of, domain)), whole, eps, node)
+        if not isinstance(domain, list):
+            self.scope[name] = self._bounded(name, limits_of(domain), whole, eps)
+        elif not whole and any(map(has_parameter, domain)) and all(map(_is_rational, domain)):
+            self.scope[name] = self.model.choice(name, domain)
         else:
-            self.scope[name] = self._bounded(name, Range.of(domain), whole, eps)
+            self.scope[name] = self._enumerated(name, list(map(_cell, domain)), whole, eps, node)
 
-    def _bounded(self, name: str, bounds: Range, whole: bool, eps: float | None) -> Variable:
+    def _bounded(
+        self, name: str, bounds: Range | MovingRange, whole: bool, eps: float | None
+    ) -> Variable:
         if whole:
             return self.model.integer(name, bounds.low, bounds.high)
         return self.model.real(name, bounds.low, bounds.high, eps=eps)
@@ -149,7 +155,7 @@ class _Reader(Evaluator):
         """tol(relative, absolute), or the older `tol 1e-3A` and `tol 1e-3R`."""
         if operands(node):
             values = yield from self.each(operands(node))
-            relative, absolute = (as_constant(scalar(value)) for value in values)
+            relative, absolute = (as_constant(fix(scalar(x), "a precision")) for x in values)
         elif (unit := str(node.children[2]).upper()) in ("A", "R"):
             amount, zero = Constant.from_decimal(str(node.children[1])), as_constant(0)
             relative, absolute = (zero, amount) if unit == "A" else (amount, zero)
@@ -181,12 +187,12 @@ class _Reader(Evaluator):
     def visit_membership(self, node: Node) -> Steps:
         value, allowed = yield from self.each(operands(node))
         if isinstance(allowed, list):
-            return tabulate([scalar(value)], [[Range.of(part)] for part in allowed])
-        return Range.of(allowed).confine(scalar(value))
+            return tabulate([scalar(value)], [[_cell(part)] for part in allowed])
+        return limits_of(allowed).confine(scalar(value))
 
     def visit_table(self, node: Node) -> Steps:
         columns, values = yield from self.each(operands(node))
-        width, cells = len(columns), list(map(Range.of, values))
+        width, cells = len(columns), list(map(_cell, values))
         if len(cells) % width:
             raise ShapeError(f"{len(cells)} values do not make rows of {width}")
         rows = [cells[first : first + width] for first in range(0, len(cells), width)]
@@ -199,11 +205,19 @@ class _Reader(Evaluator):
 
     def visit_piece(self, node: Node) -> Steps:
         span, body = yield from self.each(operands(node))
-        return Range.of(span), _plain(body)
+        return Range.of(span, "a piece of a constraint"), _plain(body)
 
     def visit_piecewise(self, node: Node) -> Steps:
         argument, *pieces = yield from self.each(operands(node))
         return [conditions.piecewise(scalar(argument), pieces)]
+
+
+def _cell(value: object) -> Range:
+    return Range.of(value, "a table or a set")
+
+
+def _is_rational(value: object) -> bool:
+    return is_number(value) and as_constant(at_defaults(value)).exact is not None
 
 
 def _plain(constraint: list[Constraint] | Table) -> list[Constraint]:
