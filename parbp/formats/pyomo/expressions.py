@@ -12,6 +12,7 @@ from parbp.errors import ModelError
 from parbp.formats.ampl.infinity import Infinities
 from parbp.formats.ampl.operators import Value, numeric
 from parbp.formats.pyomo.booleans import binary_of
+from parbp.formats.pyomo.parameters import Params, is_blank
 from parbp.formats.pyomo.units import check_same_scale, has_units
 from parbp.formats.reading.conditions import within
 from parbp.interval.opcodes import DEFINITIONS
@@ -56,10 +57,12 @@ _LIKE_TERMS = (tree.SumExpression, tree.numeric_expr.MinExpression, tree.numeric
 class Translator:
     """Each node is translated once, so what Pyomo shares stays shared.
 
-    A parameter or a fixed variable is its value now. `variables` has the other variables, by id.
+    A mutable Param is a parameter, and any other one or a fixed variable is its value now.
+    `variables` has the other variables, by id.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, params: Params) -> None:
+        self.params = params
         self.variables: dict[int, Expression] = {}
         self._has_met_units = False
         self._infinities = Infinities()
@@ -133,6 +136,8 @@ class Translator:
         self._has_met_units = self._has_met_units or has_units(node)
         if _is_pyomos(node) and node.is_variable_type() and not node.fixed:
             return self._variable(node)
+        if (parameter := self.params.parameter_for(node)) is not None:
+            return parameter
         value = value_of(node)
         if isinstance(value, bool | np.bool_):
             value = int(value)
@@ -164,7 +169,10 @@ def value_of(leaf: Any) -> Any:
 
 def is_no_bound(side: Any, infinity: float) -> bool:
     if _is_pyomos(side):
-        return not side.is_potentially_variable() and value_of(side) == infinity
+        if side.is_potentially_variable():
+            return False
+        is_open = any(map(is_blank, tree.identify_mutable_parameters(side)))
+        return not is_open and value_of(side) == infinity
     return side is None or side == infinity
 
 

@@ -1,6 +1,7 @@
 """The model that a Pyomo model makes."""
 
 import math
+import numbers
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -24,19 +25,22 @@ from parbp.formats.pyomo.components import (
 from parbp.formats.pyomo.designs import Origin
 from parbp.formats.pyomo.disjunctions import Structure, selections, structure_of, warn_of_loose
 from parbp.formats.pyomo.expressions import Translator, value_of
+from parbp.formats.pyomo.parameters import Params
 from parbp.formats.pyomo.propositions import proposition
 from parbp.formats.pyomo.suffixes import set_members
 from parbp.formats.pyomo.variables import broken_bounds, declare, variables_in
 from parbp.formats.reading.conditions import special_ordered_set
 from parbp.formats.reading.draft import Goal, Outline
-from parbp.model import Constant, Constraint, Model, as_expression
+from parbp.formats.reading.ranges import EQUAL_BOUNDS
+from parbp.model import Constant, Constraint, Expression, Model, as_expression
 from parbp.model.expression import exact_value
+from parbp.model.parameters import at_defaults, fix, has_parameter
 
 
 def read(block: Any) -> Outline:
     check_readable(block)
     outline = Outline(title(block), f"the Pyomo model {title(block)}")
-    model, translator = outline.model, Translator()
+    model = outline.model
     structure = structure_of(block)
     for disjunct in structure.disjuncts:
         _check_disjunct(disjunct)
@@ -44,14 +48,20 @@ def read(block: Any) -> Outline:
     unknowns = _unknowns(block, declared, used)
     outputs, objectives = list(active(block, pyo.Expression)), list(active(block, pyo.Objective))
     names = unique_names([*declared, *unknowns, *outputs, *objectives])
+    translator = Translator(Params(model, set(names.values())))
+    for component in block.component_objects(pyo.Param):
+        translator.params.declare(component)
     for var in unknowns:
         variable = declare(model, names[id(var)], var, translator)
         variable.origin = Origin(var, block, is_solved_for=id(var) in used and not var.fixed)
+        variable.start = float(var.value) if isinstance(var.value, numbers.Real) else math.nan
         translator.variables[id(var)] = variable
     _constrain(model, block, structure, translator)
+    translator.params.allows_blanks = False
     for named in outputs:
         with suppress(ModelError):  # then no constraint or objective needs it
             outline.outputs[names[id(named)]] = translator.expression(named)
+    translator.params.allows_blanks = True
     for objective in objectives:
         with blaming(objective.name):
             expression = translator.expression(objective)
@@ -178,9 +188,17 @@ def _row(relation: Any, translator: Translator) -> list[Constraint]:
     bounds = translator.constraints(relation)
     if len(bounds) == 2:
         (low, body), (_, high) = (each.expressions for each in bounds)
-        if _are_equal(low, high) or _are_equal_in_pyomo(relation.args[0], relation.args[2]):
+        first, _, last = relation.args
+        if _are_equal(low, high) or (has_parameter(low) and str(first) == str(last)):
             return [body == low]
+        if _has_value(low) and _has_value(high) and _are_equal_in_pyomo(first, last):
+            fix(high, EQUAL_BOUNDS)
+            return [body == fix(low, EQUAL_BOUNDS)]
     return bounds
+
+
+def _has_value(side: Expression) -> bool:
+    return not has_parameter(side) or at_defaults(side) is not None
 
 
 def _are_equal(low: object, high: object) -> bool:

@@ -10,10 +10,11 @@ from pyomo.repn.ampl import TOL
 from parbp.errors import ModelError, blaming
 from parbp.formats.pyomo.booleans import binary_of, is_boolean
 from parbp.formats.pyomo.expressions import Translator, value_of
-from parbp.model import Constant, Constraint, Expression, Model, Variable
+from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.constants import as_constant, exceeds
-from parbp.model.variable import Domain
+from parbp.model.parameters import Formulas, at_defaults, has_parameter
 
+_Bounds = tuple[Expression | None, Expression | None]
 _TIGHTER_OF = (tree.numeric_expr.MinExpression, tree.numeric_expr.MaxExpression)
 
 
@@ -32,48 +33,60 @@ def declare(model: Model, name: str, var: Any, translator: Translator) -> Variab
             return model.real(name, value, value)
         if is_boolean(var):
             return model.binary(name)
-        low, high = domain = _domain(var, translator)
+        bounds = _bounds(var, translator)
+        low, high = (None if x is None else as_constant(at_defaults(x)) for x in bounds)
         # In Pyomo, reversed bounds are no mistake but make the model infeasible.
         is_reversed = low is not None and high is not None and exceeds(low, high)
+        follows = any(map(has_parameter, bounds))
         if var.is_integer() or var.is_continuous():
             declare: Any = model.integer if var.is_integer() else model.real
-            variable = declare(name, low, low if is_reversed else high)
+            variable: Variable = declare(name, low, low if is_reversed else high)
+            if follows:  # binding works out the domain, and sees whether it is reversed
+                variable.formulas = Formulas(bounds, may_be_empty=True)
+                return variable
         elif var.domain.isfinite():
             variable = model.choice(name, list(var.domain))
         else:
             raise ModelError(f"its domain {var.domain} is neither an interval nor a finite set")
-    if is_reversed or (variable.kind == "choice" and var.bounds != var.domain.bounds()):
-        model.add(_within(variable, domain), label=f"the bounds of {name}")
+    if is_reversed or follows or (variable.kind == "choice" and var.bounds != var.domain.bounds()):
+        model.add(_within(variable, bounds), label=f"the bounds of {name}")
     return variable
 
 
 def broken_bounds(var: Any, translator: Translator) -> list[Constraint]:
-    """The bounds of a fixed variable, if its value is outside them.
+    """The bounds of a fixed variable, if its value is outside them, or parameters can put it there.
 
     A value from another solver often misses a bound slightly, so this allows what Pyomo's writer
     allows.
     """
-    (low, high), value = var.bounds, value_of(var)
+    (low, high), value, bounds = var.bounds, value_of(var), _bounds(var, translator)
     if (low is None or low - value <= TOL) and (high is None or value - high <= TOL):
-        return []
-    return _within(translator.expression(var), _domain(var, translator))
+        low, high = (x + side * TOL if has_parameter(x) else None for x, side in _sides(bounds))
+        bounds = low, high
+    return _within(translator.expression(var), bounds)
 
 
-def _domain(var: Any, translator: Translator) -> Domain:
+def _sides(bounds: _Bounds) -> Iterable[tuple[Any, int]]:
+    return zip(bounds, (-1, 1), strict=True)
+
+
+def _bounds(var: Any, translator: Translator) -> _Bounds:
     low, high = var.bounds
     return _bound(var.lower, low, translator), _bound(var.upper, high, translator)
 
 
-def _bound(formula: Any, value: float | None, translator: Translator) -> Constant | None:
+def _bound(formula: Any, value: float | None, translator: Translator) -> Expression | None:
     """From the formula, such as 0.3 / p, since Pyomo has worked `value` out in floats."""
     if value is None:
         return None
+    if hasattr(formula, "is_expression_type") and has_parameter(translator.expression(formula)):
+        return translator.expression(formula)
     if isinstance(formula, _TIGHTER_OF):
         formula = next((each for each in formula.args if value_of(each) == value), value)
     is_formula = hasattr(formula, "is_expression_type")
     return as_constant(translator.expression(formula) if is_formula else value)
 
 
-def _within(value: Expression, domain: Domain) -> list[Constraint]:
-    low, high = domain
+def _within(value: Expression, bounds: _Bounds) -> list[Constraint]:
+    low, high = bounds
     return [*([] if low is None else [value >= low]), *([] if high is None else [value <= high])]

@@ -21,6 +21,8 @@ from parbp.model.constants import as_constant
 from parbp.model.parameters import Parameter, at_defaults, fix, has_parameter
 from parbp.model.variable import as_domain
 
+EQUAL_BOUNDS = "an equation between two equal bounds"  # which other values would make a range
+
 
 @dataclass(frozen=True, eq=False)
 class Range:
@@ -110,7 +112,7 @@ class MovingRange:
         if repr(self.low) == repr(self.high) and not repr(self.low).endswith("..."):
             return [expression == self.low]
         if Range.between(*map(_at_defaults, (self.low, self.high))).is_point:
-            return Range.of(self, "an equation, as one of two equal bounds").confine(expression)
+            return Range.of(self, EQUAL_BOUNDS).confine(expression)
         constraints = [] if self.low is None else [expression >= self.low]
         return constraints + ([] if self.high is None else [expression <= self.high])
 
