@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any
 
+from typer import Option
+
 from parbp.cli import options
 from parbp.cli.options import flag, given
-from parbp.cli.reading import read_model
+from parbp.cli.reading import aim_in, read_model
 
 RelGap = Annotated[
     float | None, flag("Optimal within this share of the value.  [default: 0.0001]", "SHARE")
@@ -12,6 +14,9 @@ RelGap = Annotated[
 AbsGap = Annotated[float | None, flag("Or within this much, in the objective's units.", "NUMBER")]
 FrontSize = Annotated[int | None, flag("Return this many designs at most.  [default: 100]", "N")]
 FrontGap = Annotated[float | None, flag("Stop once the front's gap is at most this.", "SHARE")]
+KeepTies = Annotated[
+    bool, Option("--keep-ties", help="Keep all discrete choices that tie in every objective.")
+]
 
 
 def optimize(
@@ -26,6 +31,8 @@ def optimize(
     plot: options.Plot = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
     set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
@@ -50,6 +57,7 @@ def pareto(
     time_limit: options.TimeLimit = None,
     max_nodes: options.MaxNodes = None,
     gap: FrontGap = None,
+    keep_ties: KeepTies = False,
     memory_limit: options.MemoryLimit = None,
     complete: options.Complete = False,
     output: options.Output = None,
@@ -58,6 +66,8 @@ def pareto(
     plot_y: options.PlotY = None,
     as_json: options.Json = False,
     tolerance: options.Tolerance = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
     set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
@@ -69,22 +79,23 @@ def pareto(
     checkpoint: options.Checkpoint = None,
     checkpoint_interval: options.CheckpointInterval = None,
 ) -> None:
-    """Find the trade-offs between two to five objectives.
+    """Find the trade-offs between two to ten objectives.
 
     It stops once more search could hardly improve them, or with no limit given at 60 s. Ctrl-C
     stops it too.
     """
-    _pursue("front", locals())
+    _pursue("front", locals(), keep_ties=keep_ties)
 
 
-def _pursue(goal: str, flags: dict[str, Any], **gaps: float | None) -> None:
+def _pursue(goal: str, flags: dict[str, Any], **own: object) -> None:
     from parbp.cli.job import Job
 
     job = Job.from_flags(flags)
     model = read_model(flags)
     job.check_model(model)
-    settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **gaps)
+    settings = given(goal=goal, seed=flags["seed"], relaxation=flags["relaxation"], **own)
     settings |= given(tolerance=options.parse_values("--tolerance", flags["tolerance"]))
+    settings |= aim_in(flags, model)
 
     from parbp.questions.solver import open_solver
 

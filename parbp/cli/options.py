@@ -60,6 +60,12 @@ Tolerance = Annotated[
         "NAME=AMOUNT",
     ),
 ]
+Objective = Annotated[
+    list[str] | None, flag("Pursue this one of several objectives. For pareto, a list.", "NAME")
+]
+Start = Annotated[
+    list[str] | None, flag("Begin at this design, as x=1,motor=M80. It is a hint.", "NAME=VALUE")
+]
 Relaxation = Annotated[bool | None, Option(help="Linear relaxations.  [default: where they pay]")]
 
 Workers = Annotated[

@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from parbp.cli.options import COMMA, given
+from parbp.cli.options import COMMA, given, parse_values
 from parbp.errors import OptionError, suggestion
 
 if TYPE_CHECKING:
@@ -36,6 +36,12 @@ def read_model(flags: Mapping[str, Any]) -> "Model":
     for variable in variables_named("--adjustable", flags.get("adjustable"), model):
         make_adjustable(variable)
     return model
+
+
+def aim_in(flags: Mapping[str, Any], model: "Model") -> dict[str, Any]:
+    """The options `objective` and `start`, as far as their flags were given."""
+    names = parse_names(flags["objective"] or [], model)
+    return given(objective=names or None, start=parse_values("--start", flags["start"]))
 
 
 def parameters_in(texts: list[str] | None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typer import Option
 
 from parbp.cli import options
 from parbp.cli.options import COMMA, flag, given, parse_values
-from parbp.cli.reading import parse_names, read_model, variables_named
+from parbp.cli.reading import aim_in, parse_names, read_model, variables_named
 from parbp.errors import OptionError
 
 if TYPE_CHECKING:
@@ -72,6 +72,8 @@ def solve(
     within: Within = None,
     within_abs: WithinAbs = None,
     tolerance: options.Tolerance = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
     set: options.Set = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
@@ -114,6 +116,7 @@ def solve(
         within=within,
         within_abs=within_abs,
         tolerance=parse_values("--tolerance", tolerance),
+        **aim_in(flags, model),
         **options.placement(flags),
     )
 

@@ -29,6 +29,7 @@ _PLAIN = {
     "within_abs": "within_abs",
     "optimum": "optimum",
     "front_size": "front_size",
+    "keep_ties": "keep_ties",
     "tolerance": "tolerance",
     "spread_over": "spread_over",
 }

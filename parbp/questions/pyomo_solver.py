@@ -27,7 +27,7 @@ _ENDINGS = {
 }
 # No choice of units explains an objective beyond this size, so one without a bound has diverged.
 _DIVERGED = 1e50
-# Pyomo's keywords for solvers that run from files or from a starting point.
+# Pyomo's keywords for solvers that run from files, or that use the current values only if told.
 _WITHOUT_EFFECT = (
     "keepfiles", "symbolic_solver_labels", "warmstart", "logfile", "suffixes", "report_timing",
     "solver_io", "io_options", "executable",
@@ -50,7 +50,7 @@ class PyomoSolver:
         return True
 
     def warm_start_capable(self) -> bool:
-        return False
+        return True
 
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, re.findall("[0-9]+", __version__)[:3]))

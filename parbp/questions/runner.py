@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
+
 from parbp.collector import collector_paused
 from parbp.formats import run_file
 from parbp.formats.files import AnyPath
-from parbp.jit import load_entries
+from parbp.jit import FloatTable, load_entries
 from parbp.model import Model
 from parbp.polling import polled
 from parbp.questions.result import Optimum, Result, result_of
@@ -21,7 +23,7 @@ from parbp.runtime.periodic import PeriodicTask
 from parbp.runtime.provisioning import Provisioner
 from parbp.runtime.stopping import StopCondition
 from parbp.search.assemble import assembly_for
-from parbp.search.goals import FrontSearch, search_class
+from parbp.search.goals import FrontSearch, Pursuit, search_class
 from parbp.search.options import Options, check_objectives
 from parbp.search.roles import check_roles
 from parbp.search.search import Search
@@ -34,10 +36,18 @@ class Runner:
     A set-up that is stopped leaves nothing behind, and the next run begins it again.
     """
 
-    def __init__(self, model: Model, options: Options, provisioner: Provisioner) -> None:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        provisioner: Provisioner,
+        starts: FloatTable | None = None,
+    ) -> None:
+        """`starts` are hints at designs: a row for each, with NaN where no value is given."""
         _check_names(model, options)
         self.model, self.options = copy.copy(model), options  # the caller may add to the original
         self.provisioner = provisioner
+        self._starts = np.empty((0, 0)) if starts is None else starts  # that are yet to be taken
         self.status, self.default_limits = "ready", False
         self.stamps: set[run_file.Stamp] = set()  # of the files that hold a state of this search
         self.region: dict[str, Any] = {}  # that is searched first
@@ -55,7 +65,9 @@ class Runner:
     @cached_property
     def search(self) -> Search:
         began = clock.now()
-        search = search_class(self.options)(self.model, self.options)
+        is_hinted = self.options.goal == "all" and len(self._starts) > 0
+        start = self._starts[0] if is_hinted else None
+        search = search_class(self.options)(self.model, self.options, start)
         search.count_in(self._seconds_lost + clock.now() - began, 0)
         return search
 
@@ -98,6 +110,7 @@ class Runner:
         try:
             self.set_up(budget)
             self.anchor(budget, tasks)
+            self._take_starts(budget)
             self._catch_up(clock.now() - origin)
             self.status = self._search_under(budget, tasks)
         except LimitReached as limit:
@@ -106,6 +119,12 @@ class Runner:
         self._catch_up(clock.now() - origin)
         result.elapsed = self._elapsed
         return result
+
+    def _take_starts(self, budget: Budget) -> None:
+        """Those that the budget leaves no time for are kept for the next run."""
+        if len(self._starts) and isinstance(self.search, Pursuit):
+            with polled(None):
+                self._starts = self.search.start_from(self._starts, lambda: budget.has_outlasted(1))
 
     def anchor(self, budget: Budget, tasks: Sequence[PeriodicTask] = ()) -> None:
         """Under `within`, find the optimum once, and search near it from then on.
@@ -116,7 +135,8 @@ class Runner:
             return
         self.close()
         options = options_for_the_optimum(self.options)
-        with Runner(self.model, options, Provisioner(**self.provisioner.request)) as first:
+        provisioner = Provisioner(**self.provisioner.request)
+        with Runner(self.model, options, provisioner, self._starts) as first:
 
             def run_first(part: Budget) -> Optimum:
                 best = first.run(part, tasks)

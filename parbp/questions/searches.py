@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 from parbp.float_state import call_users
+from parbp.jit import FloatTable
 from parbp.model import Model
 from parbp.questions.result import Result
 from parbp.questions.runner import Runner, load_parts
@@ -54,11 +55,18 @@ class Searches:
         finally:
             self.budget.__exit__(*error)
 
-    def open(self, model: Model, *, with_workers: bool = False, **options: Any) -> Runner:
+    def open(
+        self,
+        model: Model,
+        *,
+        with_workers: bool = False,
+        starts: FloatTable | None = None,
+        **options: Any,
+    ) -> Runner:
         """A search that is set up. Each starts its own workers, which only a long one repays."""
         self.budget.check()
         provisioner = Provisioner(**self._placement) if with_workers else Provisioner(0, None)
-        runner = Runner(model, replace(self.options, **options), provisioner)
+        runner = Runner(model, replace(self.options, **options), provisioner, starts)
         runner.set_up(self.budget)
         self.count += 1
         return runner

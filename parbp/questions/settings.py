@@ -8,9 +8,10 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from parbp.errors import OptionError
-from parbp.model import Expression
+from parbp.model import Expression, Model
+from parbp.model.naming import flattened, name_of
 from parbp.runtime.limits import Limits
-from parbp.search.options import Options
+from parbp.search.options import Options, check_choice
 
 if TYPE_CHECKING:
     from parbp.runtime.coordinator import Progress
@@ -24,7 +25,7 @@ Observer = Callable[["Progress"], object]
 
 _SUBJECTS = ("self", "model")
 _OF_THE_SEARCH = [field.name for field in fields(Options)]
-OPTIONS = [*_OF_THE_SEARCH, "parameters", "workers", "address"]
+OPTIONS = [*_OF_THE_SEARCH, "parameters", "objective", "start", "workers", "address"]
 _LIMITS = [field.name for field in fields(Limits)]
 RUN_SETTINGS = [*_LIMITS, "progress", "checkpoint", "checkpoint_interval"]
 
@@ -32,13 +33,14 @@ _DEFAULTS = Options()
 _OF_PAVINGS = ("strategy", "scale", "spread_over", "prove", "keep_inner")
 _SERVES = dict.fromkeys(_OF_PAVINGS, "solve") | {
     "front_size": "pareto",
+    "keep_ties": "pareto",
     "rel_gap": "optimize, pareto and within",
     "abs_gap": "optimize and within",
 }
 # By goal: the question's name, and the options that mean nothing to it. `within` needs the gaps.
 _FOREIGN = {
-    "all": ("solve", ("front_size",)),
-    "best": ("optimize", (*_OF_PAVINGS, "front_size")),
+    "all": ("solve", ("front_size", "keep_ties")),
+    "best": ("optimize", (*_OF_PAVINGS, "front_size", "keep_ties")),
     "front": ("pareto", (*_OF_PAVINGS, "abs_gap")),
 }
 _GAPS = {"all": ("rel_gap", "abs_gap")}
@@ -52,6 +54,29 @@ def options_in(settings: Mapping[str, Any]) -> Options:
         if getattr(options, name) != getattr(_DEFAULTS, name):
             raise OptionError(f"{name} does not apply to {question}: it serves {_SERVES[name]}")
     return options
+
+
+def with_objective(model: Model, objective: Any, options: Options | None = None) -> Model:
+    """With only the objectives named, in that order. The others remain as outputs."""
+    if objective is None:
+        return model
+    if options is not None and options.goal == "all" and not options.is_near_optimal:
+        raise OptionError(
+            "objective does not apply to solve: it serves optimize, pareto and within"
+        )
+    known = {each.name: each for each in model.objectives}
+    given = map(model.binding.image_of, flattened(objective))
+    names = [name_of(each, model.outputs) for each in given]
+    for name in names:
+        if not known or (name in model and name not in known):
+            raise OptionError(
+                f"{name!r:.60} is no objective of {model.name}: "
+                "make it one with model.minimize or model.maximize"
+            )
+        check_choice("objective", name, known)
+    if len(set(names)) < len(names) or not names:
+        raise OptionError(f"objective takes one or more different names, and not {names}")
+    return model.with_objectives(known[name] for name in names)
 
 
 def limits_in(settings: Mapping[str, Any]) -> Limits:

@@ -16,13 +16,15 @@ from parbp.search.strategies import Strategy
 def solve(
     model: Model,
     *,
-    parameters: Mapping[Any, Any] | None = None,
     max_solutions: int | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     gap: float | None = None,
     memory_limit: int | str | None = None,
     complete: bool = False,
+    parameters: Mapping[Any, Any] | None = None,
+    objective: Names | None = None,
+    start: Any = None,
     strategy: str | Strategy = "spread",
     eps: Eps = DEFAULT_EPS,
     scale: str = "auto",
@@ -45,6 +47,7 @@ def solve(
     rel_gap: float = 1e-4,
     abs_gap: float | None = None,
     front_size: int | None = 100,
+    keep_ties: bool = False,
     workers: int | str = "auto",
     address: str | None = None,
     progress: Observer | None = None,
@@ -57,13 +60,15 @@ def solve(
     An option that is None is left to the strategy and the model.
 
     Args:
-        parameters: Other values for the model's parameters, as in {"span": 4}.
         max_solutions: Stop at this many boxes.
         time_limit: Stop after this many seconds, not counting compilation and Ray's start.
         max_nodes: Stop after contracting this many boxes.
         gap: Stop once every solution is this near a found box.
         memory_limit: Stop before the search outgrows this: bytes, or a size such as "2GB".
         complete: Run to the end, with no default limits.
+        parameters: Other values for the model's parameters, as in {"span": 4}.
+        objective: The one of several objectives that `within` is about.
+        start: A design to begin at: a dict, which may be partial, a point or a result.
         strategy: "spread", "dfs", "bfs", "mdfs", "dmdfs", "idfs", "dlfs", or a `Strategy`.
         eps: The width at which a real variable is narrow enough: for all, by name, or in order.
         scale: How distances are measured: "auto", "raw" in the variables' units, or "domain".
@@ -86,6 +91,7 @@ def solve(
         rel_gap: As in `optimize`.
         abs_gap: As in `optimize`.
         front_size: How many designs a front has at most.
+        keep_ties: As in `pareto`.
         workers: "auto" uses all cores when a run lasts, 0 only this one, and N as many Ray workers.
         address: The Ray cluster to join, as "HOST:PORT" or "auto".
         progress: A function that is given the counts ten times a second, and at the end.
@@ -101,11 +107,13 @@ def optimize(
     rel_gap: float = 1e-4,
     abs_gap: float | None = None,
     *,
-    parameters: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     memory_limit: int | str | None = None,
     complete: bool = False,
+    parameters: Mapping[Any, Any] | None = None,
+    objective: Names | None = None,
+    start: Any = None,
     tolerance: Mapping[Any, float] | None = None,
     contractor: Narrowing | None = None,
     seed: int = 0,
@@ -120,7 +128,10 @@ def optimize(
 
     It is `optimal` once the bounds are within max(`abs_gap`, `rel_gap` * |its value|) of each
     other. Without `abs_gap`, an optimum of 0 closes on the model's own scale. With no limit, it
-    stops at 60 s. Ctrl-C stops it too. The other keywords are those of `solve`.
+    stops at 60 s. Ctrl-C stops it too.
+
+    `objective` names one of several. `start` is a hint, and may be a list of designs. The other
+    keywords are those of `solve`.
     """
     return cast(Optimum, _run(**locals(), goal="best"))
 
@@ -130,12 +141,15 @@ def pareto(
     model: Model,
     max_solutions: int | None = None,
     *,
-    parameters: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     max_nodes: int | None = None,
     gap: float | None = None,
     memory_limit: int | str | None = None,
     complete: bool = False,
+    parameters: Mapping[Any, Any] | None = None,
+    objective: Names | None = None,
+    start: Any = None,
+    keep_ties: bool = False,
     tolerance: Mapping[Any, float] | None = None,
     contractor: Narrowing | None = None,
     seed: int = 0,
@@ -146,12 +160,15 @@ def pareto(
     checkpoint: AnyPath | None = None,
     checkpoint_interval: float = 60.0,
 ) -> Front:
-    """Proven designs along the Pareto front of a model with two to five objectives.
+    """Proven designs along the Pareto front of a model with two to ten objectives.
 
     It returns `max_solutions` designs at most: 100 by default, and all that it has with `gap` or
     `complete=True`. It stops once more search could hardly improve them, or at a limit, or when
-    `front_gap` is at most `gap`. With no limit, it stops at 60 s. The other keywords are those of
-    `solve`.
+    `front_gap` is at most `gap`. With no limit, it stops at 60 s.
+
+    `objective` lists some of the model's objectives. With `keep_ties`, designs that are equal in
+    them are all kept, if they differ in a discrete variable. `start` is a hint, and may be a list
+    of designs. The other keywords are those of `solve`.
     """
     return cast(Front, _run(**locals(), goal="front"))
 

@@ -26,7 +26,9 @@ from parbp.questions.settings import (
     checks_keywords,
     limits_in,
     options_in,
+    with_objective,
 )
+from parbp.questions.starts import starts_of
 from parbp.runtime.budget import Budget, LimitReached
 from parbp.runtime.limits import Limits
 from parbp.runtime.periodic import REPORTING_INTERVAL, PeriodicTask
@@ -67,6 +69,8 @@ class Solver:
         model: Model,
         *,
         parameters: Mapping[Any, Any] | None = None,
+        objective: Names | None = None,
+        start: Any = None,
         strategy: str | Strategy = "spread",
         eps: Eps = DEFAULT_EPS,
         scale: str = "auto",
@@ -89,6 +93,7 @@ class Solver:
         rel_gap: float = 1e-4,
         abs_gap: float | None = None,
         front_size: int | None = 100,
+        keep_ties: bool = False,
         workers: int | str = "auto",
         address: str | None = None,
     ) -> None:
@@ -123,7 +128,9 @@ class Solver:
         options = options_in(
             settings | {"spread_over": _by_name(model, settings.get("spread_over"))}
         )
-        self._take_up(Runner(model, options, provisioner), given)
+        model = with_objective(model, settings.get("objective"), options)
+        starts = starts_of(model, settings.get("start"), options)
+        self._take_up(Runner(model, options, provisioner, starts), given)
 
     def _take_up(self, runner: Runner, given: Model) -> None:
         self._runner, self._given, self._given_size = runner, given, _size(given)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,13 @@ from parbp.search.measures.resolution import ROUNDING, Resolution
 from parbp.search.options import Options
 from parbp.search.saving import snapshot
 from parbp.search.search import Search
+from parbp.search.starting import in_problem
+from parbp.search.state import most_handed_back, reserve_dive
 from parbp.search.worker import Reply
 
 _MOST_RECORDS = 1000  # with more records of the bounds, every second one is dropped
+_MOST_IMPROVED = 8  # starts. Later ones are only proven, unless that fails.
+_TIE = 1e-9  # a front's gap up to here is rounding
 _CANDIDATES = 4  # designs for each one that is returned, so that those can be evenly spaced
 # With k checks, a search goes on for at most 2 / k more nodes than it needs.
 _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
@@ -28,7 +32,28 @@ _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
 _SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
-class Optimization(Exchanging):
+class Pursuit(Exchanging):
+    """A search with objectives."""
+
+    def start_from(self, starts: FloatTable, is_urgent: Urgency = never) -> FloatTable:
+        """Try designs in the user's variables, and return those for which there was no time."""
+        if self.is_refuted:
+            return starts[:0]
+        self._detach_views()
+        engine, dive = self._engine, self._engine.dive
+        reserve_dive(dive)
+        for number, start in enumerate(in_problem(starts, self.problem)):
+            self._archive.reserve(most_handed_back(dive))
+            with self.timed(), dive.alarm.watching(is_urgent):
+                is_done = cast(Any, engine.guide).start_from(start, number < _MOST_IMPROVED)
+            dive.out.size = 0  # the archive has these designs already
+            engine.certifier.filter.raise_error()
+            if not is_done or is_urgent():
+                return starts[number + is_done :]
+        return starts[:0]
+
+
+class Optimization(Pursuit):
     """`records` has rows of seconds, nodes and the two bounds."""
 
     _archive: Any
@@ -124,7 +149,7 @@ class Optimization(Exchanging):
             del self.records[_MOST_RECORDS // 4 : -1 : 2]
 
 
-class FrontSearch(Exchanging):
+class FrontSearch(Pursuit):
     """It is done once more search could hardly improve the `front_size` designs that it returns."""
 
     _archive: Any
@@ -172,6 +197,8 @@ class FrontSearch(Exchanging):
             dimensions = len(self.model.objectives) - 1
             if gap <= 0.25 / size ** (1 / dimensions):
                 return "max_solutions"
+        if self.options.keep_ties and gap <= _TIE:  # what is left may still hold ties
+            return None
         has_reals = self._archive.margin > 0  # or else it can be finished exactly
         return "gap" if has_reals and gap <= self.options.rel_gap else None
 

@@ -25,7 +25,7 @@ DEFAULT_EPS = DefaultEps(1e-3)
 _FEWEST_CELLS, _FITTED_CELLS = 16, 1000
 FINEST_EPS = 1e-300
 BISECTORS = ("round-robin", "largest", "smear")
-MOST_OBJECTIVES = 5  # beyond that, nearly every design is on the front
+MOST_OBJECTIVES = 10  # the more there are, the more of all designs are on the front
 GOALS = ("all", "best", "front")
 SCALES = ("auto", "raw", "domain")
 
@@ -56,6 +56,7 @@ class Options:
     within_abs: float | None = None
     optimum: tuple[float, float] | None = None  # what `within` measures from
     front_size: int | None = 100
+    keep_ties: bool = False
     spread_over: Sequence[str] | None = None
     tolerance: Mapping[str, Amount] | None = None
 
@@ -76,7 +77,7 @@ class Options:
             plain["tolerance"] = self._checked_tolerance()
         if self.dead_ends is not None:
             plain["dead_ends"] = whole_number("dead_ends", self.dead_ends)
-        for name in ("newton", "shaving", "prove", "proven_only", "keep_inner"):
+        for name in ("newton", "shaving", "prove", "proven_only", "keep_inner", "keep_ties"):
             if getattr(self, name) is not None or name not in ("newton", "shaving"):
                 plain[name] = flag(name, getattr(self, name))
         if plain["proven_only"] and not plain["prove"]:
@@ -178,7 +179,7 @@ def check_objectives(model: Model, options: Options) -> None:
         advice = {0: f". To trade them off, {how}", 1: ". For one, use optimize"}.get(count, "")
         raise OptionError(f"pareto needs 2 to {MOST_OBJECTIVES} objectives, and {has}{advice}")
     if (options.goal == "best" or options.is_near_optimal) and count != 1:
-        advice = "For trade-offs between several, use pareto" if count else f"First {how}"
+        advice = "Pick one with objective=, or use pareto" if count else f"First {how}"
         asker = "optimize" if options.goal == "best" else "within"
         raise OptionError(f"{asker} needs one objective, and {has}. {advice}")
 

@@ -40,6 +40,7 @@ from parbp.search.scheduler import Scheduler, take_in
 from parbp.search.space.features import reported_metric
 from parbp.search.space.setting import gauges_of
 from parbp.search.space.space import Space
+from parbp.search.starting import completed
 from parbp.search.state import capped
 from parbp.search.storage.blocks import unpacked
 from parbp.search.storage.found import found_bytes
@@ -67,9 +68,9 @@ class Search:
     """
 
     def __init__(self, model: Model, options: Options, start: Floats | None = None) -> None:
-        """`start` is a solution that is known, near which to look for others."""
+        """A paving looks for its first box at `start`, which is NaN where no value is given."""
         self._open(model, options)
-        self._put_root(State.OPEN, start)
+        self._put_root(State.OPEN, completed(start, self.problem, self.space.root))
 
     def _put_root(self, state: State, point: Floats | None) -> None:
         root, tags = self._paving.space.tape.outer[None].copy(), new_tags(1)

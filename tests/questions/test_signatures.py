@@ -11,7 +11,13 @@ from parbp.runtime.limits import Limits
 from parbp.search.options import Options
 
 OPTIONS = {each.name: each.default for each in fields(Options)}
-OPTIONS |= {"parameters": None, "workers": "auto", "address": None}
+OPTIONS |= {
+    "parameters": None,
+    "objective": None,
+    "start": None,
+    "workers": "auto",
+    "address": None,
+}
 RUNNING = {each.name: each.default for each in fields(Limits)}
 RUNNING |= {"progress": None, "checkpoint": None, "checkpoint_interval": 60.0}
 QUESTIONS = [parbp.solve, parbp.optimize, parbp.pareto, parbp.tolerances, parbp.explain]

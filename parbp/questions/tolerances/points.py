@@ -97,7 +97,7 @@ def _part(catalogue: TableConstraint, name: str, part: object) -> Iterator[tuple
 
 def _number(value: object, variable: Variable, tape: Tape, noun: str) -> float:
     if isinstance(value, str) and variable.labels:
-        value = float((variable == value).right)
+        value = float(variable.value_labelled(value))
     if not (isinstance(value, numbers.Real) and math.isfinite(value)):
         raise OptionError(f"the {noun}'s {variable.name} must be a finite number, not {value!r}")
     t, (lo, hi) = float(value), tape.outer[variable.index]

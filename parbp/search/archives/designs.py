@@ -20,12 +20,7 @@ class Designs(Archive):
         """False if a design with this box would surely not be kept."""
         found, first = self.paving.found, self.paving.space.first_objective
         for row in range(found.count):
-            is_better = False
-            for i in range(first, len(box)):
-                is_better |= (
-                    box[i].lo < found.boxes[row, i].lo or box[i].hi < found.boxes[row, i].hi
-                )
-            if not is_better:
+            if not can_beat(box, found.boxes[row], first):
                 return False
         return True
 
@@ -42,6 +37,14 @@ class Designs(Archive):
         found.points[: len(cut)], found.proofs[: len(cut)] = cut, Proof.EXISTS
         found.boxes[: len(cut)] = cut[:, :, np.newaxis]
         self.restored()
+
+
+@inlined
+def can_beat(box: Box, design: Box, first_objective: int) -> bool:
+    is_better = False
+    for i in range(first_objective, len(box)):
+        is_better |= box[i].lo < design[i].lo or box[i].hi < design[i].hi
+    return is_better
 
 
 @inlined

@@ -5,11 +5,22 @@ from typing import Self
 
 import numpy as np
 
-from parbp.jit import Box, Boxes, Floats, FloatTable, Interval, compiled, entry, inlined, method
+from parbp.jit import (
+    Box,
+    Boxes,
+    Floats,
+    FloatTable,
+    Indices,
+    Interval,
+    compiled,
+    entry,
+    inlined,
+    method,
+)
 from parbp.kernel.node import Node
 from parbp.kernel.tape import Kind
 from parbp.kernel.units import working_units
-from parbp.search.archives.designs import Designs, add_design
+from parbp.search.archives.designs import Designs, add_design, can_beat
 from parbp.search.options import Options
 from parbp.search.space.space import Space
 from parbp.search.state import Paving
@@ -33,6 +44,7 @@ class Front(Designs):
     scale: Floats  # the width of `extent`, or a small positive number if that is 0
     slack: Floats
     magnitudes: Floats  # typical ones, for values near 0
+    telling: Indices  # the variables by which designs that tie are told apart, and all kept
 
     @classmethod
     def create(cls, paving: Paving, options: Options) -> Self:
@@ -47,6 +59,7 @@ class Front(Designs):
             scale=magnitudes.copy(),
             magnitudes=magnitudes,
             slack=np.zeros(count),
+            telling=np.zeros(0, np.int32),
         )
 
     @method
@@ -66,8 +79,19 @@ class Front(Designs):
             if _absorbs(self, found.boxes[newest], found.boxes[row]):
                 newest = row if newest == found.count - 1 else newest
                 drop(found, row)
+        if len(self.telling):
+            _level_ties(self, newest)
         _measure(self)
         self.gains += 1
+
+    @method
+    def may_gain(self, box: Box) -> bool:
+        found, first = self.paving.found, self.paving.space.first_objective
+        for row in range(found.count):
+            design = found.boxes[row]
+            if not (can_beat(box, design, first) or _is_tie(self, design, box)):
+                return False
+        return True
 
     @method
     def contract(self, node: Node) -> bool:
@@ -78,7 +102,10 @@ class Front(Designs):
             for i in range(first, len(box)):
                 if values[i] > box[i].lo:
                     worse, where = worse + 1, i
-            if worse == 0:
+            if len(self.telling):
+                if _rules_out(self, found.boxes[row], box, worse):
+                    return False
+            elif worse == 0:
                 return False
             if worse == 1 and values[where] < box[where].hi:
                 box[where] = Interval(box[where].lo, values[where])
@@ -109,8 +136,7 @@ def objective_magnitudes(space: Space) -> Floats:
 
 
 @inlined
-def _absorbs(front: Front, design: Box, other: Box) -> bool:
-    """Whether `design` is as good as `other`. If so, its lower ends are lowered to cover both."""
+def _is_as_good(front: Front, design: Box, other: Box) -> bool:
     first = len(design) - len(front.slack)
     for i in range(first, len(design)):
         mine, theirs, slack = design[i], other[i].hi, front.slack[i - first]
@@ -118,9 +144,63 @@ def _absorbs(front: Front, design: Box, other: Box) -> bool:
             slack += _ROUNDING * (abs(theirs) + front.magnitudes[i - first])
         if mine.hi > theirs + slack:
             return False
+    return True
+
+
+@compiled
+def _may_differ(front: Front, design: Box, box: Box) -> bool:
+    """Whether `box` has other values of the telling variables. Those of a design may be wide."""
+    for place in range(len(front.telling)):
+        mine, theirs = design[front.telling[place]], box[front.telling[place]]
+        rounding = _ROUNDING * min(abs(mine.hi), 1e9)
+        if theirs.lo < mine.lo - rounding or theirs.hi > mine.hi + rounding:
+            return True
+    return False
+
+
+@compiled
+def _is_tie(front: Front, design: Box, other: Box) -> bool:
+    """Whether `other` is another design to be kept, for all that `design` says."""
+    return _may_differ(front, design, other) and _is_as_good(front, other, design)
+
+
+@compiled
+def _rules_out(front: Front, design: Box, box: Box, worse: int) -> bool:
+    """Where ties are kept. In `worse` objectives, the design's value is above the box's least."""
+    first, is_better, is_covered = len(design) - len(front.slack), False, True
     for i in range(first, len(design)):
+        rounding = _ROUNDING * (abs(design[i].hi) + front.magnitudes[i - first])
+        is_better |= design[i].hi + rounding < box[i].lo
+        is_covered &= design[i].lo <= box[i].lo and design[i].hi <= box[i].lo + rounding
+    if worse == 0 and is_better:
+        return True
+    return (worse == 0 or is_covered) and not _may_differ(front, design, box)
+
+
+@inlined
+def _absorbs(front: Front, design: Box, other: Box) -> bool:
+    """Whether `design` stands for `other`. If so, its lower ends are lowered to cover both."""
+    if not _is_as_good(front, design, other) or _is_tie(front, design, other):
+        return False
+    for i in range(len(design) - len(front.slack), len(design)):
         design[i] = Interval(min(design[i].lo, other[i].lo), design[i].hi)
     return True
+
+
+@compiled
+def _level_ties(front: Front, newest: int) -> None:
+    """Designs that tie get the very same values, the worst of theirs, so that none dominates."""
+    found, first = front.paving.found, front.paving.space.first_objective
+    design = found.boxes[newest]
+    for _ in range(2):  # the first pass raises the newest, and the second one the others
+        for row in range(found.count):
+            other = found.boxes[row]
+            if _is_as_good(front, design, other) and _is_as_good(front, other, design):
+                for i in range(first, len(design)):
+                    worst = max(design[i].hi, other[i].hi)
+                    design[i] = Interval(design[i].lo, worst)
+                    other[i] = Interval(other[i].lo, worst)
+                    found.points[row, i] = found.points[newest, i] = worst
 
 
 @entry

@@ -54,6 +54,7 @@ class Setup(NamedTuple):
     alternatives: Tape | None  # the problem with a switch for each, if it has alternatives
     cells: CellRow | None
     trees: tuple[Cells, Tape] | None  # sums of trees that only prune, and the rows that have them
+    design: list[int]  # the places of the user's variables that are neither set later nor uncertain
 
 
 class Assembly(ABC):
@@ -86,9 +87,9 @@ class Assembly(ABC):
         for_all = late("search.assemble.for_all.set_up")(problem) if problem.for_all else None
         alternatives = cls.alternatives_of(problem)
         trees = None if is_refuted else cls.trees_of(problem.model)
-        return Setup(
-            space, options, for_all, consequences, is_refuted, alternatives, problem.cells, trees
-        )
+        design = [each.index for each in problem.original.variables if each.is_design]
+        rows = for_all, consequences, is_refuted, alternatives, problem.cells, trees
+        return Setup(space, options, *rows, design)
 
     @staticmethod
     def trees_of(model: Model) -> tuple[Cells, Tape] | None:

@@ -2,6 +2,9 @@
 
 from functools import cached_property
 
+import numpy as np
+
+from parbp.kernel.discrete import is_discrete
 from parbp.search.archives.front import Front
 from parbp.search.assemble.objectives import WithObjectives
 from parbp.search.branchers.brancher import Brancher
@@ -16,7 +19,12 @@ class TradingOff(WithObjectives):
 
     @cached_property
     def archive(self) -> Front:  # type: ignore[override]
-        return Front.create(self.paving, self.options)
+        front = Front.create(self.paving, self.options)
+        if self.options.keep_ties:
+            tape, is_used = self.space.tape, np.diff(self.space.tape.watching) > 0
+            places = [i for i in self.setup.design if is_used[i] and is_discrete(tape, i)]
+            front.telling = np.array(places, np.int32)
+        return front
 
     def new_policy(self) -> Policy:
         return LargestGap.create(self.archive, self.options)

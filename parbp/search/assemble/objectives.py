@@ -67,7 +67,8 @@ class WithObjectives(Assembly):
     @cached_property
     def bounding(self) -> Bounding:
         # Moving a variable to its better bound may break a row that the tape does not hold.
-        may_fix = not (self.setup.for_all or self.options.contractor)
+        # It would also pass over the designs that tie.
+        may_fix = not (self.setup.for_all or self.options.contractor or self.options.keep_ties)
         return new_bounding(
             self.work,
             self.archive,

@@ -151,8 +151,8 @@ def _with(objectives):
     [
         (lambda: parbp.optimize(_with(0)), "optimize needs one objective, and m has none"),
         (lambda: parbp.optimize(_with(2)), "has 2.*use pareto"),
-        (lambda: parbp.pareto(_with(1)), "2 to 5 objectives.*use optimize"),
-        (lambda: parbp.pareto(_with(6)), "2 to 5 objectives, and m has 6"),
+        (lambda: parbp.pareto(_with(1)), "2 to 10 objectives.*use optimize"),
+        (lambda: parbp.pareto(_with(11)), "2 to 10 objectives, and m has 11"),
         (lambda: parbp.solve(_with(0), within=0.1), "within needs one objective"),
         (lambda: parbp.solve(_with(1), within=-0.1), "within must be a finite number >= 0"),
         (lambda: parbp.optimize(_with(1), rel_gap=5), "share below 1"),

@@ -4,12 +4,13 @@ import numpy as np
 
 from parbp.contractors.bounding import Bounding
 from parbp.contractors.control import Saved
-from parbp.jit import Flags, IndexTable, inlined, method
+from parbp.jit import Flags, Floats, IndexTable, inlined, method
 from parbp.kernel.node import Node
 from parbp.search.branchers.cuts import Cut
 from parbp.search.branchers.violation import ByViolation
 from parbp.search.policies.guide import Guide, Halves, Marks
 from parbp.search.policies.objectives.primal import Primal
+from parbp.search.policies.objectives.starts import start_from
 from parbp.search.storage.nodes import MARK
 
 LEASED_SHARE = 8  # a lease takes one open node in this many; most must be searched in any order
@@ -35,6 +36,13 @@ class Plunge(Guide):
         if self.bounding.solved and self.bounding.relaxation.point[cut.variable] > cut.plane:
             return Halves(True, LOWER_HALF, UPPER_HALF)
         return Halves(False, UPPER_HALF, LOWER_HALF)
+
+    def start_from(self, start: Floats, improves: bool) -> bool:
+        """Offer a design that the caller knows. False if the alarm has cut that short."""
+        first = self.space.first_objective
+        if len(start) > first + 1:
+            self.primal.costs[first:] = 1 / self.space.units[first:]
+        return bool(start_from(self.primal, start, improves))
 
     def saved(self) -> Saved:
         return {

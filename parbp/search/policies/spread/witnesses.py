@@ -204,7 +204,19 @@ def _attempt(finder: Finder, node: Node, last_resort: bool) -> int:
     else:
         feasible = _from_scratch(finder, node)
     projector.unit, finder.aim.is_set = 1.0, False
-    if not (feasible and finder.repair.move(node.box, finder.point)):
+    return _proof_of(finder, node) if feasible else REJECTED
+
+
+@compiled
+def _from_the_start(finder: Finder, node: Node) -> int:
+    """The root's point is a design that the caller knows."""
+    clamp_point(node.point, node.box, finder.point)
+    return _proof_of(finder, node) if _project(finder, node.box) else REJECTED
+
+
+@compiled
+def _proof_of(finder: Finder, node: Node) -> int:
+    if not finder.repair.move(node.box, finder.point):
         return REJECTED
     proof = prove_witness(finder.certifier, finder.grid, node.box, finder.point, finder.anchor)
     return proof if proof != REJECTED and finder.certifier.filter.keeps(finder.point) else REJECTED
@@ -232,7 +244,10 @@ def find_witness(finder: Finder, node: Node) -> int:
     for attempt in range(usual + tuning.MOST_RETRIES):
         if attempt >= usual and not _is_worth_retrying(finder, node):
             break
-        proof = _attempt(finder, node, 0 < attempt < usual)
+        if attempt == 0 and node.depth == 0 and node.has_point:
+            proof = _from_the_start(finder, node)
+        else:
+            proof = _attempt(finder, node, 0 < attempt < usual)
         if proof > best:
             best = proof
             copy(finder.point, finder.witness)
