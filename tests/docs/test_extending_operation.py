@@ -16,11 +16,11 @@ from parbp.interval.opcodes import Op
 from parbp.jit import Interval
 from parbp.verify.graph import LACKING
 
-assert ["logistic", 0] in to_record(from_record(to_record(model)))["nodes"]
-assert value(Op.LOGISTIC, 0.0, 0.0) == 0.5 and slope_left(Op.LOGISTIC, 0.0, 0.0, 0.5) == 0.25
-zero, half = Interval(0.0, 0.0), Interval(0.5, 0.5)
-assert derivative_left(Op.LOGISTIC, zero, zero, half) == (0.25, 0.25)
-assert model.variables[0].expit().op is Op.LOGISTIC and LACKING == {Op.LOGISTIC}
+assert ["softplus", 0] in to_record(from_record(to_record(model)))["nodes"]
+z, zero = value(Op.SOFTPLUS, 0.0, 0.0), Interval(0.0, 0.0)
+assert z == math.log(2) and slope_left(Op.SOFTPLUS, 0.0, 0.0, z) == 0.5
+assert derivative_left(Op.SOFTPLUS, zero, zero, Interval(z, z)) == (0.5, 0.5)
+assert model.variables[0].softplus().op is Op.SOFTPLUS and LACKING == {Op.SOFTPLUS}
 """
 
 FINGERPRINT = """
@@ -54,9 +54,9 @@ def test_the_cache_notices_an_edit_to_a_definition_or_to_what_it_calls(extended)
 
 def test_a_definition_that_is_not_registered_is_named(extended):
     shutil.copy(ROOT / "parbp" / "interval" / "opcodes.py", path_in(extended, MEMBER))
-    assert "logistic needs both a Definition and a member" in run(extended, FINGERPRINT).stderr
+    assert "softplus needs both a Definition and a member" in run(extended, FINGERPRINT).stderr
 
 
 def test_an_operation_that_does_not_state_its_continuity_is_refused(extended):
     path_in(extended, DEFINITION).write_text(DEFINITION.replace("continuous=True,", ""))
-    assert "logistic must state its continuity" in run(extended, FINGERPRINT).stderr
+    assert "softplus must state its continuity" in run(extended, FINGERPRINT).stderr
