@@ -1,6 +1,7 @@
 """Simplifications around 0 that keep an expression's domain, and ways to narrow that domain."""
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from parbp.interval.opcodes import DEFINITIONS, Op
@@ -32,19 +33,18 @@ def _is_partial(node: Expression) -> bool:
     return low <= 0 <= high if node.op is Op.DIV else low < 0
 
 
-def zeros_among(roots: Iterable[Expression]) -> set[Expression]:
-    """The nodes that their form shows to be 0 wherever they are defined, as 0*x + 0*y is."""
-    zeros: set[Expression] = set()
+def without_zeros(roots: Iterable[Expression]) -> dict[Expression, Expression]:
+    """By node, the same value without its terms 0 * x. That may have a wider domain."""
+    new: dict[Expression, Expression] = {}
     for node in walk(roots):
-        op, are_zero = getattr(node, "op", None), [each in zeros for each in node.operands]
-        if (
-            exact_value(node) == 0
-            or (op in (Op.ADD, Op.SUB, Op.NEG) and all(are_zero))
-            or (op is Op.MUL and any(are_zero))
-            or (op is Op.DIV and are_zero[0])
-        ):
-            zeros.add(node)
-    return zeros
+        new[node] = node
+        if isinstance(node, Operation) and node.op in _WITHOUT_ZEROS:
+            operands = [new[each] for each in node.operands]
+            if any(exact_value(each) == 0 for each in operands):
+                new[node] = _WITHOUT_ZEROS[node.op](*operands)
+            elif any(map(operator.is_not, operands, node.operands)):
+                new[node] = Operation(node.op, tuple(operands))
+    return new
 
 
 def zero_where_defined(expressions: Iterable[Expression]) -> Expression:
@@ -58,3 +58,13 @@ def times(a: Expression, b: Expression) -> Expression:
 
 def minus(a: Expression, b: Expression) -> Expression:
     return a if exact_value(b) == 0 else -b if exact_value(a) == 0 else a - b
+
+
+# What each operation is, where one of its operands is 0.
+_WITHOUT_ZEROS: dict[Op, Callable[..., Expression]] = {
+    Op.ADD: operator.add,
+    Op.SUB: minus,
+    Op.NEG: operator.neg,
+    Op.MUL: lambda *_: ZERO,
+    Op.DIV: lambda a, _: ZERO if exact_value(a) == 0 else UNDEFINED,
+}

@@ -17,8 +17,8 @@ from typing import Any
 
 from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
-from parbp.model.complexes import as_number, parts_of
-from parbp.model.definedness import ONE, ZERO, zero_where_defined, zeros_among
+from parbp.model.complexes import ComplexExpression, as_number, parts_of
+from parbp.model.definedness import ONE, ZERO, without_zeros, zero_where_defined
 from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
 from parbp.model.piecewise import choose
 
@@ -49,14 +49,20 @@ def solve(matrix: Sequence[Sequence[Any]], sides: Sequence[Sequence[Any]]) -> Ma
         return _solved(left, right, size_of)
     # Through a constant inverse, each entry of a right side occurs once, so bounds are tight.
     identity = [[ONE if i == j else ZERO for j in range(len(left))] for i in range(len(left))]
-    zero = _zero_where_defined(right)
+    inverse = _solved(left, identity, size_of)
+    zero = _zero_where_defined([*right, *inverse[:1]])
     return [
         [
             sum((a * column[j] for j, a in row.items()), ZERO) + zero
             for column in zip(*right, strict=True)
         ]
-        for row in _sparse(_solved(left, identity, size_of))
+        for row in _sparse(inverse)
     ]
+
+
+def zero_where_regular(matrix: Sequence[Sequence[Any]]) -> Number:
+    """It is undefined where the matrix is singular."""
+    return _solved(_numbers(matrix), [[ZERO]] * len(matrix), _Sizes())[0][0]
 
 
 def determinant(matrix: Sequence[Sequence[Any]]) -> Number:
@@ -242,12 +248,14 @@ def _numbers(matrix: Sequence[Sequence[Any]]) -> Matrix:
 
 
 def _sparse(matrix: Matrix) -> list[Row]:
-    """An entry such as 0 * sqrt(x) is left out too, so the caller must see to its domain."""
-    zeros = zeros_among(part for row in matrix for entry in row for part in parts_of(entry))
-    return [
-        {j: entry for j, entry in enumerate(row) if not zeros.issuperset(parts_of(entry))}
-        for row in matrix
-    ]
+    """A term such as 0 * sqrt(x) is left out too, so the caller must see to its domain."""
+    new = without_zeros(part for row in matrix for entry in row for part in parts_of(entry))
+    rows: list[Row] = [{} for _ in matrix]
+    for row, entries in zip(rows, matrix, strict=True):
+        for column, entry in enumerate(entries):
+            parts = [new[part] for part in parts_of(entry)]
+            _add(row, column, ComplexExpression(*parts) if len(parts) > 1 else parts[0])
+    return rows
 
 
 def _zero_where_defined(matrix: Matrix) -> Expression:

@@ -12,6 +12,7 @@ from parbp.model.expression import PI, Constant, Expression, Operation
 from parbp.model.parameters import Parameter
 from parbp.model.picking import as_parts
 from parbp.model.rationals import write_exactly
+from parbp.model.systems import system_of
 from parbp.model.variable import Variable
 
 if TYPE_CHECKING:
@@ -67,6 +68,8 @@ def _numeral_binding(text: str) -> int:
 
 def _layout(node: Operation, power: str) -> tuple[list[_Piece], int]:
     first, last = node.operands[0], node.operands[-1]
+    if system_of(node):  # its mark means nothing to a reader
+        return [(first, _PRODUCT)], _PRODUCT
     if node.op in _INFIX:
         symbol, binding = _INFIX[node.op]
         return [(first, binding), symbol, (last, _PRODUCT if binding == _SUM else _POWER)], binding

@@ -90,6 +90,7 @@ class Problem:
     scenarios: FloatTable | None = None  # of that row, which heuristics and bounds make do with
     sample: Sample | None = None
     undeviated: tuple[int, ...] = ()  # the places of the constraints that no tolerance moves
+    unknowns: tuple[int, ...] = ()  # the places of the variables that stand for solved systems
     origins: tuple[int, ...] = ()  # by variable, the one that it is a copy of in some scenario
     # The user's: a solution is a point that it keeps.
     contractor: Callable[[Any], Any] | None = None

@@ -11,7 +11,10 @@ from parbp.errors import ModelError
 from parbp.model import elimination
 from parbp.model.arrays import array, as_objects, broadcast
 from parbp.model.complexes import as_number, squared_modulus
-from parbp.model.expression import as_expression
+from parbp.model.expression import as_expression, walk
+from parbp.model.inputs import is_complex
+from parbp.model.systems import marked
+from parbp.model.variable import Variable
 
 
 def solve(a: Any, b: Any) -> NDArray[Any]:
@@ -22,17 +25,34 @@ def solve(a: Any, b: Any) -> NDArray[Any]:
         raise ModelError(
             f"a right side of the shape {sides.shape} does not fit a matrix of {matrices.shape}"
         )
-    result = _for_each_matrix(elimination.solve, columns.shape[-2:], matrices, columns)
+    result = _for_each_matrix(_marked_solution, columns.shape[-2:], matrices, columns)
     return result[..., 0] if is_vector else result
 
 
 def inv(a: Any) -> NDArray[Any]:
     matrices = _square(a)
-    return solve(matrices, np.eye(matrices.shape[-1], dtype=int))
+    identity = as_objects(np.eye(matrices.shape[-1], dtype=int))
+    return _for_each_matrix(elimination.solve, identity.shape, matrices, identity)
 
 
 def det(a: Any) -> Any:
     return _for_each_matrix(elimination.determinant, (), _square(a))[()]
+
+
+def _marked_solution(matrix: list[list[Any]], sides: list[list[Any]]) -> Any:
+    """With a real matrix that varies, each column of the solution keeps its system."""
+    entries = [entry for row in matrix + sides for entry in row]
+    if len(matrix) < 2 or not any(sides) or any(map(is_complex, entries)):
+        return elimination.solve(matrix, sides)
+    left = [list(map(as_expression, row)) for row in matrix]
+    if not any(isinstance(node, Variable) for node in walk(a for row in left for a in row)):
+        return elimination.solve(matrix, sides)
+    columns = []
+    for side in zip(*sides, strict=True):
+        right = [[as_expression(entry)] for entry in side]
+        values = [value for (value,) in elimination.solve(left, right)]
+        columns.append(marked(values, [a + b for a, b in zip(left, right, strict=True)]))
+    return list(zip(*columns, strict=True))
 
 
 def _square(a: Any) -> NDArray[Any]:

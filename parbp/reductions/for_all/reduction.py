@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 
 from parbp.model import Constraint, Model, Objective, TableConstraint, Variable
 from parbp.model.amounts import Amount
@@ -22,7 +23,8 @@ def under_conditions(
     Without it, the objectives are pursued, and each counts at its worst.
     """
     model, first_worst = problem.model, len(problem.model.variables)
-    roles, undeviated = Roles(model, tolerance), list(problem.undeviated)
+    roles_in = partial(Roles, tolerance=tolerance, following=problem.unknowns)
+    roles, undeviated = roles_in(model), list(problem.undeviated)
     hidden = roles.adjustable if projects else set()
     if not (roles.uncertain or roles.deviating or hidden):
         return problem
@@ -32,7 +34,7 @@ def under_conditions(
     if not projects and counted:
         model = _at_worst(model, counted)
         undeviated += range(len(problem.model.constraints), len(model.constraints))
-        roles = Roles(model, tolerance) if len(model.variables) > first_worst else roles
+        roles = roles_in(model) if len(model.variables) > first_worst else roles
     row = new_row(roles, undeviated, counted)
     tapes = lowered(row, roles.cases, adjusts=bool(roles.adjustable), has_nominal=not hidden)
     # A tolerance alone leaves the model as it is, and with it the grid that saved runs refer to.

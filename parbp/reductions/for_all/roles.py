@@ -29,9 +29,16 @@ class Roles:
     """
 
     def __init__(
-        self, model: Model, tolerance: Mapping[str, Amount] | None, ranging: Collection[int] = ()
+        self,
+        model: Model,
+        tolerance: Mapping[str, Amount] | None,
+        ranging: Collection[int] = (),
+        following: Collection[int] = (),
     ) -> None:
-        """`ranging` variables deviate even with a tolerance of 0: proofs give them whole ranges."""
+        """`ranging` variables deviate even with a tolerance of 0: proofs give them whole ranges.
+
+        Equations are solved for the `following` ones before any others.
+        """
         self.model = with_true_kinds(model)
         variables = self.model.variables
         # A tolerance of 0 keeps a real from following. A listed value never follows.
@@ -54,7 +61,7 @@ class Roles:
         given = self.deviations.keys() | self.uncertain
         if self.deviations:
             check_deviating(self.actual, self.tape, sorted(self.deviations), "tolerance", given)
-        self.blocks = blocks_of(self.tape, given, self.adjustable)
+        self.blocks = blocks_of(self.tape, given, {*following, *self.adjustable})
         self.varying = self.with_followers(self.deviating | self.uncertain | self.adjustable)
         self.followers = {i for block in self.blocks for i in block.variables} & self.varying
 

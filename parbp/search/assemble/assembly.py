@@ -24,6 +24,7 @@ from parbp.provers.for_all.row import ForAll
 from parbp.reductions.for_all.reduction import under_conditions
 from parbp.reductions.problem import CellRow, Problem
 from parbp.reductions.switching import with_switches
+from parbp.reductions.unknowns import with_unknowns
 from parbp.reductions.within import within
 from parbp.search.archives.archive import Archive
 from parbp.search.branchers.brancher import Brancher
@@ -68,6 +69,8 @@ class Assembly(ABC):
         problem = Problem(model, model, contractor=options.contractor)
         if options.optimum:
             problem = within(problem, options.threshold(model.objectives[0]))
+        if not cls.projects:
+            problem = with_unknowns(problem, has_tolerance=bool(options.tolerance))
         if options.tolerance or model.has_conditions:
             problem = under_conditions(problem, options.tolerance, projects=cls.projects)
         return problem

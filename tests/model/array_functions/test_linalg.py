@@ -88,7 +88,7 @@ def springs(model, load):
 def test_the_unknowns_are_no_variables_in_any_question(is_uncertain, tolerance, least, tmp_path):
     model = Model()
     model.add(springs(model, model.uncertain("load", 2, 6) if is_uncertain else 4) <= 1)
-    best = parbp.optimize(model, tolerance=tolerance, rel_gap=1e-3, workers=0)
+    best = parbp.optimize(model, tolerance=tolerance, rel_gap=1e-3, max_nodes=5000, workers=0)
     assert best.status == "optimal" and best.bounds[0] <= least <= best.bounds[1]
     assert best.points.shape == (1, 3 + is_uncertain)
     best.save(tmp_path / "best.npz")
