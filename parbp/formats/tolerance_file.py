@@ -16,7 +16,7 @@ from parbp.errors import ParbpError
 from parbp.formats import model_record
 from parbp.formats.escaping import csv_line
 from parbp.formats.files import AnyPath, atomically, check_output
-from parbp.formats.results import finite_or_none
+from parbp.formats.results import finite_or_none, of_the_parameters
 from parbp.results.tolerance_box import ToleranceBox
 from parbp.version import __version__
 
@@ -40,6 +40,7 @@ def outline(found: ToleranceBox) -> dict[str, Any]:
         "log_volume": finite_or_none(found.log_volume),
         "log_volume_bound": finite_or_none(found.log_volume_bound),
         "limiting": found.limiting,
+        **of_the_parameters(found.model),
         "nodes": found.nodes,
         "elapsed": found.elapsed,
     }

@@ -9,6 +9,7 @@ from parbp.model import Variable
 from parbp.reductions.loosening import Bound, bounds_of
 from parbp.report.conditions import scenario_text
 from parbp.report.objectives import design_text
+from parbp.report.parameters import parameters_text
 from parbp.report.ranges import aligned
 from parbp.report.rounded import IF_MOVED, meaning_of_rounded
 from parbp.report.summary import ending
@@ -23,6 +24,7 @@ _CLOSE = 1.01  # an amount's two ends read as one below this ratio
 def explanation_summary(found: Explained) -> str:
     facts = {
         "status": _status(found),
+        "parameters": parameters_text(found.model),
         "under": _restrictions(found),
         "design": _design(found),
         "conflict": _conflict(found),

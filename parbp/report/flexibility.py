@@ -7,6 +7,7 @@ from parbp.reductions.flexibility import ranges_of
 from parbp.report.conditions import scenario_text
 from parbp.report.deviations import roles
 from parbp.report.objectives import design_text
+from parbp.report.parameters import parameters_text
 from parbp.report.rounded import meaning_of_rounded
 from parbp.report.summary import ending
 from parbp.report.wording import counted, listed, listing, paragraph, rounded_down, rounded_up
@@ -18,6 +19,7 @@ _DIGITS = 5
 def flexibility_summary(found: Borne) -> str:
     facts = {
         "status": _status(found),
+        "parameters": parameters_text(found.model),
         "share": _share(found),
         "in full": _in_full(found),
         "design": _design(found),

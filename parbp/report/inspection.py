@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from parbp.formats.escaping import printable
-from parbp.formats.results import finite_or_none
+from parbp.formats.results import finite_or_none, of_the_parameters
 from parbp.model import Constraint, Model, TableConstraint, Variable, walk
 from parbp.model.alternatives import AnyOf, has_equation, tree_of
+from parbp.reductions.parameters import values_of
 from parbp.report.summary import conflict_text
 from parbp.report.wording import counted, rounded_outward
 from parbp.results.diagnosis import first_contraction
@@ -64,6 +65,9 @@ class Inspection:
             yield printable(f"Objective: {objective!r}{formula}")
         if self.model.outputs:
             yield f"Outputs: {_listed(list(self.model.outputs))}"
+        if settable := [k for k, each in self.model.parameters.items() if each.fixes is None]:
+            values = values_of(self.model)
+            yield f"Parameters: {_listed([f'{name} = {values[name]:.12g}' for name in settable])}"
         if self.box is None:
             yield f"The model is infeasible: {conflict_text(self.conflict) or 'a domain is empty'}"
         elif narrowed := self._narrowed_ranges():
@@ -102,6 +106,7 @@ class Inspection:
             "disjunctions": self.constraint_counts["disjunction"],
             "objectives": [{"name": name, "sense": way} for name, _, way in self.model.objectives],
             "outputs": list(self.model.outputs),
+            **of_the_parameters(self.model),
             "infeasible": self.box is None,
             "conflict": self.conflict,
             "unbounded": self.unbounded,

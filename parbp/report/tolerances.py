@@ -6,6 +6,7 @@ from decimal import Context, Decimal
 
 from parbp.formats.escaping import printable
 from parbp.report.conditions import is_uncertain, uncertain_text
+from parbp.report.parameters import parameters_text
 from parbp.report.summary import ending
 from parbp.report.wording import counted, in_full, paragraph, rounded_down, rounded_up, short
 from parbp.results.columns import Columns
@@ -42,6 +43,8 @@ def _cut(texts: list[str]) -> str:
 
 def _facts(found: ToleranceBox) -> dict[str, list[str]]:
     facts = {"status": list(_status(found))}
+    if text := parameters_text(found.model):
+        facts["parameters"] = [text]
     if found.box is not None and found.point is not None:
         others = [v for v in found.model.variables if v.name not in found.vary]
         others = [v for v in others if not v.is_uncertain]

@@ -10,12 +10,13 @@ from parbp.errors import UnknownNameError
 from parbp.model import Model
 from parbp.model.amounts import Amount
 from parbp.results.columns import Columns
+from parbp.results.parameters import WithParameters
 from parbp.results.parts import deciding_names
 from parbp.search.options import Options
 
 
 @dataclass(eq=False, repr=False)
-class Borne:
+class Borne(WithParameters):
     """At first, nothing is proven."""
 
     model: Model

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parbp.model import Model
+from parbp.results.parameters import WithParameters
 from parbp.search.options import Options
 
 
 @dataclass(eq=False, repr=False)
-class Explained:
+class Explained(WithParameters):
     """At first, nothing is proven. Each amount is a (lower, upper) pair."""
 
     model: Model

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from parbp.errors import ParbpError, UnknownNameError, suggestion
 from parbp.model import Model
+from parbp.results.parameters import WithParameters
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ToleranceBox:
+class ToleranceBox(WithParameters):
     """For every value of the `vary` variables in `box`, a solution has the others in `box`.
 
     The sides of a periodic variable may lie past its bounds, where they stand for values a period

@@ -1,4 +1,4 @@
-"""`tolerance` and `contractor` restrict the solutions, in every question."""
+"""`tolerance`, `contractor` and `parameters` restrict the solutions, in every question."""
 
 import math
 
@@ -24,8 +24,8 @@ def not_between_4_and_5(boxes):
 def strip(objectives=0):
     """Its solutions have x from 1 to 9."""
     model = parbp.Model()
-    x, y = model.real("x", 0, 10), model.real("y", 0, 1)
-    model.add(x >= 1, label="least")
+    x, y = model.real("x", 0, model.parameter("end", 10)), model.real("y", 0, 1)
+    model.add(x >= model.parameter("first", 1), label="least")
     model.add(x <= 9, label="most")
     for cost in [x + y, 2 * x - y][:objectives]:
         model.minimize(cost)
@@ -33,7 +33,8 @@ def strip(objectives=0):
 
 
 def designs_of_families(**option):
-    found = parbp.solve(strip(), max_solutions=40, **ALONE, **option).families(**option)
+    result = parbp.solve(strip(), max_solutions=40, **ALONE, **option)
+    found = result.families(**{name: x for name, x in option.items() if name != "parameters"})
     assert (found.count, found.missed) == (1, 0)
     return found.result["x"]
 
@@ -69,8 +70,12 @@ def from_6_to_7(boxes):
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize(
     ("option", "least", "most"),
-    [({"tolerance": {"x": 3.5}}, 4.5, 5.5), ({"contractor": from_6_to_7}, 6, 7)],
-    ids=["tolerance", "contractor"],
+    [
+        ({"tolerance": {"x": 3.5}}, 4.5, 5.5),
+        ({"contractor": from_6_to_7}, 6, 7),
+        ({"parameters": {"first": 7, "end": 8}}, 7, 8),
+    ],
+    ids=["tolerance", "contractor", "parameters"],
 )
 def test_each_question_obeys_each_option(question, option, least, most):
     x = QUESTIONS[question](**option)
@@ -83,6 +88,7 @@ def test_each_question_obeys_each_option(question, option, least, most):
     [
         ({"tolerance": {"z": 1}}, "unknown variable in tolerance"),
         ({"tolerance": 1}, "tolerance takes"),
+        ({"parameters": {"frist": 1}}, "no parameter named 'frist'; did you mean first"),
         ({"contractor": 1}, "contractor must be a function"),
         ({"contractor": lambda boxes: None}, "contractor must return boxes"),
     ],

@@ -5,7 +5,7 @@ from typing import Any
 
 from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
-from parbp.formats.results import finite_or_none
+from parbp.formats.results import finite_or_none, of_the_parameters
 from parbp.model import Model
 from parbp.questions.explain.amounts import Amount, Amounts
 from parbp.questions.explain.conditions import Conditions
@@ -138,6 +138,7 @@ class Explanation(Explained):
             pairs = getattr(self, name).items()
             members[name] = {label: list(map(finite_or_none, pair)) for label, pair in pairs}
         point = None if self.point is None else self.point.tolist()
+        members |= of_the_parameters(self.model)
         return {"model": self.model.name, **members, "point": point}
 
     def __repr__(self) -> str:

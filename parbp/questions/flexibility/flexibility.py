@@ -8,6 +8,7 @@ from typing import Any
 from parbp.errors import ModelError
 from parbp.float_state import standard_floats, standard_floats_throughout
 from parbp.formats.loading import as_model
+from parbp.formats.results import of_the_parameters
 from parbp.model import Model
 from parbp.questions.explain.conditions import Conditions
 from parbp.questions.explain.conflict import Conflict
@@ -122,6 +123,7 @@ class Flexibility(Borne):
         """As JSON values."""
         plain = "status default_limits design given proof critical critical_is_proven binding"
         members = {name: getattr(self, name) for name in [*plain.split(), "nodes", "elapsed"]}
+        members |= of_the_parameters(self.model)
         return {"model": self.model.name, "bounds": list(self.bounds), **members}
 
     def __repr__(self) -> str:
