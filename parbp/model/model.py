@@ -179,7 +179,11 @@ class Model(Declarations):
         constraints = list(map(rewrite.constraint, self._constraints))
         outputs = {name: rewrite(each) for name, each in self._outputs.items()}
         objectives = [o._replace(expression=rewrite(o.expression)) for o in self._objectives]
-        return self.rebuilt(variables, constraints, outputs, objectives, self.binding)
+        binding = self.binding.carried_over(
+            dict(zip(self._constraints, constraints, strict=True)),
+            dict(zip(self._outputs.values(), outputs.values(), strict=True)),
+        )
+        return self.rebuilt(variables, constraints, outputs, objectives, binding)
 
     def rebuilt(
         self,

@@ -6,7 +6,7 @@ constants in their place, and remembers enough to be bound again: see reductions
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from parbp.errors import ModelError
 from parbp.model.constants import as_constant
@@ -97,6 +97,14 @@ class Parameters:
             output_sources={x: formulas[k] for k, x in outputs.items() if x is not formulas[k]},
         )
 
+    def carried_over(self, rows: Mapping[Row, Row], outputs: Mapping[Any, Any]) -> "Parameters":
+        """For a copy of the model in which each of these is replaced, and keeps its source."""
+        return replace(
+            self,
+            row_sources={rows[k]: x for k, x in self.row_sources.items() if k in rows},
+            output_sources={outputs.get(k, k): x for k, x in self.output_sources.items()},
+        )
+
     def image_of(self, output: Any) -> Any:
         """What binding has made of an output. Anything else stays as it is."""
         return self.images.get(output, output) if isinstance(output, Expression) else output
@@ -123,7 +131,7 @@ class Rewriting(Substitution):
 
     def __call__(self, root: Expression) -> Expression:
         new = self._new
-        for node in walk([root], self._seen):
+        for node in () if root in self._seen else walk([root], self._seen):
             if isinstance(node, Operation):
                 if not new.keys().isdisjoint(node.operands):
                     new[node] = apply(node.op, *(new.get(each, each) for each in node.operands))
@@ -137,16 +145,18 @@ def parameters_in(roots: Iterable[Expression]) -> Iterator[Parameter]:
 
 
 def has_parameter(value: object) -> bool:
-    if isinstance(value, Constant) or not isinstance(value, Expression):
-        return False
+    if not isinstance(value, Operation):
+        return isinstance(value, Parameter)
     return next(parameters_in([value]), None) is not None
 
 
 def at_defaults(formula: Expression) -> Expression | None:
     """With each parameter at its default. None if one has no value."""
+    if not isinstance(formula, Operation):
+        return formula.value if isinstance(formula, Parameter) else formula
     if any(each.value is None for each in parameters_in([formula])):
         return None
-    return Rewriting(lambda leaf: leaf.value if isinstance(leaf, Parameter) else leaf)(formula)
+    return Rewriting(lambda leaf: cast(Expression, at_defaults(leaf)))(formula)
 
 
 def as_formula(value: object) -> Expression:

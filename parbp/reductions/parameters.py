@@ -16,7 +16,6 @@ from parbp.model.definedness import ONE, ZERO
 from parbp.model.functions import is_array
 from parbp.model.naming import entries_named
 from parbp.model.parameters import Parameter, Parameters, Rewriting, Row, as_formula, has_parameter
-from parbp.model.substitution import Substitution
 from parbp.model.uncertainty import make_uncertain
 from parbp.model.variable import as_domain, as_labelled_values, whole_domain
 
@@ -68,14 +67,6 @@ def values_of(model: Model) -> Values:
     return Values({each.name: _as_float(number) for each, number in numbers.items()})
 
 
-def bound_expression(model: Model, expression: Expression) -> Expression:
-    """An expression of the declared variables and parameters, as one of the bound `model`."""
-    if not model.parameters:
-        return expression
-    stated = Substitution(model.binding.output_sources)(model.binding.image_of(expression))
-    return _binder(model.variables, _numbers(model, model.binding.given))(stated)
-
-
 def as_variables(
     model: Model, names: Iterable[str] | None = None
 ) -> tuple[Model, dict[str, Variable]]:
@@ -122,7 +113,7 @@ def named_values(model: Model, values: object) -> dict[str, Expression]:
 
 
 def _name_of(key: Any) -> str:
-    """Of a text, a parameter, a component of Pyomo's, or an array of parameters."""
+    """Of a text, a parameter, or a component of Pyomo's."""
     name = getattr(key, "name", key)
     if not isinstance(name, str):
         raise OptionError(f"parameters go by name, and {key!r:.60} is none")
@@ -257,9 +248,9 @@ def _redeclared(old: Variable, rewrite: Rewriting, allow_empty: bool) -> tuple[V
     with blaming(f"with these parameters, the domain of {old.name}"):
         low, high = (each if each is None else as_constant(each) for each in bounds)
         is_reversed = low is not None and high is not None and exceeds(low, high)
-        if is_reversed and (allow_empty or may_be_empty) and not old.is_uncertain:
+        needs_width = old.is_uncertain or old.periodic
+        if is_reversed and (allow_empty or may_be_empty) and not needs_width:
             rows, high = [(new <= high).added_as(f"the bounds of {old.name}")], low
-            new.periodic = False
         new.domain = as_domain(low, high)
         if old.kind == "integer":
             new.domain = whole_domain(new.domain)

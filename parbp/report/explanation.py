@@ -24,7 +24,7 @@ _CLOSE = 1.01  # an amount's two ends read as one below this ratio
 def explanation_summary(found: Explained) -> str:
     facts = {
         "status": _status(found),
-        "parameters": parameters_text(found.model),
+        "with": parameters_text(found.model),
         "under": _restrictions(found),
         "design": _design(found),
         "conflict": _conflict(found),

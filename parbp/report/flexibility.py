@@ -19,7 +19,7 @@ _DIGITS = 5
 def flexibility_summary(found: Borne) -> str:
     facts = {
         "status": _status(found),
-        "parameters": parameters_text(found.model),
+        "with": parameters_text(found.model),
         "share": _share(found),
         "in full": _in_full(found),
         "design": _design(found),

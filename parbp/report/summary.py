@@ -114,7 +114,7 @@ def facts(result: "Findings") -> list[tuple[str, str]]:
     means = f" with {printable(getattr(strategy, 'name', str(strategy)))}" if is_paving else ""
     texts = {
         "status": _status(result),
-        "parameters": parameters_text(result.model),
+        "with": parameters_text(result.model),
         "conflict": conflict_text([constraint.label for constraint in result.conflict]),
         "why": _why_infeasible(result),
         **conditions.facts(result),

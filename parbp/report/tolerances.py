@@ -44,7 +44,7 @@ def _cut(texts: list[str]) -> str:
 def _facts(found: ToleranceBox) -> dict[str, list[str]]:
     facts = {"status": list(_status(found))}
     if text := parameters_text(found.model):
-        facts["parameters"] = [text]
+        facts["with"] = [text]
     if found.box is not None and found.point is not None:
         others = [v for v in found.model.variables if v.name not in found.vary]
         others = [v for v in others if not v.is_uncertain]

@@ -20,7 +20,6 @@ def completed(start: Floats | None, problem: Problem, root: Box) -> Floats | Non
     if start is None:
         return None
     (start,) = in_problem(start[None], problem)
-    is_bounded = np.isfinite(root).all(axis=1)
-    middles = np.where(is_bounded[:, None], root, 0.0) @ [0.5, 0.5]
+    middles = np.where(np.isfinite(root).all(axis=1, keepdims=True), root, 0.0) @ [0.5, 0.5]
     point: Floats = np.where(np.isnan(start), middles, start).clip(*root.T)
     return np.nan_to_num(point)  # a root that is refuted may have no bounds

@@ -24,7 +24,7 @@ def beam():
 def test_each_answer_has_the_values_and_shows_them(question):
     found = question(beam(), **SET)
     assert found.parameters == {"span": 4, "load": 0.5}
-    assert "span = 4, load = 0.5" in repr(found)
+    assert " span = 4, load = 0.5" in repr(found)
     if hasattr(found, "as_dict"):
         assert found.as_dict()["parameters"] == found.parameters
 

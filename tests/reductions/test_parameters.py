@@ -8,7 +8,7 @@ import pytest
 import parbp
 from parbp.errors import ModelError, OptionError
 from parbp.formats.model_record import from_record, system_record, to_record
-from parbp.reductions.parameters import as_variables, bind, bound_expression, unbound, values_of
+from parbp.reductions.parameters import as_variables, bind, unbound, values_of
 
 
 def build(number, p=2, q=0.5):
@@ -74,6 +74,12 @@ def test_what_is_added_to_a_bound_model_follows_the_parameters(stored):
     assert repr(bind(stored(model), {"p": 3}).constraints) == "[3*x + x <= 5]"
     model.add(x >= model["p"])
     assert repr(bind(model).constraints[1]) == "x >= 1"
+
+
+def test_a_copy_with_other_variables_still_follows_the_parameters():
+    model = bind(build(parbp.Model.parameter))
+    copied = model.with_variables(map(copy.copy, model.variables))
+    assert text_of(bind(copied, {"p": 3})) == text_of(build(typed, p=3))
 
 
 def test_a_derived_parameter_follows_unless_it_is_set():
@@ -155,4 +161,3 @@ def test_parameters_as_variables():
     assert [(k, v.index, v.outer) for k, v in new.items()] == [("a", 1, (3, 3))]
     assert repr(wider.objectives[0].expression) == "2*a*x"
     assert wider["x"].outer == (0, 6) and wider["x"].formulas.bounds[1].operands[1] is new["a"]
-    assert repr(bound_expression(bound, x + b)) == "x + 6"

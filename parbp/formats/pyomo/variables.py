@@ -79,8 +79,9 @@ def _bound(formula: Any, value: float | None, translator: Translator) -> Express
     """From the formula, such as 0.3 / p, since Pyomo has worked `value` out in floats."""
     if value is None:
         return None
-    if hasattr(formula, "is_expression_type") and has_parameter(translator.expression(formula)):
-        return translator.expression(formula)
+    stated = translator.expression(formula) if hasattr(formula, "is_expression_type") else None
+    if has_parameter(stated):
+        return stated
     if isinstance(formula, _TIGHTER_OF):
         formula = next((each for each in formula.args if value_of(each) == value), value)
     is_formula = hasattr(formula, "is_expression_type")
