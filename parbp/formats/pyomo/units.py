@@ -14,7 +14,9 @@ from parbp.errors import ModelError
 def has_units(leaf: Any) -> bool:
     if isinstance(leaf, _PyomoUnit):
         return True
-    owner = leaf.parent_component() if hasattr(leaf, "get_units") else None
+    # Pyomo logs a warning if an indicator_var is asked for its units.
+    is_number = hasattr(leaf, "get_units") and not leaf.is_logical_type()
+    owner = leaf.parent_component() if is_number else None
     return owner is not None and leaf.get_units() is not None  # a deleted entry has no owner
 
 

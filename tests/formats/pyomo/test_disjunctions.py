@@ -164,6 +164,13 @@ def test_a_disjunct_outside_a_disjunction_holds_if_its_indicator_does():
     assert parbp.optimize(m, workers=0).value == pytest.approx(5, rel=1e-3)
 
 
+def test_reading_an_indicator_logs_nothing(caplog):
+    m = reactor()
+    m.rule = pyo.LogicalConstraint(expr=m.small.indicator_var)
+    parbp.from_pyomo(m)
+    assert not caplog.records
+
+
 def test_a_long_chain_of_propositions_is_read():
     m = reactor()
     m.flags, chain = pyo.BooleanVar(range(1200)), m.is_large
