@@ -51,16 +51,17 @@ def with_unknowns(problem: Problem, *, has_tolerance: bool) -> Problem:
     are_bounded = np.split(_are_bounded(lifted.model)[list(lifted.unknowns)], ends[:-1])
     pairs = zip(needed, are_bounded, strict=True)
     chosen = [each for each, flags in pairs if flags.all() or _is_large(each.system)]
-    return lifted if len(chosen) == len(needed) else _lifted(problem, chosen) if chosen else problem
+    if len(chosen) == len(needed):
+        return lifted
+    return _lifted(problem, chosen) if chosen else problem
 
 
 def _are_bounded(model: Model) -> NDArray[np.bool_]:
     """By variable, after the first contraction."""
     tape = lower(model)[0]
     box = tape.outer.copy()
-    is_refuted = not propagate(
-        new_workspace(tape, np.zeros(len(box))), box, EVERY_VARIABLE, PAPER_RATIO
-    )
+    work = new_workspace(tape, np.zeros(len(box)))
+    is_refuted = not propagate(work, box, EVERY_VARIABLE, PAPER_RATIO)
     return np.isfinite(box[:, 1] - box[:, 0]) | is_refuted
 
 

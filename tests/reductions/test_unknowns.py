@@ -51,6 +51,16 @@ def test_a_truss_bears_its_tolerances():
     assert 0.97 < max(np.abs(stresses(corner)).max() for corner in corners) <= 1
 
 
+def test_parameters_may_stand_in_the_system():
+    model = Model()
+    areas = model.real("area", 0.1, 5, shape=5)
+    model.add(abs(stresses(areas * model.parameter("e", 3), model.parameter("load", 1))) <= 1)
+    model.minimize(LENGTHS @ areas)
+    best = parbp.optimize(model, parameters={"e": 2, "load": 2}, max_nodes=20_000, workers=0)
+    assert best.status == "optimal"
+    assert np.abs(stresses(best.point)).max() == pytest.approx(1, abs=1e-3)
+
+
 def solved(k, side):
     """Singular at k = 0, where the equations still hold if the two sides are equal."""
     return np.linalg.solve(parbp.array([[1, 1], [1, 1 + k]]), side)
