@@ -60,6 +60,12 @@ class Budget:
         part._whole, part._interruption = self, self._interruption
         return part
 
+    def beside(self, limits: Limits) -> "Budget":
+        """A budget for another thread, which has a clock of its own. It hears the same Ctrl-C."""
+        other = Budget(limits)
+        other._interruption = self._interruption
+        return other
+
     def spend(self, nodes: int, *, ran_out_of_memory: bool = False) -> None:
         self.nodes += nodes
         self._is_out_of_memory |= ran_out_of_memory

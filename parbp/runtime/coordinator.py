@@ -26,6 +26,7 @@ class Progress:
     workers: int
     bounds: tuple[float, float] | None = None  # on an optimum
     front_gap: float | None = None  # of all the designs so far
+    rows: int | None = None  # of a sweep, of which `count` are finished
 
 
 class Coordinator:

@@ -5,13 +5,13 @@ import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from parbp.errors import ClusterError, ParbpWarning
 from parbp.runtime.cluster import messages
 from parbp.runtime.cluster.link import Link
+from parbp.runtime.serving import Order
 from parbp.runtime.threads import Threads
-from parbp.search.worker import Lease, Reply
 
 DEPTH = 2  # leases in flight for each worker: it starts the next while its answer travels
 
@@ -22,15 +22,15 @@ _LIVES = 3  # workers that may be lost in a row, in one place, before it is give
 
 
 class Delivery(NamedTuple):
-    lease: Lease
-    reply: Reply
+    lease: Any
+    reply: Any
     seconds: float
 
 
 class Forfeit(NamedTuple):
     """A lease that will never be answered."""
 
-    lease: Lease
+    lease: Any
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Pool:
     """Empty until it is opened. `collect` yields each lease sent once, unless it was cancelled."""
 
     def __init__(self) -> None:
-        self.leases: dict[int, Lease] = {}
+        self.leases: dict[int, Any] = {}
         self._link: Link | Threads | None = None
         self._workers: dict[int, _Worker] = {}
         self._numbers = itertools.count(1)
@@ -69,6 +69,13 @@ class Pool:
     @property
     def is_open(self) -> bool:
         return self._link is not None
+
+    @property
+    def are_threads(self) -> bool:
+        return isinstance(self._link, Threads)
+
+    def holds(self, worker: int) -> bool:
+        return worker in self._workers
 
     @property
     def size(self) -> int:
@@ -93,7 +100,7 @@ class Pool:
                 if worker.ready and len(worker.owed) == depth:
                     yield number
 
-    def send(self, number: int, lease: Lease) -> None:
+    def send(self, number: int, lease: Order) -> None:
         self.leases[lease.id] = lease
         worker = self._workers[number]
         worker.owed.append(lease.id)
@@ -101,7 +108,11 @@ class Pool:
             worker.compiling = lease.id
         self._tell(messages.Serve(number, lease.id, self._open_link.encode(lease)))
 
-    def cancel(self) -> list[Lease]:
+    def allow_silence(self, seconds: float) -> None:
+        """For leases that may take so long."""
+        self._patience = max(self._patience, seconds)
+
+    def cancel(self) -> list[Any]:
         cancelled, self.leases = self.leases, {}
         if cancelled and self._link:
             self._link.cancel()

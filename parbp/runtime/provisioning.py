@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -13,11 +14,12 @@ from parbp.runtime.cluster.address import Address
 from parbp.runtime.cluster.link import Link, callers_ray, require_ray
 from parbp.runtime.cluster.messages import Request
 from parbp.runtime.pool import Pool, warn_of_fallback
+from parbp.runtime.serving import Recipe
 from parbp.runtime.stopping import StopCondition
 from parbp.runtime.threads import Threads
-from parbp.search.assemble.assembly import Setup
 from parbp.search.options import whole_number
 from parbp.search.search import Search
+from parbp.search.worker import Worker
 
 # All in seconds.
 # For "auto": how long a run must have lasted, and how long it must have left to repay their start.
@@ -44,6 +46,9 @@ class Provisioner:
         self._settled = self._wanted == 0
 
     def start(self, search: Search, budget: Budget, *, patient: bool = False) -> None:
+        self.start_with(partial(Worker, search.setup), budget, patient=patient)
+
+    def start_with(self, recipe: Recipe, budget: Budget, *, patient: bool = False) -> None:
         """Bring up the workers that were asked for, and wait for them.
 
         Only a `patient` caller waits here for a cluster that has no CPU yet. A run goes ahead, so
@@ -54,7 +59,7 @@ class Provisioner:
         self.pool.strict = True
         try:
             with clock.paused():
-                self._open(search, self._affordable())
+                self._open(recipe, self._affordable())
                 self._settled = self._await_workers(budget, patient)
         finally:
             self.pool.strict = False
@@ -65,27 +70,34 @@ class Provisioner:
         """With "auto", call workers to a run that has lasted and will last. This does not wait."""
         if self._settled:
             return
-        has_ray = callers_ray() is not None
-        lasted, will_last = _FOR_RAY if has_ray else _FOR_THREADS
-        if stop.seconds_spent < lasted or stop.outlook() < will_last:
-            return
+        lasted, will_last = _FOR_RAY if callers_ray() else _FOR_THREADS
+        if stop.seconds_spent >= lasted and stop.outlook() >= will_last:
+            recipe = partial(Worker, search.setup)
+            self._call(recipe, recipe if search.is_divisible else None)
+
+    def call_for_tasks(self, for_ray: Recipe, for_threads: Recipe | None, seconds: float) -> None:
+        """The like for separate tasks, after so many seconds. Threads repay their start at once."""
+        if not self._settled and (callers_ray() is None or seconds >= _FOR_RAY[0]):
+            self._call(for_ray, for_threads)
+
+    def _call(self, for_ray: Recipe, for_threads: Recipe | None) -> None:
         self._settled = True
-        if has_ray:
+        if callers_ray():
             try:
-                self._open(search, None)
+                self._open(for_ray, None)
             except ClusterError as error:
                 warn_of_fallback(error)
         # Each thread takes an arena of addresses, which a limit on those may not leave.
-        elif search.is_divisible and machine.cores() > 1 and machine.free_address_space() is None:
-            self.pool.open(Threads(search.setup, machine.cores()))
+        elif for_threads and machine.cores() > 1 and machine.free_address_space() is None:
+            self.pool.open(Threads(for_threads, machine.cores()))
 
     def close(self) -> None:
         """Let the workers go. A later run brings in new ones."""
         self.pool.close()
         self._settled = self._wanted == 0
 
-    def _open(self, search: Search, workers: int | None) -> None:
-        self.pool.open(Link(Request(_pickled(search.setup), workers), self._address))
+    def _open(self, recipe: Recipe, workers: int | None) -> None:
+        self.pool.open(Link(Request(_pickled(recipe), workers), self._address))
 
     def _affordable(self) -> int | None:
         cores = machine.cores()
@@ -131,9 +143,9 @@ def _worker_count(workers: int | str) -> int | None:
         raise OptionError(message) from None
 
 
-def _pickled(setup: Setup) -> bytes:
+def _pickled(recipe: Recipe) -> bytes:
     """By value, so that a contractor may be a closure, or be defined in a script."""
     try:
-        return cloudpickle.dumps(setup)
+        return cloudpickle.dumps(recipe)
     except Exception as error:  # whatever the function refers to may refuse in its own way
         raise ClusterError(f"the contractor cannot be sent to workers: {error}") from None

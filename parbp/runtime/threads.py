@@ -13,17 +13,16 @@ from typing import Any
 from parbp.float_state import standard_floats
 from parbp.runtime.cluster import messages
 from parbp.runtime.cluster.messages import Command, Event
-from parbp.search.assemble.assembly import Setup
-from parbp.search.worker import Worker
+from parbp.runtime.serving import Recipe, Server
 
 
 class _Thread:
-    def __init__(self, number: int, setup: Setup, events: "queue.SimpleQueue[Event]") -> None:
+    def __init__(self, number: int, recipe: Recipe, events: "queue.SimpleQueue[Event]") -> None:
         self.orders: queue.SimpleQueue[messages.Serve | None] = queue.SimpleQueue()
         self.last_lease = self.last_cancelled = 0
-        self._worker: Worker | None = None
+        self._worker: Server | None = None
         self._thread = threading.Thread(
-            target=self._serve, args=(number, setup, events), name="parbp-worker", daemon=True
+            target=self._serve, args=(number, recipe, events), name="parbp-worker", daemon=True
         )
         try:
             self._thread.start()
@@ -46,9 +45,9 @@ class _Thread:
             self._thread.join()
 
     @standard_floats
-    def _serve(self, number: int, setup: Setup, events: "queue.SimpleQueue[Event]") -> None:
+    def _serve(self, number: int, recipe: Recipe, events: "queue.SimpleQueue[Event]") -> None:
         try:
-            self._worker = worker = Worker(setup)
+            self._worker = worker = recipe()
             events.put(messages.Placed(number))
             events.put(messages.Ready(number))
             for order in iter(self.orders.get, None):
@@ -64,8 +63,8 @@ class Threads:
 
     lease_seconds = 0.04  # a hundred times what a lease costs
 
-    def __init__(self, setup: Setup, workers: int) -> None:
-        self._setup, self._threads = setup, dict[int, _Thread]()
+    def __init__(self, recipe: Recipe, workers: int) -> None:
+        self._recipe, self._threads = recipe, dict[int, _Thread]()
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         self._events.put(messages.Connected(workers))
         self.close = weakref.finalize(self, _close, self._threads, os.getpid())
@@ -73,7 +72,7 @@ class Threads:
     def send(self, command: Command) -> None:
         match command:
             case messages.Spawn(number):
-                self._threads[number] = _Thread(number, self._setup, self._events)
+                self._threads[number] = _Thread(number, self._recipe, self._events)
             case messages.Serve(number, lease, _):
                 self._threads[number].last_lease = lease
                 self._threads[number].orders.put(command)

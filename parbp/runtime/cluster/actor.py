@@ -39,9 +39,8 @@ class ParbpWorker:
     def _prepare(self, spec: bytes) -> None:
         from parbp.interval.hard_cases import require_accurate_library
         from parbp.jit import load_entries
-        from parbp.search.worker import Worker
 
-        self.worker = Worker(pickle.loads(spec))
+        self.worker = pickle.loads(spec)()
         load_entries()
         require_accurate_library()  # this node may have another than the coordinator
 

@@ -13,7 +13,7 @@ from parbp.runtime.cluster import sharing
 class Request(NamedTuple):
     """The first message to a relay."""
 
-    spec: bytes  # what a worker is built from
+    spec: bytes  # a pickled function that makes a worker
     workers: int | None  # None asks for every free CPU
 
 
