@@ -12,7 +12,7 @@ from parbp.jit import FloatTable
 from parbp.jit.alarm import Urgency, never
 from parbp.model import Model
 from parbp.search.exchange import Exchanging, next_check
-from parbp.search.measures.resolution import ROUNDING, Resolution
+from parbp.search.measures.resolution import Resolution
 from parbp.search.options import Options
 from parbp.search.saving import snapshot
 from parbp.search.search import Search
@@ -26,10 +26,6 @@ _TIE = 1e-9  # a front's gap up to here is rounding
 _CANDIDATES = 4  # designs for each one that is returned, so that those can be evenly spaced
 # With k checks, a search goes on for at most 2 / k more nodes than it needs.
 _OPTIMUM_CHECKS, _FRONT_CHECKS = 4, 32
-# Bounds around 0 count as closed once moving the design by a share of its size changes the
-# objective by more than their gap. That share grows with each node, so that the search first gets a
-# chance to tell the optimum from 0.
-_SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
 class Pursuit(Exchanging):
@@ -88,27 +84,17 @@ class Optimization(Pursuit):
         if self._is_within_the_gaps():
             return "optimal"
         if self.count and self.options.abs_gap is None and (ended or self._is_at_a_check):
-            share = _WIDEST_SHARE if ended else min(_SHARE_BY_NODE * self.nodes, _WIDEST_SHARE)
-            return "optimal" if self._is_resolved(share) else ended
+            bounds, design = (
+                (self._lower_bound(), self._archive.value),
+                self._paving.found.points[0],
+            )
+            nodes = math.inf if ended else self.nodes
+            if self._resolution.closes(bounds, design, nodes, self.options.rel_gap):
+                return "optimal"
         return ended
 
     def _is_within_the_gaps(self) -> bool:
         return bool(self.count) and self._lower_bound() >= self._archive.cutoff
-
-    def _is_resolved(self, share: float) -> bool:
-        """Whether `rel_gap` cannot be met, and the bounds are as close as the model's scale allows.
-
-        It cannot be met if the bounds hold 0 up to rounding, or if it is finer than any proof.
-        """
-        lower, upper, design = (
-            self._lower_bound(),
-            self._archive.value,
-            self._paving.found.points[0],
-        )
-        if upper - lower > self._resolution.at(design, share):
-            return False
-        is_zero = max(lower, -upper) <= self._resolution.at(design, ROUNDING)
-        return bool(is_zero) or self.options.rel_gap < _SHARE_BY_NODE
 
     def standing(self) -> dict[str, Any]:
         return {"bounds": self.bounds}

@@ -35,9 +35,18 @@ class Best(Designs):
 
     @method
     def contract(self, node: Node) -> bool:
-        z = node.box[len(node.box) - 1]
-        node.box[len(node.box) - 1] = Interval(z.lo, max(z.lo, min(z.hi, self.cutoff)))
-        return z.lo < self.cutoff
+        z, cutoff = node.box[len(node.box) - 1], self.cutoff_in(node.box)
+        node.box[len(node.box) - 1] = Interval(z.lo, max(z.lo, min(z.hi, cutoff)))
+        return z.lo < cutoff
+
+    @method
+    def cutoff_in(self, box: Box) -> float:
+        return self.cutoff
+
+    @method
+    def rival(self, box: Box) -> int:
+        """The row of the design that any in this box must beat, or -1 if there is none."""
+        return self.paving.found.count - 1
 
     def restored(self) -> None:
         self.value = self.cutoff = math.inf
@@ -46,7 +55,12 @@ class Best(Designs):
 
 
 @entry
-def _set_value(best: Best, value: float) -> None:
+def cutoff_for(best: Best, value: float) -> float:
     """The gap is made slightly smaller, so that it holds however a caller rounds the difference."""
     gap = 0.999 * max(best.abs_gap, best.rel_gap * abs(value))
-    best.value, best.cutoff = value, max(min(next_up(value - gap), value), -LARGEST)
+    return max(min(next_up(value - gap), value), -LARGEST)
+
+
+@entry
+def _set_value(best: Best, value: float) -> None:
+    best.value, best.cutoff = value, cutoff_for(best, value)

@@ -13,6 +13,7 @@ _ASSEMBLIES = {
     "classic": "paving.Classic",
     "spread": "spread.Spreading",
     "best": "optimum.Optimizing",
+    "kinds": "kinds.OfEachKind",
     "front": "front.TradingOff",
 }
 

@@ -27,4 +27,4 @@ class Optimizing(WithObjectives):
         )
 
     def new_guide(self) -> Guide:
-        return TowardsTheBest(**self.guide_fields())
+        return TowardsTheBest(**self.guide_fields(), best=self.archive, scope=self.space.root)

@@ -11,6 +11,10 @@ from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.search.space.space import Space
 
 ROUNDING = 1e-12  # a share of a variable's size by which rounded data can move it
+# Bounds around 0 count as closed once moving the design by a share of its size changes the
+# objective by more than their gap. That share grows with each node, so that the search first gets a
+# chance to tell the optimum from 0.
+_SHARE_BY_NODE, _WIDEST_SHARE = 1e-9, 1e-6
 
 
 class Resolution:
@@ -24,6 +28,18 @@ class Resolution:
         magnitudes = np.minimum(space.magnitudes, working_units(space.magnitudes))
         can_be_zero = (tape.outer[:, 0] <= 0) & (tape.outer[:, 1] >= 0)
         self._sizes_at_zero = np.where(can_be_zero & (tape.kind != Kind.CHOICE), magnitudes, 0.0)
+
+    def closes(
+        self, bounds: tuple[float, float], design: Floats, nodes: float, rel_gap: float
+    ) -> bool:
+        """Whether `rel_gap` cannot be met, and the bounds are as close as the model's scale allows.
+
+        It cannot be met if the bounds hold 0 up to rounding, or if it is finer than any proof.
+        """
+        lower, upper = bounds
+        if upper - lower > self.at(design, min(_SHARE_BY_NODE * nodes, _WIDEST_SHARE)):
+            return False
+        return bool(max(lower, -upper) <= self.at(design, ROUNDING)) or rel_gap < _SHARE_BY_NODE
 
     def at(self, design: Floats, share: float) -> float:
         """How much the objective changes if each real moves by this share of its size."""

@@ -6,7 +6,7 @@ from typing import Any, Self
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.control import Saved
 from parbp.heuristics.local import improve_design
-from parbp.jit import Interval, compiled, copy, inlined, method
+from parbp.jit import Box, compiled, copy, entry, inlined, method
 from parbp.kernel.discrete import fractional_part, is_discrete
 from parbp.kernel.node import Node
 from parbp.search.archives.archive import Archive
@@ -88,7 +88,8 @@ class Learning(Contractor):
         objective = len(node.box) - 1
         before = node.box[objective].lo
         size = self.brancher.space.units[objective] + abs(before)
-        gap = self.best.cutoff - before if self.best.cutoff < math.inf else size
+        cutoff = self.best.cutoff_in(node.box)
+        gap = cutoff - before if cutoff < math.inf else size
         feasible = self.inner.contract(node)
         if node.split >= 0 and 0.0 < gap < math.inf:
             gain = min((node.box[objective].lo - before) / gap, 1.0) if feasible else 1.0
@@ -102,6 +103,8 @@ class Learning(Contractor):
 class TowardsTheBest(Plunge):
     """Local search starts from nodes, from the best design, and from anywhere, in equal shares."""
 
+    best: Best
+    scope: Box  # what local search ranges over, unless it starts from a node
     fruitless: int = 0  # effort since the last gain
     from_nodes: int = 0
     from_best: int = 0
@@ -115,28 +118,40 @@ class TowardsTheBest(Plunge):
 
     @method
     def steer(self, node: Node) -> bool:
-        z = node.box[len(node.box) - 1]
-        self.first_bound = z.lo if self.length == 0 else self.first_bound
-        self.length += 1
-        if _seek(self, node) and not _is_slight(self.primal, z):
-            node.contracted, node.split = False, -1  # contract it again, with the new cutoff
-            push(self.dive.stack, node)
-            return True
-        has_drifted = z.lo - self.first_bound > _DRIFT * (z.hi - self.first_bound)
-        self.diving = self.length < _MOST_PLUNGE and not has_drifted
-        if not self.diving:
-            give_up(self.dive)
-        return False
+        return steer_towards_the_best(self, node)
 
     def saved(self) -> Saved:
         names = "allowance counted fruitless from_nodes from_best from_anywhere first_bound length"
         return super().saved() | {f"plunge_{name}": (self, name) for name in names.split()}
 
 
+@entry
+def steer_towards_the_best(plunge: TowardsTheBest, node: Node) -> bool:
+    z = node.box[len(node.box) - 1]
+    plunge.first_bound = z.lo if plunge.length == 0 else plunge.first_bound
+    plunge.length += 1
+    if _seek(plunge, node) and not _is_slight(plunge, node):
+        node.contracted, node.split = False, -1  # contract it again, with the new cutoff
+        push(plunge.dive.stack, node)
+        return True
+    has_drifted = z.lo - plunge.first_bound > _DRIFT * (z.hi - plunge.first_bound)
+    plunge.diving = plunge.length < _MOST_PLUNGE and not has_drifted
+    if not plunge.diving:
+        give_up(plunge.dive)
+    return False
+
+
 @inlined
-def _is_slight(primal: Primal, z: Interval) -> bool:
+def _value_to_beat(plunge: TowardsTheBest, node: Node) -> float:
+    row = plunge.best.rival(node.box)
+    return plunge.best.paving.found.points[row, len(node.box) - 1] if row >= 0 else math.inf
+
+
+@inlined
+def _is_slight(plunge: TowardsTheBest, node: Node) -> bool:
     """Whether the best design cuts little off the node's objective."""
-    return primal.archive.paving.found.points[0, len(primal.box) - 1] > 0.01 * z.lo + 0.99 * z.hi
+    z = node.box[len(node.box) - 1]
+    return _value_to_beat(plunge, node) > 0.01 * z.lo + 0.99 * z.hi
 
 
 @compiled
@@ -164,15 +179,16 @@ def _polish(primal: Primal) -> None:
 def _attempt(plunge: TowardsTheBest, node: Node, from_node: bool) -> bool:
     primal, found = plunge.primal, plunge.primal.archive.paving.found
     local, effort = primal.local, primal.local.effort
-    search_in(primal, plunge.space.root)
+    rival = plunge.best.rival(node.box)
+    search_in(primal, plunge.scope)
     if from_node:
         start_in(primal, plunge.bounding, node)
         gained = descend_and_offer(primal)
         if gained:
             _polish(primal)
         plunge.from_nodes += local.effort - effort
-    elif found.count > 0 and plunge.from_best < plunge.from_anywhere:
-        copy(found.points[0], primal.point)
+    elif rival >= 0 and plunge.from_best < plunge.from_anywhere:
+        copy(found.points[rival], primal.point)
         gained = improve_design(local, primal.box, primal.costs, primal.point) and offer(primal)
         plunge.from_best += local.effort - effort + 1
     else:
@@ -187,19 +203,19 @@ def _attempt(plunge: TowardsTheBest, node: Node, from_node: bool) -> bool:
 @compiled
 def _seek(plunge: TowardsTheBest, node: Node) -> bool:
     """Search locally for as long as the allowance lasts. True if there is a better design."""
-    found, objective = plunge.primal.archive.paving.found, len(node.box) - 1
-    share = max(1.0 / (1.0 + found.count * plunge.fruitless / _PATIENCE), _LEAST_SHARE)
+    before, gained = _value_to_beat(plunge, node), False
+    share = max(1.0 / (1.0 + (before < math.inf) * plunge.fruitless / _PATIENCE), _LEAST_SHARE)
     credit(plunge, share)
     is_urgent = plunge.allowance > -plunge.counted and _seems_feasible(plunge, node)
     if not is_urgent and len(plunge.primal.repair.noted) and _seems_feasible(plunge, node):
         # Without a design to close this node, only a new scenario can raise its bound.
         plunge.primal.repair.examine(plunge.space.root, plunge.bounding.relaxation.point)
-    before, gained = found.points[0, objective] if found.count else math.inf, False
     for turn in range(_MOST_ATTEMPTS):
         if plunge.allowance <= 0.0 and not (is_urgent and turn == 0):
             break
         is_due = 2 * plunge.from_nodes <= plunge.from_best + 2 * plunge.from_anywhere
         gained |= _attempt(plunge, node, turn == 0 and (is_urgent or is_due))
-    if gained and found.points[0, objective] < before - 1e-4 * abs(found.points[0, objective]):
+    after = _value_to_beat(plunge, node)
+    if gained and after < before - 1e-4 * abs(after):
         plunge.fruitless = 0
     return gained
