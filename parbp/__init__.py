@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from parbp.questions.flexibility.flexibility import Flexibility, flexibility
     from parbp.questions.result import Front, Optimum, Result
     from parbp.questions.solver import Solver, load_result
+    from parbp.questions.sweep.sweep import sweep
+    from parbp.questions.sweep.table import Sweep
     from parbp.questions.tolerances.tolerances import Tolerances, tolerances
     from parbp.formats.loading import from_pyomo, load, loads
     from parbp.formats.pyomo.designs import to_pyomo
@@ -43,7 +45,7 @@ __all__ = [  # noqa: RUF022, grouped by purpose
     "Model", "any_of", "all_of", "load", "loads", "from_pyomo", "to_pyomo", "from_sklearn",
     "solve", "optimize", "pareto", "Solver", "Strategy",
     "Result", "Optimum", "Front", "load_result",
-    "explain", "Explanation", "Families",
+    "sweep", "Sweep", "explain", "Explanation", "Families",
     "tolerances", "Tolerances", "flexibility", "Flexibility", "verify",
     "ParbpError", "ModelError", "OptionError", "ParbpWarning",
     "pi", "sqrt", "exp", "ln", "log", "log10",
@@ -74,6 +76,8 @@ _HOMES = {  # the other names are mathematics
     "Result": "questions.result",
     "Optimum": "questions.result",
     "Front": "questions.result",
+    "sweep": "questions.sweep.sweep",
+    "Sweep": "questions.sweep.table",
     "explain": "questions.explain.explanation",
     "Explanation": "questions.explain.explanation",
     "Families": "questions.families.families",

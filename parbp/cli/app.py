@@ -22,6 +22,7 @@ from parbp.cli import (
     report,
     resume,
     solve,
+    sweep,
     tolerances,
     verify,
 )
@@ -40,6 +41,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(optimize.optimize)
 app.command()(optimize.pareto)
+app.command()(sweep.sweep)
 app.command()(resume.resume)
 app.command()(families.families)
 app.command()(explain.explain)

@@ -50,6 +50,8 @@ def _line(progress: "Progress") -> str:
 def _standing(progress: "Progress") -> str:
     from parbp.report.objectives import percent, relative_gap
 
+    if progress.rows is not None:
+        return f"{progress.count:,} of {counted(progress.rows, 'combination')} finished"
     if progress.bounds is not None:
         lower, upper = rounded_down(progress.bounds[0], 7), rounded_up(progress.bounds[1], 7)
         return f"between {lower} and {upper}, gap {relative_gap(progress.bounds)}"

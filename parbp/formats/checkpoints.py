@@ -52,7 +52,7 @@ class Checkpoint:
             notify("the last checkpoint failed, and no temporary file could be written either")
 
     def _keep_earlier_run(self) -> str:
-        kept = _reserve_name_beside(self.path)
+        kept = reserve_name_beside(self.path)
         try:
             real_path(self.path).replace(kept)
         except OSError as error:
@@ -62,7 +62,7 @@ class Checkpoint:
 
     def _move_on(self) -> str:
         """Two live runs that kept moving each other's file aside would fill the disk."""
-        taken, self.path = self.path, _reserve_name_beside(self.path)
+        taken, self.path = self.path, reserve_name_beside(self.path)
         return f"another run now writes to {taken}, so this one's checkpoints go to {self.path}"
 
 
@@ -75,7 +75,7 @@ def rescue(save: Save) -> Path | None:
     return None
 
 
-def _reserve_name_beside(path: AnyPath) -> Path:
+def reserve_name_beside(path: AnyPath) -> Path:
     """Create the first of run.1.npz, run.2.npz and so on that does not exist, as an empty file."""
     file = real_path(path)
     for number in itertools.count(1):

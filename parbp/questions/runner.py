@@ -44,7 +44,7 @@ class Runner:
         starts: FloatTable | None = None,
     ) -> None:
         """`starts` are hints at designs: a row for each, with NaN where no value is given."""
-        _check_names(model, options)
+        check_names(model, options)
         self.model, self.options = copy.copy(model), options  # the caller may add to the original
         self.provisioner = provisioner
         self._starts = np.empty((0, 0)) if starts is None else starts  # that are yet to be taken
@@ -62,12 +62,15 @@ class Runner:
         runner.status, runner.default_limits = run.status, run.default_limits
         return runner
 
+    def search_class(self) -> type[Search]:
+        return search_class(self.options)
+
     @cached_property
     def search(self) -> Search:
         began = clock.now()
         is_hinted = self.options.goal == "all" and len(self._starts) > 0
         start = self._starts[0] if is_hinted else None
-        search = search_class(self.options)(self.model, self.options, start)
+        search = self.search_class()(self.model, self.options, start)
         search.count_in(self._seconds_lost + clock.now() - began, 0)
         return search
 
@@ -198,7 +201,7 @@ class Runner:
             self._seconds_lost = elapsed
 
 
-def _check_names(model: Model, options: Options) -> None:
+def check_names(model: Model, options: Options) -> None:
     """The set-up would refuse these too, but a limit may stop it before it comes to them."""
     check_objectives(model, options)
     options.given_eps(model)

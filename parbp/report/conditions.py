@@ -21,8 +21,11 @@ def is_uncertain(model: Model) -> bool:
 
 
 def facts(result: "Findings") -> dict[str, str]:
+    return to_bear(result.model, result.options.tolerance)
+
+
+def to_bear(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, str]:
     """What a design has to bear, and what may change to that end."""
-    model, tolerance = result.model, result.options.tolerance
     if not (tolerance or model.has_conditions):
         return {}
     from parbp.report.deviations import roles  # loads the compiler

@@ -15,11 +15,15 @@ if TYPE_CHECKING:
 
 
 def to_pandas(result: "DesignTable") -> Any:
+    return data_frame(table(result))
+
+
+def data_frame(columns: dict[str, NDArray[Any]]) -> Any:
     try:
         import pandas
     except ImportError:
         raise ParbpError("to_pandas needs pandas: pip install pandas") from None
-    return pandas.DataFrame(table(result))
+    return pandas.DataFrame(columns)
 
 
 def representatives(result: "DesignTable", k: int, margin: float = 0.0) -> NDArray[np.float64]:

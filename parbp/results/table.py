@@ -23,6 +23,28 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def selects_rows(key: object) -> bool:
+    return hasattr(key, "to_numpy") or isinstance(key, slice | list | range | np.ndarray)
+
+
+def rows_at(key: Any, count: int) -> NDArray[np.intp]:
+    """The places of the rows that a slice, a mask or a list of their numbers selects."""
+    if isinstance(key, slice):
+        return np.arange(count)[key]
+    given = np.asarray(key)
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "biu"):
+        raise OptionError(
+            f"rows are selected by a slice, a mask or a list of their numbers, not {key!r:.60}"
+        )
+    if given.dtype.kind == "b":
+        if len(given) != count:
+            raise OptionError(f"the mask has {len(given):,} entries for {count:,} rows")
+        return np.flatnonzero(given)
+    if len(absent := given[(given < -count) | (given >= count)]):
+        raise IndexError(f"there is no row {absent[0]} among {count:,}")
+    return np.where(given < 0, given + count, given).astype(np.intp)
+
+
 @standard_floats_throughout
 class DesignTable:
     """All that is said here is about single designs, and so holds of any selection of them."""
@@ -93,28 +115,10 @@ class DesignTable:
         A slice, a mask or a list of numbers gives a selection of the rows.
         """
         if isinstance(key, numbers.Integral) and not isinstance(key, bool):
-            return Row(self, int(self._rows_at([key])[0]))
-        is_series = hasattr(key, "to_numpy")
-        if is_series or isinstance(key, slice | list | range | np.ndarray):
-            return self._select(self._rows_at(key))
+            return Row(self, int(rows_at([key], len(self))[0]))
+        if selects_rows(key):
+            return self._select(rows_at(key, len(self)))
         return self.columns[key]
-
-    def _rows_at(self, key: Any) -> NDArray[np.intp]:
-        count = len(self)
-        if isinstance(key, slice):
-            return np.arange(count)[key]
-        given = np.asarray(key)
-        if given.ndim != 1 or (given.size and given.dtype.kind not in "biu"):
-            raise OptionError(
-                f"rows are selected by a slice, a mask or a list of their numbers, not {key!r:.60}"
-            )
-        if given.dtype.kind == "b":
-            if len(given) != count:
-                raise OptionError(f"the mask has {len(given):,} entries for {count:,} rows")
-            return np.flatnonzero(given)
-        if len(absent := given[(given < -count) | (given >= count)]):
-            raise IndexError(f"there is no row {absent[0]} among {count:,}")
-        return np.where(given < 0, given + count, given).astype(np.intp)
 
     def _select(self, rows: NDArray[np.intp]) -> "DesignTable":
         """Those rows, as a table that can show itself."""

@@ -1,0 +1,1 @@
+"""What if? And what is the best of each kind?"""

@@ -1,0 +1,1 @@
+"""A sweep as a summary, a figure and a page."""

@@ -1,0 +1,182 @@
+"""The rows of a sweep, as data. `Sweep` adds the ways to show them."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parbp.errors import UnknownNameError, suggestion
+from parbp.model import Model
+from parbp.model.labels import text_columns
+from parbp.model.naming import entries_named, name_of
+from parbp.results.columns import Columns
+from parbp.results.parts import deciding_names
+from parbp.search.options import Options
+
+FINISHED = ("optimal", "infeasible", "exhausted")  # more search would change nothing
+
+
+class Row(NamedTuple):
+    """What is proven of one combination. The bounds are of the objective as one to minimise."""
+
+    number: int  # in the grid, whose last axis changes fastest
+    status: str
+    lower: float = -math.inf
+    upper: float = math.inf
+    # Of the design whose value is `upper`, if there is one.
+    proof: str = "none"
+    point: Sequence[float] = ()
+    outputs: Sequence[float] = ()
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status in FINISHED
+
+    @property
+    def has_design(self) -> bool:
+        return self.proof != "none"
+
+    def after(self, earlier: "Row | None") -> "Row":
+        """With what another search has proven of the same combination."""
+        if earlier is None:
+            return self
+        better = earlier if earlier.upper < self.upper else self
+        lower = min(max(self.lower, earlier.lower), better.upper)
+        is_contradicted = self.status == "infeasible" and better.has_design  # as rounded data can
+        return better._replace(
+            status=earlier.status if is_contradicted else self.status, lower=lower
+        )
+
+
+class Axis(NamedTuple):
+    """Something that is swept. An array of parameters has several columns."""
+
+    name: str
+    columns: Mapping[str, NDArray[Any]]  # each with an entry for each of the axis's values
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+class Rows:
+    """A row without a design has NaN for the design's numbers, and "" for its texts."""
+
+    def __init__(
+        self, model: Model, options: Options, axes: Sequence[Axis], rows: Iterable[Row]
+    ) -> None:
+        self.model, self.options, self.axes = model, options, list(axes)
+        self.names = [variable.name for variable in model.variables]
+        self.status, self.default_limits, self.nodes, self.elapsed = "complete", False, 0, 0.0
+        self.parameters: dict[str, float] = {}  # those that all rows share
+        self.is_of_kinds, self.is_whole = False, True  # a selection of the rows is not whole
+        # Of the kinds that have no design yet, and are not proven to have none.
+        self.open_numbers, self.open_bounds = np.zeros(0, int), np.zeros(0)
+        self._rows = rows = list(rows)
+        self.numbers = np.array([row.number for row in rows], int)
+        self.statuses = np.array([row.status for row in rows], str)
+        self.proofs = np.array([row.proof for row in rows], str)
+        self.has_design = self.proofs != "none"
+        sign, costs = model.objectives[0].sign, np.array([(r.lower, r.upper) for r in rows], float)
+        self.bounds = sign * costs.reshape(-1, 2)[:, ::sign] + 0.0
+        self.values = np.where(self.has_design, self.bounds[:, int(sign > 0)], math.nan)
+        self.points = self._numbers_of("point", len(self.names))
+
+    def _numbers_of(self, field: str, width: int) -> NDArray[np.float64]:
+        table = np.full((len(self), width), math.nan)
+        if self.has_design.any():
+            table[self.has_design] = [getattr(row, field) for row in self._rows if row.has_design]
+        return table
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the whole grid."""
+        return tuple(axis.size for axis in self.axes)
+
+    def _swept_at(self, numbers: NDArray[np.int_]) -> dict[str, NDArray[Any]]:
+        pairs = zip(self.axes, np.unravel_index(numbers, self.shape), strict=True)
+        return {name: each[at] for axis, at in pairs for name, each in axis.columns.items()}
+
+    @cached_property
+    def swept(self) -> dict[str, NDArray[Any]]:
+        """The columns that tell the rows apart."""
+        return self._swept_at(self.numbers)
+
+    @cached_property
+    def open_kinds(self) -> dict[str, NDArray[Any]]:
+        """The like, for the kinds that are still open, in the order of `open_bounds`."""
+        return self._swept_at(self.open_numbers)
+
+    @cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """By name: what is swept, the parts, the variables and the outputs."""
+        named = Columns(self.model, self.points[self.has_design])
+        texts = named.labels | named.parts if self.has_design.any() else {}
+        labelled = [variable.name for variable in self.model.variables if variable.labels]
+        columns: dict[str, NDArray[Any]] = dict.fromkeys(text_columns(self.model), self.proofs)
+        columns |= zip(self.names, self.points.T, strict=True)
+        for name in (*text_columns(self.model), *labelled):
+            found = texts.get(name, np.zeros(0, str))
+            columns[name] = np.zeros(len(self), found.dtype)
+            columns[name][self.has_design] = found
+        outputs = self._numbers_of("outputs", len(self.model.outputs))
+        columns |= zip(self.model.outputs, outputs.T, strict=True)
+        return self.swept | columns | self.swept
+
+    def column(self, given: object) -> NDArray[Any]:
+        """`(m,)`, or `(m, *shape)` for the name of an array."""
+        name = name_of(self.model.binding.image_of(given), self.model.outputs)
+        name = getattr(name, "name", name)
+        if not isinstance(name, str):
+            raise UnknownNameError(f"a sweep's columns go by name, and {name!r:.60} is none")
+        if name in self.columns:
+            return self.columns[name]
+        if name in self.parameters:
+            return np.full(len(self), self.parameters[name])
+        known = [*self.columns, *self.parameters]
+        entries, shape = entries_named(name, known)
+        if not entries:
+            hint = suggestion(name, known)
+            raise UnknownNameError(f"the sweep has no column named {name!r}{hint}")
+        return np.stack(list(map(self.column, entries)), axis=-1).reshape(len(self), *shape)
+
+    def selection(self, places: Iterable[int]) -> Self:
+        chosen = type(self)(self.model, self.options, self.axes, (self._rows[i] for i in places))
+        for name in ("status", "default_limits", "nodes", "elapsed", "parameters", "is_of_kinds"):
+            setattr(chosen, name, getattr(self, name))
+        chosen.is_whole = False
+        return chosen
+
+
+class SweptRow(Mapping[str, Any]):
+    """One row, by the names of the columns. `point` and `design` are None if it has no design."""
+
+    def __init__(self, rows: Rows, place: int) -> None:
+        self._rows, self._place, self.model = rows, place, rows.model
+        self.status, self.bounds = str(rows.statuses[place]), tuple(rows.bounds[place].tolist())
+        self.point = rows.points[place] if rows.has_design[place] else None
+
+    @property
+    def design(self) -> dict[str, Any] | None:
+        if self.point is None:
+            return None
+        return {name: self[name] for name in deciding_names(self.model)}
+
+    def __getitem__(self, name: object) -> Any:
+        cell = self._rows.column(name)[self._place]
+        return cell if cell.ndim else cell.item()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows.columns)
+
+    def __len__(self) -> int:
+        return len(self._rows.columns)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))

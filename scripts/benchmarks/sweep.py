@@ -1,0 +1,101 @@
+"""Sweeps against separate calls of `optimize`, and two cores against one.
+
+python -m scripts.benchmarks.sweep
+"""
+
+import statistics
+import time
+
+import numpy as np
+
+import parbp
+from parbp.runtime import machine
+from scripts.benchmarks.targets import Targets
+
+
+def can():
+    model = parbp.Model("can")
+    radius, height = model.real("radius", 2, 6), model.real("height", 2, 20)
+    model.add(parbp.pi * radius**2 * height >= model.parameter("volume", 330))
+    model.minimize(2 * parbp.pi * radius * (radius + height), name="metal")
+    return model
+
+
+def vessel():
+    """The bundled pressure_vessel, whose file has no name for its volume."""
+    model = parbp.Model("pressure_vessel")
+    shell, head = (model.integer(f"{name}_gauge", 1, 99) / 16 for name in ("shell", "head"))
+    radius, length = model.real("radius", 10, 200), model.real("length", 10, 200)
+    volume = parbp.pi * radius**2 * length + 4 * parbp.pi * radius**3 / 3
+    model.add(shell >= 0.0193 * radius, head >= 0.00954 * radius)
+    model.add(volume >= model.parameter("volume", 1_296_000))
+    plate = 0.6224 * shell * radius * length + 1.7781 * head * radius**2
+    model.minimize(plate + 3.1661 * shell**2 * length + 19.84 * shell**2 * radius)
+    return model
+
+
+def seconds(call, repeats):
+    """The median, and the last result. A first call loads the code."""
+    times, found = [], call()
+    for _ in range(repeats):
+        began = time.perf_counter()
+        found = call()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times), found
+
+
+def check_agreement(swept, separate):
+    assert swept.status == "complete", swept
+    for (lower, upper), best in zip(swept.bounds, separate, strict=True):
+        assert lower <= best.bounds[1] and best.bounds[0] <= upper
+
+
+def over_a_parameter(targets, model, name, ends, repeats):
+    values = np.linspace(*ends, 50)
+
+    def separately():
+        return [parbp.optimize(model, parameters={name: x}, workers=0) for x in values]
+
+    def swept(count, workers):
+        grid = {name: np.linspace(*ends, count)}
+        return seconds(lambda: parbp.sweep(model, grid, workers=workers), repeats)
+
+    (apart, separate), (together, found) = seconds(separately, repeats), swept(50, 0)
+    check_agreement(found, separate)
+    label = f"{model.name}, 50 values: {together:.3f} s over {apart:.3f} s apart"
+    targets.check(label, together / apart, most=0.5)
+    for count in (50, 200 if targets.quick else 2000) if machine.cores() > 1 else ():
+        (one, _), (every, _) = swept(count, 0), swept(count, "auto")
+        label = (
+            f"{model.name}, {count} values: {one:.3f} s, {every:.3f} s on {machine.cores()} cores"
+        )
+        targets.check(label, one / every, least=1.8)
+
+
+def over_kinds(targets, model, names, repeats):
+    """Only the kinds that have a design get a separate call, which favours those calls."""
+    together, found = seconds(lambda: parbp.sweep(model, names, workers=0), repeats)
+    assert len(found) >= 50
+    fixed = [
+        model.with_constraints([*model.constraints, *(model[x] == row[x] for x in names)])
+        for row in found
+    ]
+    apart, separate = seconds(lambda: [parbp.optimize(x, workers=0) for x in fixed], repeats)
+    check_agreement(found, separate)
+    label = f"{model.name}, {len(found)} kinds: {together:.3f} s over {apart:.3f} s apart"
+    targets.check(label, together / apart, most=1 / 3)
+
+
+def main():
+    targets = Targets(__doc__)
+    repeats, spring = 1 if targets.quick else 5, parbp.load("spring")
+    over_a_parameter(targets, spring, "max_load", (600, 1400), repeats)
+    over_a_parameter(targets, vessel(), "volume", (5e5, 3e6), repeats)
+    over_a_parameter(targets, can(), "volume", (100, 1000), repeats)
+    over_kinds(targets, spring, ["coils", "wire"], repeats)
+    over_kinds(targets, parbp.load("pressure_vessel"), ["shell_gauge"], repeats)
+    targets.exit()
+
+
+if __name__ == "__main__":
+    main()

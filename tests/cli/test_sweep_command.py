@@ -1,0 +1,37 @@
+"""`parbp sweep`"""
+
+import pytest
+
+
+def test_over_a_named_constant_with_files_and_a_checkpoint(command, tmp_path):
+    words = "sweep spring max_load=900:1100:3,9000 --workers 0 --checkpoint rows.jsonl --json"
+    found = command(f"{words} -o rows.csv --plot rows.png --plot-y coils").json
+    assert found["columns"]["max_load"] == [900, 1000, 1100, 9000]
+    assert found["statuses"] == ["optimal"] * 3 + ["infeasible"]
+    assert found["bounds"][1][0] <= 2.6585592 and found["bounds"][1][1] >= 2.6585591
+    assert {each.name for each in tmp_path.iterdir()} == {"rows.csv", "rows.png", "rows.jsonl"}
+    assert command(words).json["nodes"] == 0
+
+
+def test_over_kinds_with_another_value_set(command):
+    assert command("sweep spring wire --workers 0 --json").json["columns"]["wire"][0] == 0.283
+    ending = command("sweep spring wire --set max_load=9000 --workers 0")
+    assert ending.status == 0 and "no kind has a design" in ending.out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("max_laod=1,2", "no parameter named 'max_laod'"),
+        ("max_load", "give its values, as in max_load=1,2,3"),
+        ("max_load=1:2", "numbers or FIRST:LAST:COUNT"),
+        ("max_load=1:2:1e7", "1,000,000 is the most"),
+        ("max_load=1,2 wire", "either parameters"),
+        ("max_load=1,2 --set max_load=3", "is swept"),
+        ("wire --checkpoint rows.npz", "must end in .jsonl"),
+        ("wire --plot a.png --plot-y cols", "Did you mean coils"),
+    ],
+)
+def test_bad_input(command, words, message):
+    ending = command(f"sweep spring {words}")
+    assert ending.status == 2 and message in ending.err
