@@ -96,7 +96,8 @@ def test_a_param_without_a_value_waits_for_one(pyo):
     m.p, m.unused, m.x = pyo.Param(mutable=True), pyo.Param(mutable=True), pyo.Var()
     m.note = pyo.Expression(expr=m.unused * m.x)
     m.row = pyo.Constraint(expr=m.x <= 2 * m.p)
-    assert repr(bind(parbp.load(m), {"p": 3}).constraints) == "[x <= 6]"
+    m.x.setlb(-m.p)
+    assert text_of(bind(parbp.load(m), {"p": 3})) == ["x in [-3, inf]", "x <= 6", "{}"]
     with pytest.raises(OptionError, match="the parameter p has no value"):
         parbp.solve(m)
 

@@ -12,7 +12,7 @@ from parbp.errors import ModelError
 from parbp.formats.ampl.infinity import Infinities
 from parbp.formats.ampl.operators import Value, numeric
 from parbp.formats.pyomo.booleans import binary_of
-from parbp.formats.pyomo.parameters import Params, is_blank
+from parbp.formats.pyomo.parameters import Params, has_blank
 from parbp.formats.pyomo.units import check_same_scale, has_units
 from parbp.formats.reading.conditions import within
 from parbp.interval.opcodes import DEFINITIONS
@@ -169,10 +169,9 @@ def value_of(leaf: Any) -> Any:
 
 def is_no_bound(side: Any, infinity: float) -> bool:
     if _is_pyomos(side):
-        if side.is_potentially_variable():
-            return False
-        is_open = any(map(is_blank, tree.identify_mutable_parameters(side)))
-        return not is_open and value_of(side) == infinity
+        return (
+            not (side.is_potentially_variable() or has_blank(side)) and value_of(side) == infinity
+        )
     return side is None or side == infinity
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 import pyomo.core as pyo
+import pyomo.core.expr as tree
 
 from parbp.model import Expression, Model
 
@@ -34,7 +35,7 @@ class Params:
         if not _is_mutable(leaf):
             return None
         self.declare(leaf.parent_component())
-        if id(leaf) not in self._known and self.allows_blanks and is_blank(leaf):
+        if id(leaf) not in self._known and self.allows_blanks and _is_blank(leaf):
             self._declare(leaf, None)
         return self._known.get(id(leaf))
 
@@ -44,7 +45,14 @@ class Params:
             self._known[id(entry)] = self._model.parameter(name, value)
 
 
-def is_blank(leaf: Any) -> bool:
+def has_blank(formula: Any) -> bool:
+    """Whether a Param in it has no value, so that Pyomo cannot work it out."""
+    if not hasattr(formula, "is_expression_type"):
+        return False
+    return any(map(_is_blank, tree.identify_mutable_parameters(formula)))
+
+
+def _is_blank(leaf: Any) -> bool:
     return _is_mutable(leaf) and _value_of(leaf) is None
 
 

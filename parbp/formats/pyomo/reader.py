@@ -28,7 +28,7 @@ from parbp.formats.pyomo.expressions import Translator, value_of
 from parbp.formats.pyomo.parameters import Params
 from parbp.formats.pyomo.propositions import proposition
 from parbp.formats.pyomo.suffixes import set_members
-from parbp.formats.pyomo.variables import broken_bounds, declare, variables_in
+from parbp.formats.pyomo.variables import broken_bounds, declare, known_bounds, variables_in
 from parbp.formats.reading.conditions import special_ordered_set
 from parbp.formats.reading.draft import Goal, Outline
 from parbp.formats.reading.ranges import EQUAL_BOUNDS
@@ -135,7 +135,7 @@ def _is_finite(var: Any) -> bool:
 
 
 def _has_range(var: Any) -> bool:
-    low, high = (0, 1) if is_boolean(var) else var.bounds
+    low, high = (0, 1) if is_boolean(var) else known_bounds(var)
     return low is not None and high is not None and low <= high
 
 

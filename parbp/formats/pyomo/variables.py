@@ -10,6 +10,7 @@ from pyomo.repn.ampl import TOL
 from parbp.errors import ModelError, blaming
 from parbp.formats.pyomo.booleans import binary_of, is_boolean
 from parbp.formats.pyomo.expressions import Translator, value_of
+from parbp.formats.pyomo.parameters import has_blank
 from parbp.model import Constraint, Expression, Model, Variable
 from parbp.model.constants import as_constant, exceeds
 from parbp.model.parameters import Formulas, at_defaults, has_parameter
@@ -34,7 +35,8 @@ def declare(model: Model, name: str, var: Any, translator: Translator) -> Variab
         if is_boolean(var):
             return model.binary(name)
         bounds = _bounds(var, translator)
-        low, high = (None if x is None else as_constant(at_defaults(x)) for x in bounds)
+        ends = (None if x is None else at_defaults(x) for x in bounds)
+        low, high = (None if x is None else as_constant(x) for x in ends)
         # In Pyomo, reversed bounds are no mistake but make the model infeasible.
         is_reversed = low is not None and high is not None and exceeds(low, high)
         follows = any(map(has_parameter, bounds))
@@ -59,11 +61,16 @@ def broken_bounds(var: Any, translator: Translator) -> list[Constraint]:
     A value from another solver often misses a bound slightly, so this allows what Pyomo's writer
     allows.
     """
-    (low, high), value, bounds = var.bounds, value_of(var), _bounds(var, translator)
+    (low, high), value, bounds = known_bounds(var), value_of(var), _bounds(var, translator)
     if (low is None or low - value <= TOL) and (high is None or value - high <= TOL):
         low, high = (x + side * TOL if has_parameter(x) else None for x, side in _sides(bounds))
         bounds = low, high
     return _within(translator.expression(var), bounds)
+
+
+def known_bounds(var: Any) -> tuple[float | None, float | None]:
+    """As Pyomo works them out. One that waits for a Param's value is None."""
+    return None if has_blank(var.lower) else var.lb, None if has_blank(var.upper) else var.ub
 
 
 def _sides(bounds: _Bounds) -> Iterable[tuple[Any, int]]:
@@ -71,14 +78,14 @@ def _sides(bounds: _Bounds) -> Iterable[tuple[Any, int]]:
 
 
 def _bounds(var: Any, translator: Translator) -> _Bounds:
-    low, high = var.bounds
+    low, high = known_bounds(var)
     return _bound(var.lower, low, translator), _bound(var.upper, high, translator)
 
 
 def _bound(formula: Any, value: float | None, translator: Translator) -> Expression | None:
     """From the formula, such as 0.3 / p, since Pyomo has worked `value` out in floats."""
     if value is None:
-        return None
+        return translator.expression(formula) if has_blank(formula) else None
     stated = translator.expression(formula) if hasattr(formula, "is_expression_type") else None
     if has_parameter(stated):
         return stated
