@@ -13,6 +13,7 @@ from parbp.kernel.discrete import fractional_part, is_discrete
 from parbp.kernel.node import Node
 from parbp.kernel.units import working_units
 from parbp.search.branchers.brancher import Brancher, bisection, most_smeared
+from parbp.search.branchers.counting import count_combinations, count_values
 from parbp.search.branchers.cuts import Cut
 from parbp.search.space.space import Space, is_wide
 
@@ -21,6 +22,8 @@ _BORDER = 0.2  # of the width: no cut is nearer to a bound, so that both halves 
 _LOOSE = 1e4  # a domain so many times the size of the value in it says nothing about its scale
 # Without violations, every so many levels split by width, so that all variables shrink.
 _BLIND_EVERY = 8
+_FEW_COMBINATIONS = 1024  # so many are all tried sooner than a real variable is resolved
+_FEW_VALUES = 64  # a discrete variable with more is split like a real one
 
 
 class ByViolation(Brancher):
@@ -112,6 +115,25 @@ def _near(brancher: ByViolation, box: Box, variable: int, t: float) -> Cut:
 
 
 @compiled
+def _discrete_instead(brancher: ByViolation, node: Node, real: int) -> int:
+    """The discrete variable of the largest smear, if it is the turn of one. Or else `real`.
+
+    A real variable can have the largest smear at any width, as one that alone is the objective
+    has. Discrete splits come to an end, so they get at least every second level.
+    """
+    space, tape, box = brancher.space, brancher.space.tape, node.box
+    follows_real = node.split >= 0 and not is_discrete(tape, node.split)
+    has_few = count_combinations(tape, box) <= _FEW_COMBINATIONS
+    best, heaviest = real, 0.0
+    for i in range(space.first_objective if follows_real or has_few else 0):
+        is_open = is_discrete(tape, i) and is_wide(space, i, box[i])
+        is_short = is_open and (has_few or count_values(tape, i, box[i]) <= _FEW_VALUES)
+        if is_short and brancher.smears[i] > heaviest:
+            best, heaviest = i, brancher.smears[i]
+    return best
+
+
+@compiled
 def violation_cut(brancher: ByViolation, node: Node) -> Cut:
     space, bounding, box = brancher.space, brancher.bounding, node.box
     variable = _most_violated(brancher, box) if bounding.solved else -1
@@ -122,6 +144,7 @@ def violation_cut(brancher: ByViolation, node: Node) -> Cut:
         brancher.scratch[i] = Interval(max(box[i].lo, -1e300), max(box[i].lo, -1e300))
     if node.depth % _BLIND_EVERY == _BLIND_EVERY - 1:
         return brancher.by_width(box, node.split)
-    return bisection(
-        space, box, most_smeared(space, bounding.work, brancher.scratch, brancher.smears)
-    )
+    variable = most_smeared(space, bounding.work, brancher.scratch, brancher.smears)
+    if space.tape.has_discrete and variable >= 0 and not is_discrete(space.tape, variable):
+        variable = _discrete_instead(brancher, node, variable)
+    return bisection(space, box, variable)
