@@ -9,8 +9,9 @@ from parbp.contractors.control import Saved
 from parbp.jit import Floats, Interval, compiled, copy, method
 from parbp.kernel.node import Node
 from parbp.search.archives.archive import Archive
-from parbp.search.archives.front import Front, gap_of
+from parbp.search.archives.front import Front, gap_to
 from parbp.search.branchers.brancher import Brancher
+from parbp.search.branchers.counting import count_combinations
 from parbp.search.branchers.cuts import NO_CUT, Cut
 from parbp.search.branchers.violation import ByViolation, violation_cut
 from parbp.search.options import Options
@@ -37,8 +38,7 @@ class LargestGap(Policy):
 
     @method
     def key(self, node: Node, age: int) -> float:
-        found = self.paving.found
-        return gap_of(found.points, found.count, self.front.scale, node.box, 0.0)
+        return gap_to(self.front, node.box)
 
     @method
     def select(self, node: Node) -> bool:
@@ -91,14 +91,17 @@ class InObjectivesToo(Brancher):
 
     inner: ByViolation
     front: Front
+    # Both halves of an objective hold the same combinations of discrete values, and each would
+    # go through them. So a node with no more than this many is split in its variables.
+    few: float
 
     @method
     def cut(self, node: Node) -> Cut:
         found, first = self.front.paving.found, self.space.first_objective
         best, widest = NO_CUT, _FINEST
-        if self.inner.bounding.solved and found.count > 1 and node.split < first:
-            gap = gap_of(found.points, found.count, self.front.scale, node.box, 0.0)
-            widest = max(widest, gap)
+        may_split = self.inner.bounding.solved and found.count > 1 and node.split < first
+        if may_split and count_combinations(self.space.tape, node.box) > self.few:
+            widest = max(widest, gap_to(self.front, node.box))
             for k in range(len(self.front.scale)):
                 z, scale = node.box[first + k], self.front.scale[k]
                 z = Interval(z.lo, min(z.hi, self.front.extent[k].hi))
