@@ -28,6 +28,9 @@ class Resolution:
         magnitudes = np.minimum(space.magnitudes, working_units(space.magnitudes))
         can_be_zero = (tape.outer[:, 0] <= 0) & (tape.outer[:, 1] >= 0)
         self._sizes_at_zero = np.where(can_be_zero & (tape.kind != Kind.CHOICE), magnitudes, 0.0)
+        # Next to a 0 / 0, rounding can exceed the objective's value, which is no nearer 0 for that.
+        is_continuous = tape.regularity[self._row] == CONTINUOUS
+        self._most_rounding = np.inf if is_continuous else _WIDEST_SHARE * space.magnitudes[z]
 
     def closes(
         self, bounds: tuple[float, float], design: Floats, nodes: float, rel_gap: float
@@ -39,7 +42,8 @@ class Resolution:
         lower, upper = bounds
         if upper - lower > self.at(design, min(_SHARE_BY_NODE * nodes, _WIDEST_SHARE)):
             return False
-        return bool(max(lower, -upper) <= self.at(design, ROUNDING)) or rel_gap < _SHARE_BY_NODE
+        rounding = min(self.at(design, ROUNDING), self._most_rounding)
+        return bool(max(lower, -upper) <= rounding) or rel_gap < _SHARE_BY_NODE
 
     def at(self, design: Floats, share: float) -> float:
         """How much the objective changes if each real moves by this share of its size."""
