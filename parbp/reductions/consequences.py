@@ -10,11 +10,14 @@ import numpy as np
 
 from parbp.jit import Box
 from parbp.kernel.lowering import lower
+from parbp.kernel.propagation import EVERY_VARIABLE, PAPER_RATIO, propagate
 from parbp.kernel.ranges import Ranges
 from parbp.kernel.tape import Tape
+from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, Variable, walk
 from parbp.model.alternatives import has_either
 from parbp.model.expression import exactly
+from parbp.model.functions import maximum
 from parbp.model.integrality import declares_kind
 from parbp.reductions.infinity import radius
 from parbp.reductions.presolve import presolve
@@ -22,11 +25,13 @@ from parbp.reductions.presolve.expansion import Cleared, Expansion, eliminated
 from parbp.reductions.presolve.polynomials import TooLarge
 from parbp.reductions.presolve.separable import Span, separable_below
 from parbp.reductions.presolve.writing import epigraph_variable
+from parbp.reductions.removable import with_factors_cancelled
 
 FAR = 1e30  # a bound beyond this is as good as none: a tenth power of it overflows
 _MOST_UNBOUNDED = 12
 _MOST_NODES = 3000  # of all the constraints that are multiplied out
 _MOST_ATTEMPTS = 6
+_SOME_CUTOFF = 1e10  # any will do, to see whether a design would bound the variables
 
 
 def consequences(model: Model, root: Box) -> Tape | None:
@@ -42,6 +47,7 @@ def consequences(model: Model, root: Box) -> Tape | None:
         if (polynomial := expansion.cleared(row)) is not None
     }
     found = list(map(expansion.write, cleared.values()))
+    found += with_factors_cancelled(rows, model.variables, ranges)
     found += _separated(cleared.values(), unbounded, expansion, ranges)
     if 0 < len(unbounded) <= _MOST_UNBOUNDED:
         rows = _within_budget([row for row in rows if _among(unbounded, [row])])
@@ -53,14 +59,49 @@ def consequences(model: Model, root: Box) -> Tape | None:
     return _tape_of(found, model)
 
 
+def cancellations(model: Model, root: Box) -> Tape | None:
+    """For a presolved model: its rows that may have a 0 / 0, with that cancelled."""
+    return _tape_of(with_factors_cancelled(_relations(model), model.variables, Ranges(root)), model)
+
+
 def growth(model: Model, root: Box) -> Tape | None:
-    """For a presolved epigraph: that the objective, its last variable, is high far out."""
-    unbounded = _unbounded(model.variables[:-1], root)
-    ranges, expansion = Ranges(root), Expansion(model.variables)
-    rows = [row for row in _relations(model) if epigraph_variable(row) is model.variables[-1]]
+    """For a presolved epigraph: `cancellations`, and that its last variable, z, is high far out."""
+    unbounded, z = _unbounded(model.variables[:-1], root), model.variables[-1]
+    ranges, expansion, relations = Ranges(root), Expansion(model.variables), _relations(model)
+    rows = [row for row in relations if epigraph_variable(row) is z]
     rows = [row for row in _within_budget(rows) if _needs_clearing(row, ranges, unbounded)]
     cleared = list(filter(None, map(expansion.cleared, rows)))
-    return _tape_of(list(_separated(cleared, unbounded, expansion, ranges)), model)
+    found = list(_separated(cleared, unbounded, expansion, ranges))
+    if not found and 0 < len(unbounded) <= _MOST_UNBOUNDED and not _is_bounded_by_cut(model, root):
+        found += _bounds_by_objective(relations, unbounded, z, ranges)
+    return _tape_of(found + with_factors_cancelled(relations, model.variables, ranges), model)
+
+
+def _is_bounded_by_cut(model: Model, root: Box) -> bool:
+    """Whether propagation bounds every variable once there is a design."""
+    box, work = root.copy(), new_workspace(lower(model)[0], np.zeros(len(root)))
+    box[-1, 1] = min(box[-1, 1], 2 * max(box[-1, 0], 0.0) + _SOME_CUTOFF)
+    is_feasible = propagate(work, box, EVERY_VARIABLE, PAPER_RATIO)
+    return not (is_feasible and _unbounded(model.variables[:-1], box))
+
+
+def _bounds_by_objective(
+    rows: Sequence[Constraint], unbounded: Sequence[Variable], z: Variable, ranges: Ranges
+) -> list[Constraint]:
+    """Bounds that take effect with the first design, where the constraints alone give none."""
+    rows = [row for row in rows if _is_objective(row, z) or not _among([z], [row])]
+    rows = _within_budget([row for row in rows if _among(unbounded, [row])])
+    variables = _among(unbounded, rows)
+    if not variables or (reach := radius(rows, variables, ranges, z)) is None:
+        return []
+    bound = maximum(exactly(reach), maximum(z, 0) ** 2)
+    return [abs(variable) <= bound for variable in variables]
+
+
+def _is_objective(row: Constraint, z: Variable) -> bool:
+    """Whether it is f - z <= 0 or f <= z, with no z in f."""
+    f = row.left if row.right is z else row.left.operands[0] if row.left.operands else z
+    return epigraph_variable(row) is z and z not in set(walk([f]))
 
 
 def _unbounded(variables: Sequence[Variable], root: Box) -> list[Variable]:

@@ -39,10 +39,17 @@ class _Scaled(NamedTuple):
 
 
 def radius(
-    constraints: Sequence[Constraint], variables: Sequence[Variable], ranges: Ranges
+    constraints: Sequence[Constraint],
+    variables: Sequence[Variable],
+    ranges: Ranges,
+    objective: Variable | None = None,
 ) -> float | None:
-    """A magnitude that none of `variables` reaches at a solution. The others are in `ranges`."""
-    tape, _ = lower(_Homogeniser(variables, ranges).model_of(constraints))
+    """A magnitude that none of `variables` reaches at a solution. The others are in `ranges`.
+
+    With the z of an `objective`, which occurs only as in f - z <= 0, that holds of the solutions
+    at which z is at most the square root of the largest magnitude.
+    """
+    tape, _ = lower(_Homogeniser(variables, ranges, objective).model_of(constraints))
     work = new_workspace(tape, np.zeros(len(tape.kind)))
     if not _is_empty_beyond(work, _RADII[-1]):
         return None
@@ -66,8 +73,10 @@ def _widest_cut(box: Box) -> tuple[int, float] | None:
 class _Homogeniser:
     """It makes a model in each u, and then w."""
 
-    def __init__(self, variables: Sequence[Variable], ranges: Ranges) -> None:
-        self._model, self._ranges = Model(), ranges
+    def __init__(
+        self, variables: Sequence[Variable], ranges: Ranges, objective: Variable | None
+    ) -> None:
+        self._model, self._ranges, self._objective = Model(), ranges, objective
         self._shares = {v: self._model.real(f"u{v.index}", -1, 1) for v in variables}
         self._w = self._model.real("w", 0, 1)
 
@@ -89,6 +98,8 @@ class _Homogeniser:
         scaled: dict[Expression, _Scaled] = {
             variable: _Scaled(u, Fraction(1)) for variable, u in self._shares.items()
         }
+        if self._objective is not None:
+            scaled[self._objective] = _Scaled(Constant(Fraction(1)), Fraction(1, 2))
         for node in walk([root]):
             if isinstance(node, Operation) and any(each in scaled for each in node.operands):
                 operands = [scaled.get(each) or self._bounded(each) for each in node.operands]

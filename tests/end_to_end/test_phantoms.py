@@ -120,7 +120,7 @@ def test_proven_boxes_come_before_unproven_ones():
     ("variables", "constraints", "groups", "cause"),
     [
         ("x in [-3, 3];", "(x^2 - 2)^2 = 0;", "2 groups", "likely a multiple root"),
-        ("x in [-1, 1];", "sin(x)/x = 2;", "", "likely a pole"),
+        ("x in [-1, 1];", "(x - sin(x))/x^3 = 2;", "", "likely a pole"),
         ("x; y;", "exp(x) - y = 0; exp(x) + exp(2*x) - y - y^2 = 1;", "", "likely no bounds"),
         ("x in [0, 9];", "x^2 = [4, 4.1];", "1 group", "likely an uncertain constant"),
         ("x in [0, 9];", "x^2 = 2; x^4 = 4;", "", "dependent"),

@@ -20,7 +20,7 @@ _RATIONAL = {Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.NEG, Op.SQR, Op.POWN}
 _ZERO = Constant(Fraction(0))
 
 
-class _Product(NamedTuple):
+class Product(NamedTuple):
     """`weight` times whole powers of polynomials, each of which leads with 1."""
 
     weight: Fraction
@@ -54,13 +54,24 @@ class Expansion:
             numerator = apply(Op.CHI, row.denominator.horner(self.unknowns), -numerator, numerator)
         return Constraint(numerator, row.relation, _ZERO)
 
-    def _cleared(self, constraint: Constraint) -> Cleared:
-        root = constraint.left - constraint.right
-        values: dict[Expression, _Product] = {}
-        divisors: dict[Polynomial, None] = {}  # an ordered set
-        for node in _rational_part(root):
+    def factored(self, root: Expression) -> Product:
+        """Raises TooLarge, or ZeroDivisionError if it divides by a polynomial that is 0."""
+        return self._factored(root, {})
+
+    def whole(self, node: Expression) -> Expression:
+        """From now on, this node counts as one unknown, and is not multiplied out."""
+        self._unknown(id(node), node)
+        return node
+
+    def _factored(self, root: Expression, divisors: dict[Polynomial, None]) -> Product:
+        values: dict[Expression, Product] = {}
+        for node in _rational_part(root, self._numbers):
             values[node] = self._value(node, values, divisors)
-        weight, powers = values[root]
+        return values[root]
+
+    def _cleared(self, constraint: Constraint) -> Cleared:
+        divisors: dict[Polynomial, None] = {}  # an ordered set
+        weight, powers = self._factored(constraint.left - constraint.right, divisors)
         numerator, denominator = Polynomial.number(bool(weight)), Polynomial.number(1)
         for factor, power in powers.items():
             rest, removed = _without_divisors(factor, divisors)
@@ -71,16 +82,16 @@ class Expansion:
         return Cleared(numerator, denominator, relation)
 
     def _value(
-        self, node: Expression, values: dict[Expression, _Product], divisors: dict[Polynomial, None]
-    ) -> _Product:
+        self, node: Expression, values: dict[Expression, Product], divisors: dict[Polynomial, None]
+    ) -> Product:
         if (exact := exact_value(node)) is not None:
-            return _Product(exact, {})
+            return Product(exact, {})
         if isinstance(node, Operation) and node.op is Op.TAN:
             sine, cosine = (
                 self._unknown((op, id(node)), apply(op, *node.operands)) for op in (Op.SIN, Op.COS)
             )
             return _product(sine, _power(cosine, -1, divisors))
-        if not _is_rational(node):
+        if not _is_rational(node) or id(node) in self._numbers:
             return self._unknown(id(node), node)
         assert isinstance(node, Operation)
         a, b = values[node.operands[0]], values[node.operands[-1]]
@@ -88,14 +99,14 @@ class Expansion:
             return _power(a, int(b.weight), divisors)
         if node.op in (Op.MUL, Op.SQR, Op.DIV):
             return _product(a, _power(b, -1, divisors) if node.op is Op.DIV else b)
-        b = b if node.op is Op.ADD else _Product(-b.weight, b.powers)
+        b = b if node.op is Op.ADD else Product(-b.weight, b.powers)
         return b if node.op is Op.NEG else _sum(a, b)
 
-    def _unknown(self, key: Hashable, expression: Expression) -> _Product:
+    def _unknown(self, key: Hashable, expression: Expression) -> Product:
         if key not in self._numbers:
             self._numbers[key] = len(self.unknowns)
             self.unknowns.append(expression)
-        return _Product(Fraction(1), {Polynomial.unknown(self._numbers[key]): 1})
+        return Product(Fraction(1), {Polynomial.unknown(self._numbers[key]): 1})
 
 
 def eliminated(rows: Sequence[Cleared], variables: Collection[int]) -> list[Cleared]:
@@ -133,31 +144,31 @@ def _is_rational(node: Expression) -> bool:
     return node.op is not Op.POWN or exact_value(node.operands[-1]) is not None
 
 
-def _rational_part(root: Expression) -> list[Expression]:
-    """The nodes that are inside no other function, operands first."""
+def _rational_part(root: Expression, unknown: Collection[Hashable]) -> list[Expression]:
+    """The nodes that are inside no other function or unknown, operands first."""
     nodes, outside = list(walk([root])), {root}
     for node in reversed(nodes):
-        if node in outside and _is_rational(node):
+        if node in outside and _is_rational(node) and id(node) not in unknown:
             outside.update(node.operands)
     return [node for node in nodes if node in outside]
 
 
-def _product(a: _Product, b: _Product) -> _Product:
+def _product(a: Product, b: Product) -> Product:
     powers = {f: a.powers.get(f, 0) + b.powers.get(f, 0) for f in a.powers | b.powers}
-    return _Product(a.weight * b.weight, {f: power for f, power in powers.items() if power})
+    return Product(a.weight * b.weight, {f: power for f, power in powers.items() if power})
 
 
-def _power(base: _Product, exponent: int, divisors: dict[Polynomial, None]) -> _Product:
+def _power(base: Product, exponent: int, divisors: dict[Polynomial, None]) -> Product:
     if abs(exponent) > HIGHEST_POWER:
         raise TooLarge
     if exponent < 0:
         divisors |= dict.fromkeys(base.powers)
     if exponent == 0:
-        return _Product(Fraction(1), {})
-    return _Product(base.weight**exponent, {f: k * exponent for f, k in base.powers.items()})
+        return Product(Fraction(1), {})
+    return Product(base.weight**exponent, {f: k * exponent for f, k in base.powers.items()})
 
 
-def _sum(a: _Product, b: _Product) -> _Product:
+def _sum(a: Product, b: Product) -> Product:
     """Over the least common denominator, and with the common factors left outside."""
     common = {f: min(a.powers.get(f, 0), b.powers.get(f, 0)) for f in a.powers | b.powers}
     total = Polynomial([])
@@ -165,7 +176,7 @@ def _sum(a: _Product, b: _Product) -> _Product:
         factors = (f ** (powers.get(f, 0) - least) for f, least in common.items())
         total += math.prod(factors, start=Polynomial.number(weight))
     monic = {total.scaled(1 / total.lead): 1} if total.unknowns else {}
-    return _product(_Product(total.lead, monic), _Product(Fraction(1), common))
+    return _product(Product(total.lead, monic), Product(Fraction(1), common))
 
 
 def _without_divisors(

@@ -19,6 +19,7 @@ from parbp.kernel.tape import Tape
 from parbp.kernel.units import row_magnitudes, working_units
 from parbp.model import Model
 from parbp.reductions.cells.reduction import with_cells
+from parbp.reductions.consequences import cancellations
 from parbp.reductions.epigraph import epigraph
 from parbp.reductions.for_all.scenarios import sample_of, with_scenarios
 from parbp.reductions.presolve import presolved
@@ -43,6 +44,7 @@ class WithObjectives(Assembly):
     archive: Designs
     keeps_ties = False
     projects = False
+    consequences_of = staticmethod(cancellations)
 
     @classmethod
     def state(cls, model: Model, options: Options) -> Problem:
@@ -163,7 +165,9 @@ class WithObjectives(Assembly):
             filter=self.filter,
             proving=True,
             primal=self.primal,
-            bounding=composed(self.all_bounds, *self.further_contractors),
+            bounding=composed(
+                self.all_bounds, *self.implied_contractors(), *self.further_contractors
+            ),
             keeps_ties=self.keeps_ties,
         )
 
