@@ -1,5 +1,6 @@
 """The boxes that have no proof: which of them touch, and the likely cause. These are only hints."""
 
+import math
 from collections import Counter
 from enum import Enum
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from parbp.jit import Box, Boxes, Floats
 from parbp.kernel.lowering import lower
 from parbp.kernel.newton import is_regular_on, new_system, select_equations
 from parbp.kernel.ranges import Ranges
+from parbp.kernel.subdivision import lower_bound
 from parbp.kernel.tape import Form, Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Model, walk
@@ -19,6 +21,9 @@ from parbp.reductions.presolve import presolve_if_simpler
 from parbp.search.measures.components import components
 
 MOST_GROUPED = 2000  # only so many boxes are grouped, which is enough for a hint
+_FINEST = 2.0**-10  # of eps: equations that are not regular on so small a box are taken as singular
+_MOST_SPLITS = 1000
+_MOST_EFFORT = 100_000_000  # the splits times the cube of the variables
 _REMOTE = 1e6  # beyond this, rounding errors in a square exceed the default eps
 
 
@@ -28,6 +33,7 @@ class Cause(Enum):
     UNCERTAIN = "an uncertain constant in an equation: a proof must hold for all its values"
     OVERDETERMINED = "more equations than real variables"
     MULTIPLE_ROOT = "a multiple root, or a point where an equation is not smooth"
+    OVERESTIMATION = "overestimation: terms that nearly cancel; factor them, or try a smaller eps"
     CONDITIONS = "the border of the designs that hold in every scenario, or a proof that gave up"
     BORDER = "the border of a domain or of an inequality, which the boxes may only touch"
 
@@ -82,8 +88,48 @@ class Diagnosis:
         if np.sum(tape.form == Form.EQUATION) > np.sum(reals):
             return Cause.OVERDETERMINED
         around = np.where(reals[:, None], box + np.outer(self._eps, [-0.5, 0.5]), box)
-        is_smooth = not select_equations(self._system, around, True) or is_regular_on(
-            self._system, around
-        )
         border = Cause.CONDITIONS if self._has_scenarios else Cause.BORDER
-        return border if is_smooth else Cause.MULTIPLE_ROOT
+        if self._is_regular_on(around):
+            return border
+        if not self._is_regular_in_pieces(around):
+            return Cause.MULTIPLE_ROOT
+        return border if self._has_scenarios or self._is_at_a_border(box) else Cause.OVERESTIMATION
+
+    def _is_regular_on(self, box: Box) -> bool:
+        return not select_equations(self._system, box, True) or is_regular_on(self._system, box)
+
+    def _is_regular_in_pieces(self, box: Box) -> bool:
+        """Overestimation vanishes as the box is split, and a singular point stays in some piece.
+
+        The newest piece is split first, so the search goes straight down to such a point.
+        """
+        finest = np.maximum(_FINEST * self._eps, 4 * np.spacing(np.abs(box).max(axis=1)))
+        with np.errstate(all="ignore"):
+            depth = np.log2(np.maximum(np.ptp(box, axis=1) / finest, 1.0)).sum()
+        most, splits = min(_MOST_SPLITS, _MOST_EFFORT // len(box) ** 3), 0
+        if not depth < math.inf:
+            return False
+
+        def cut_of(piece: Box) -> tuple[int, float] | None:
+            nonlocal splits
+            widths = np.ptp(piece, axis=1) / finest
+            i, splits = int(widths.argmax()), splits + 1
+            is_whole = self._tape.kind[i] == Kind.INTEGER
+            middle = np.floor(piece[i].mean()) + 0.5 if is_whole else piece[i].mean()
+            return (i, middle) if widths[i] > 1 else None
+
+        def bound_on(piece: Box) -> float:
+            return math.inf if self._is_regular_on(piece) else 0.0
+
+        work = new_workspace(self._tape, finest)
+        is_proven = lower_bound(work, [box], bound_on, cut_of, most) == math.inf
+        return is_proven or splits == most > 4 * depth
+
+    def _is_at_a_border(self, box: Box) -> bool:
+        """Whether the box lies along a real variable's bound, or meets an inequality's border."""
+        distances = np.abs(box[:, ::-1] - self._tape.outer).min(axis=1)
+        if (distances <= self._eps)[self._tape.kind == Kind.REAL].any():
+            return True
+        ranges = Ranges(box)
+        margins = (ranges[row.left - row.right] for row in self._rows if row.relation != "==")
+        return any(lo <= 0.0 <= hi for lo, hi in margins)
