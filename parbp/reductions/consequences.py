@@ -25,6 +25,7 @@ from parbp.reductions.presolve.expansion import Cleared, Expansion, eliminated
 from parbp.reductions.presolve.polynomials import TooLarge
 from parbp.reductions.presolve.separable import Span, separable_below
 from parbp.reductions.presolve.writing import epigraph_variable
+from parbp.reductions.problem import Problem
 from parbp.reductions.removable import with_factors_cancelled
 
 FAR = 1e30  # a bound beyond this is as good as none: a tenth power of it overflows
@@ -59,30 +60,32 @@ def consequences(model: Model, root: Box) -> Tape | None:
     return _tape_of(found, model)
 
 
-def cancellations(model: Model, root: Box) -> Tape | None:
-    """For a presolved model: its rows that may have a 0 / 0, with that cancelled."""
+def cancellations(problem: Problem, root: Box) -> Tape | None:
+    """For a presolved problem: its rows that may have a 0 / 0, with that cancelled."""
+    model = problem.model
     return _tape_of(with_factors_cancelled(_relations(model), model.variables, Ranges(root)), model)
 
 
-def growth(model: Model, root: Box) -> Tape | None:
+def growth(problem: Problem, root: Box) -> Tape | None:
     """For a presolved epigraph: `cancellations`, and that its last variable, z, is high far out."""
+    model = problem.model
     unbounded, z = _unbounded(model.variables[:-1], root), model.variables[-1]
     ranges, expansion, relations = Ranges(root), Expansion(model.variables), _relations(model)
     rows = [row for row in relations if epigraph_variable(row) is z]
     rows = [row for row in _within_budget(rows) if _needs_clearing(row, ranges, unbounded)]
     cleared = list(filter(None, map(expansion.cleared, rows)))
     found = list(_separated(cleared, unbounded, expansion, ranges))
-    if not found and 0 < len(unbounded) <= _MOST_UNBOUNDED and not _is_bounded_by_cut(model, root):
+    if not found and 0 < len(unbounded) <= _MOST_UNBOUNDED and _stays_unbounded(problem, root):
         found += _bounds_by_objective(relations, unbounded, z, ranges)
     return _tape_of(found + with_factors_cancelled(relations, model.variables, ranges), model)
 
 
-def _is_bounded_by_cut(model: Model, root: Box) -> bool:
-    """Whether propagation bounds every variable once there is a design."""
-    box, work = root.copy(), new_workspace(lower(model)[0], np.zeros(len(root)))
+def _stays_unbounded(problem: Problem, root: Box) -> bool:
+    """Whether propagation leaves a variable without a bound even once there is a design."""
+    box, work = root.copy(), new_workspace(problem.tape, np.zeros(len(root)))
     box[-1, 1] = min(box[-1, 1], 2 * max(box[-1, 0], 0.0) + _SOME_CUTOFF)
     is_feasible = propagate(work, box, EVERY_VARIABLE, PAPER_RATIO)
-    return not (is_feasible and _unbounded(model.variables[:-1], box))
+    return bool(is_feasible and _unbounded(problem.model.variables[:-1], box))
 
 
 def _bounds_by_objective(

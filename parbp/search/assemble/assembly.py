@@ -83,7 +83,7 @@ class Assembly(ABC):
     def set_up(cls, problem: Problem, options: Options, gauges: FloatTable | None) -> Setup:
         """`gauges` are a saved run's."""
         space, is_refuted = space_for(problem, options, gauges)
-        consequences = None if is_refuted else cls.consequences_of(problem.model, space.root)
+        consequences = None if is_refuted else cls.consequences_of(problem, space.root)
         strategy = options.chosen_strategy
         if callable(strategy.score):  # a score of the user's stays with the coordinator
             options = replace(options, strategy=replace(strategy, score=_not_sent))
@@ -104,7 +104,7 @@ class Assembly(ABC):
         return None if model is problem.model else lower(model)[0]
 
     @staticmethod
-    def consequences_of(model: Model, root: Box) -> Tape | None:
+    def consequences_of(problem: Problem, root: Box) -> Tape | None:
         return None
 
     def __init__(self, setup: Setup, options: Options | None = None) -> None:

@@ -6,6 +6,8 @@ import numpy as np
 
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.on_demand import new_on_demand
+from parbp.jit import Box
+from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.reductions.cells.reduction import rows_with_trees
 from parbp.reductions.consequences import consequences
@@ -31,8 +33,11 @@ from parbp.search.state import NEVER
 
 
 class Spreading(Classic):
-    consequences_of = staticmethod(consequences)
     trees_of = staticmethod(rows_with_trees)
+
+    @staticmethod
+    def consequences_of(problem: Problem, root: Box) -> Tape | None:
+        return consequences(problem.model, root)
 
     @classmethod
     def reduce(cls, problem: Problem) -> Problem:
