@@ -7,6 +7,7 @@ import numpy as np
 
 from parbp.contractors.long_rows import Estimates
 from parbp.contractors.relaxation.big_m import Switched, with_big_m
+from parbp.contractors.relaxation.factors import collect_factors
 from parbp.contractors.relaxation.lifting import (
     CONSTANT,
     MINUS_ONE,
@@ -111,6 +112,7 @@ def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Prog
             lifting = Lifting(tape, _MOST_COLUMNS + _UNUSED_COLUMNS, short.tolist())
             collect_logarithms(lifting)
             rewrite_convex_forms(lifting)
+            collect_factors(lifting, _MOST_COLUMNS)
             multiply_equations(lifting)
             columns, rows = _without_unused(lifting)
             if len(columns) <= _MOST_COLUMNS:
