@@ -115,7 +115,9 @@ def _added_up(terms: Terms, value: _Value) -> Sum:
                 total[term] = checked(total[term] + _times(weight, factor))
             else:
                 total[term] = _times(weight, factor)
-    return {term: weight for term, weight in total.items() if weight or terms[term].partial}
+    kept = {term: weight for term, weight in total.items() if weight or terms[term].partial}
+    terms.merges += len(total) - len(kept)  # a product of matrices is full of terms times 0
+    return kept
 
 
 def _times(a: Fraction, b: Fraction) -> Fraction:
