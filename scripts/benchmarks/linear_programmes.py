@@ -14,7 +14,6 @@ import numpy as np
 
 import parbp
 from parbp.contractors.relaxation import new_relaxation, tighten
-from parbp.contractors.relaxation.scaling import FAR
 from parbp.contractors.relaxation.simplex import OPTIMAL, solve
 from parbp.contractors.relaxation.tableau import Simplex
 from parbp.jit import Floats, Ints, entry
@@ -41,7 +40,7 @@ def root_programme(name):
     tighten(relaxation, tape.outer.copy(), 2 * len(tape.kind))
     lp = relaxation.scaled.lp
     lp.most_operations = 1 << 62
-    is_bounded = (lp.upper - lp.lower)[: len(tape.kind)] < FAR
+    is_bounded = (lp.upper - lp.lower)[: len(tape.kind)] < relaxation.scaled.far
     return lp, np.flatnonzero(is_bounded & (relaxation.scaled.scale[: len(tape.kind)] > 0))
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from parbp.contractors.relaxation.bounds import narrow_by_row
 from parbp.contractors.relaxation.curves import exactly, plus, times
 from parbp.contractors.relaxation.programme import Programme
-from parbp.contractors.relaxation.scaling import FAR, Scaled
+from parbp.contractors.relaxation.scaling import Scaled
 from parbp.contractors.relaxation.simplex import INFEASIBLE
 from parbp.contractors.relaxation.tableau import NONE, add_column_to, express
 from parbp.interval.arithmetic import add, mul, neg
@@ -25,7 +25,7 @@ from parbp.jit import Box, Boxes, Floats, Indices, Interval, Struct, compiled, e
 from parbp.kernel.algebra import NO_PIVOT, solve_enclosed
 
 _NOISE = 1e-13  # a weight below this share of the largest is taken for rounding error
-_TILT = 1e-11
+_TILT, _TILTED_NOISE = 1e-11, 1e-22
 _MANY_DIVISORS = 720720.0  # the least common multiple of 1 to 16
 _MOST_ELIMINATED = 64
 
@@ -182,10 +182,10 @@ def _combine(combination: Combination, quantity: int, sign: float) -> None:
 @compiled
 def _tilt(combination: Combination, objective: int, amount: float) -> bool:
     """Perturb the weights so that no basic column with one infinite bound `_spoils` the sum."""
-    lp, tilted = combination.scaled.lp, False
+    lp, far, tilted = combination.scaled.lp, combination.scaled.far, False
     for k in range(lp.basic_count):
         column = lp.basic[k]
-        open_below, open_above = lp.lower[column] <= -FAR, lp.upper[column] >= FAR
+        open_below, open_above = lp.lower[column] <= -far, lp.upper[column] >= far
         occurs = magnitude(combination.coefficients[column]) != 0.0
         if open_below != open_above and occurs and column != objective:
             add_column_to(lp, column, amount if open_below else -amount, combination.weights)
@@ -219,6 +219,9 @@ def _conclude(combination: Combination, quantity: int, sign: float, objective: i
         weights[place] = weight if abs(weight) > _NOISE * largest else 0.0
     _combine(combination, quantity, sign)
     if _tilt(combination, objective, _TILT * largest):
+        for place in range(lp.size):  # a row of mere noise could leave `_eliminate` no room
+            if abs(weights[place]) < _TILTED_NOISE * largest:
+                weights[place] = 0.0
         _combine(combination, quantity, sign)
     for column in range(lp.columns):
         if column != objective and _spoils(combination, column):

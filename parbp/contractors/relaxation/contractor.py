@@ -12,7 +12,6 @@ from parbp.contractors.relaxation.confirmation import Combination, confirm, new_
 from parbp.contractors.relaxation.lifting import SUM, VARIABLE
 from parbp.contractors.relaxation.programme import CUTS, Programme, is_term, new_programme
 from parbp.contractors.relaxation.scaling import (
-    FAR,
     Scaled,
     load_columns,
     load_row,
@@ -107,10 +106,10 @@ def _load(relaxation: Relaxation, objective: int) -> None:
     lp.most_operations = relaxation.most_effort * _FLOATS_PER_INTERVAL
     if objective != NONE and scaled.scale[objective] > 0.0:
         # If the objective were at its known lower bound, all dual values would be zero.
-        lp.lower[objective] = max(lp.lower[objective] - 16.0, -FAR)
+        lp.lower[objective] = max(lp.lower[objective] - 16.0, -scaled.far)
     for column in range(lp.columns):
         relaxation.was_basic[column] = basis[column] == _BASIC
-        if basis[column] == _AT_UPPER and lp.upper[column] < FAR:
+        if basis[column] == _AT_UPPER and lp.upper[column] < scaled.far:
             lp.value[column] = lp.upper[column]
     for column in range(programme.variables, lp.columns):
         first = programme.own_row[column]
@@ -146,7 +145,7 @@ def _has_paid(scaled: Scaled, column: int, sign: float, before: float, promise: 
     lp = scaled.lp
     cut = lp.upper[column] if sign > 0.0 else lp.lower[column]
     lack = abs(cut - before)
-    if abs(cut) >= FAR:
+    if abs(cut) >= scaled.far:
         lack = 0.1 * abs(before + scaled.shift[column] / scaled.scale[column])
     if sign > 0.0 and promise == 0.0 and before <= scaled_bounds(scaled, column)[0] + 1e-6:
         return True  # at its known bound, the dual values say nothing

@@ -9,10 +9,9 @@ from parbp.contractors.relaxation.programme import Programme
 from parbp.contractors.relaxation.tableau import Simplex, add_column, add_row, clear, new_simplex
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import contains
-from parbp.jit import Flags, Floats, Struct, bits_float, entry, float_bits, inlined
+from parbp.jit import Flags, Floats, Interval, Struct, bits_float, entry, float_bits, inlined
 from parbp.kernel.boxes import clamp
 
-FAR = 1e7  # where a scaled column is cut off, if its bounds lie farther
 _LARGEST_SCALE = 1e3  # times the size of a column's least value, or of its unit
 _NARROWEST = 1e-12  # a column is held fixed below this relative width
 _ROUNDING = 1e-15
@@ -27,6 +26,8 @@ class Scaled(Struct):
 
     programme: Programme
     lp: Simplex
+    far: float = 1e7  # where a scaled column is cut off, if its bounds lie farther
+    most_scale: float = math.inf  # for columns that are known to be of a moderate size
     # By column.
     shift: Floats
     scale: Floats  # zero for a column that is left out
@@ -76,7 +77,8 @@ def _power_of_two_below(t: float) -> float:
 @inlined
 def scaled_bounds(scaled: Scaled, column: int) -> tuple[float, float]:
     x, shift, scale = scaled.programme.bounds[column], scaled.shift[column], scaled.scale[column]
-    return min(max((x.lo - shift) / scale, -FAR), FAR), max(min((x.hi - shift) / scale, FAR), -FAR)
+    near = Interval(-scaled.far, scaled.far)
+    return clamp((x.lo - shift) / scale, near), clamp((x.hi - shift) / scale, near)
 
 
 @inlined
@@ -99,6 +101,7 @@ def load_columns(scaled: Scaled) -> None:
         x = programme.bounds[column]
         shift = scaled.shift[column] = min(max(0.0, x.lo), x.hi)
         scale = min(x.hi - x.lo, _LARGEST_SCALE * max(programme.unit[column], abs(shift)))
+        scale = min(scale, scaled.most_scale)
         varies = programme.live[column] and programme.op[column] != CONSTANT
         if varies and _NARROWEST * abs(shift) + 1e-100 < scale < 1e100:
             scaled.scale[column] = _power_of_two_below(scale)
