@@ -36,6 +36,7 @@ class Bounding(Contractor):
     first_order: FirstOrder
     relaxation: Relaxation
     relaxing: bool
+    may_tighten: bool = True  # below the root
     estimates: Estimates
     steps: int  # of the tape, but for the long rows, whose effort comes with their estimates
     solved: bool = False
@@ -50,7 +51,7 @@ class Bounding(Contractor):
         feasible = self.archive.contract(node) and _propagate(self, node.box)
         if feasible and self.relaxing:
             feasible = _relax(self, node.box)
-            is_due = self.tightening_effort < _TIGHTENING_SHARE * self.effort
+            is_due = self.may_tighten and self.tightening_effort < _TIGHTENING_SHARE * self.effort
             for _ in range(_ROOT_ROUNDS if node.depth == 0 else is_due):
                 copy(node.box, self.before)
                 feasible = feasible and _tighten(self, node.box)

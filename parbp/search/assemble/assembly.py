@@ -16,6 +16,7 @@ from parbp.contractors.long_rows import long_rows
 from parbp.heuristics.repair import Repair
 from parbp.jit import Box, FloatTable
 from parbp.kernel.cells import Cells
+from parbp.kernel.logarithms import Logarithms
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import new_workspace
@@ -56,6 +57,7 @@ class Setup(NamedTuple):
     cells: CellRow | None
     trees: tuple[Cells, Tape] | None  # sums of trees that only prune, and the rows that have them
     design: list[int]  # the places of the user's variables that are neither set later nor uncertain
+    logarithms: Logarithms | None  # rows that are restated in those, and only prune and guide
 
 
 class Assembly(ABC):
@@ -92,7 +94,12 @@ class Assembly(ABC):
         trees = None if is_refuted else cls.trees_of(problem.model)
         design = [each.index for each in problem.original.variables if each.is_design]
         rows = for_all, consequences, is_refuted, alternatives, problem.cells, trees
-        return Setup(space, options, *rows, design)
+        logarithms = None if is_refuted else cls.logarithms_of(problem, space.root)
+        return Setup(space, options, *rows, design, logarithms)
+
+    @staticmethod
+    def logarithms_of(problem: Problem, root: Box) -> Logarithms | None:
+        return None
 
     @staticmethod
     def trees_of(model: Model) -> tuple[Cells, Tape] | None:

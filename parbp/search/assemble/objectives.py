@@ -22,6 +22,7 @@ from parbp.reductions.cells.reduction import with_cells
 from parbp.reductions.consequences import cancellations
 from parbp.reductions.epigraph import epigraph
 from parbp.reductions.for_all.scenarios import sample_of, with_scenarios
+from parbp.reductions.logarithms import in_logarithms
 from parbp.reductions.presolve import presolved
 from parbp.reductions.problem import Problem
 from parbp.reductions.switching import switched
@@ -38,6 +39,7 @@ from parbp.search.state import NEVER, capped
 if TYPE_CHECKING:
     from parbp.search.assemble.cells import CellParts
     from parbp.search.assemble.for_all import ForAllParts
+    from parbp.search.assemble.logarithms import LogParts
 
 
 class WithObjectives(Assembly):
@@ -45,6 +47,7 @@ class WithObjectives(Assembly):
     keeps_ties = False
     projects = False
     consequences_of = staticmethod(cancellations)
+    logarithms_of = staticmethod(in_logarithms)
 
     @classmethod
     def state(cls, model: Model, options: Options) -> Problem:
@@ -84,7 +87,13 @@ class WithObjectives(Assembly):
     @cached_property
     def all_bounds(self) -> Contractor:
         inner = self.after_long_rows(self.bounding)
+        inner = self.log_parts.contractor(inner) if self.log_parts else inner
         return self.cell_parts.contractor(inner) if self.cell_parts else inner
+
+    @cached_property
+    def log_parts(self) -> "LogParts | None":
+        logs, new = self.setup.logarithms, "search.assemble.logarithms.LogParts"
+        return late(new)(logs, self.space, self.bounding) if logs and self.may_relax else None
 
     @cached_property
     def cell_parts(self) -> "CellParts | None":
@@ -113,6 +122,7 @@ class WithObjectives(Assembly):
         if name := self.options.bisector:
             return new_brancher(name, self.space, self.work)
         inner = self.new_default_brancher()
+        inner = self.log_parts.brancher(inner) if self.log_parts else inner
         return self.cell_parts.brancher(inner) if self.cell_parts else inner
 
     def new_default_brancher(self) -> Brancher:
@@ -137,17 +147,21 @@ class WithObjectives(Assembly):
     def new_repair(self, parts: "ForAllParts") -> Repair:
         return parts.new_descending_repair(self.local, self.local_box)
 
+    def new_start(self) -> Start:
+        if self.cell_parts:
+            return self.cell_parts.start(self.new_local(self.space.tape))
+        return self.log_parts.start(self.dive.random) if self.log_parts else Start()
+
     @cached_property
     def primal(self) -> Primal:
         space, local, variables = self.space, self.local, np.arange(len(self.space.eps))
-        parts = self.cell_parts
         return Primal(
             space=space,
             archive=self.archive,
             dive=self.dive,
             local=local,
             sampler=new_sampler(local, space.first_objective),
-            start=parts.start(self.new_local(space.tape)) if parts else Start(),
+            start=self.new_start(),
             for_all=self.for_all,
             repair=self.repair,
             filter=self.filter,

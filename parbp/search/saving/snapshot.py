@@ -37,6 +37,7 @@ HAS_LOST_SOLUTIONS = "has_lost_solutions"
 _NODE_ARRAYS = ("node_changes", "node_bounds", "node_points", "node_tags")
 # These are only hints. Another version of parbp may lift a model to a programme of another size.
 _WARM_START = ("state_relaxation_basis", "state_relaxation_anchors")
+_OPTIONAL = "state_logarithms_"  # hints too, of a part that another version may not have chosen
 
 
 class Parts(NamedTuple):
@@ -58,8 +59,8 @@ class Parts(NamedTuple):
         return {
             name: field
             for name, field in self.saved().items()
-            if not (name in _WARM_START and name in arrays)
-            or arrays[name].shape == getattr(*field).shape
+            if not ((name in _WARM_START and name in arrays) or name.startswith(_OPTIONAL))
+            or (name in arrays and arrays[name].shape == np.shape(getattr(*field)))
         }
 
     def learned(self) -> Saved:
