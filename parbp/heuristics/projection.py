@@ -14,24 +14,28 @@ from parbp.jit import (
     FloatTable,
     Indices,
     Interval,
-    Struct,
+    Part,
     compiled,
     copy,
     entry,
     inlined,
+    method,
 )
 from parbp.jit.alarm import must_stop, must_stop_at
+from parbp.jit.late import load_module
 from parbp.kernel.boxes import clamp
 from parbp.kernel.points import Pointwise, gradient, new_pointwise, value_of
+from parbp.kernel.sparse import is_large
 from parbp.kernel.tape import Form, Tape
 from parbp.kernel.workspace import Workspace
 
-_MOST_ROWS = 2000  # the Gram matrix is dense
+_MOST_ROWS = 2000  # of the dense Gram matrix
 _MOST_STEPS = 60  # at a multiple root a step only halves the error, and a float has 53 bits
 _MOST_REPLANS = 6  # a step is solved again as it meets bounds and inequalities, up to this often
 _MOST_CUTS, _CUT = 6, 0.35  # a step that does not help is shortened this often, by this factor
 _STALL, _MOST_STALLS = 0.8, 5  # steps that leave this share of the merit indicate a local minimum
 _CONVERGED = 1e-12  # an error below this share of a constraint's terms is mostly rounding
+_POLISHED = 1e-15  # the same in a large model, whose condition may magnify an error greatly
 _LANDED = 1e-8  # near enough for interval Newton to take over
 # These limits apply if `is_hasty`. Most projections that succeed do so in a few steps, and those
 # that fail take the most time.
@@ -49,7 +53,7 @@ _DAMPING = 1e-12  # keeps the normal equations solvable where rows are dependent
 _NEGLIGIBLE = 1e-100  # a row with a smaller squared length is ignored
 
 
-class Projector(Struct):
+class Projector(Part):
     """A step is the shortest, in units of `scale`, that meets the linearised `rows`."""
 
     tape: Tape
@@ -78,13 +82,25 @@ class Projector(Struct):
     targets: Floats
     multipliers: Floats
     cholesky: FloatTable  # the lower factor of the Gram matrix, with its diagonal inverted
+    is_sparse: bool = False
+
+    @method
+    def solve_sparse(self) -> bool:
+        """As `_solve`, in sparse_projection.py. False if the step is not worth planning again."""
+        return False
 
 
 def new_projector(work: Workspace) -> Projector:
     tape = work.tape
     variables, constraints = len(tape.kind), len(tape.form)
-    rows = min(constraints, 2 * variables + 8, _MOST_ROWS)
-    return Projector(
+    new, rows = Projector, min(constraints, 2 * variables + 8, _MOST_ROWS)
+    dense_rows = 0 if is_large(tape) else rows
+    if dense_rows < rows:
+        new, rows = (
+            load_module("parbp.heuristics.sparse_projection").new_sparse_projector,
+            constraints,
+        )
+    return new(
         tape=tape,
         at=new_pointwise(tape),
         settled=work.settled,
@@ -102,7 +118,7 @@ def new_projector(work: Workspace) -> Projector:
         rows=np.zeros(rows, np.int32),
         targets=np.zeros(rows),
         multipliers=np.zeros(rows),
-        cholesky=np.zeros((rows, rows)),
+        cholesky=np.zeros((dense_rows, dense_rows)),
     )
 
 
@@ -294,9 +310,12 @@ def _plan_step(projector: Projector, box: Box, point: Floats) -> None:
     projector.size = factorised = 0
     _select_violated(projector, False)
     for _ in range(_HASTY_REPLANS if projector.is_hasty else _MOST_REPLANS):
-        projector.sweeps += 1 + (projector.size >> 2)
-        _factorise(projector, factorised)
-        _solve(projector)
+        if not projector.is_sparse:
+            projector.sweeps += 1 + (projector.size >> 2)
+            _factorise(projector, factorised)
+            _solve(projector)
+        elif not projector.solve_sparse():
+            return
         factorised = projector.size
         if _block_at_border(projector, box, point):
             factorised = 0
@@ -365,7 +384,9 @@ def step_inside(projector: Projector, box: Box, point: Floats) -> None:
 def project(projector: Projector, box: Box, point: Floats) -> bool:
     """Move `point`, which is in `box`, towards a solution there. True if it seems to be one."""
     _start_at(projector, box, point)
-    enough = _HASTY_ERROR if projector.is_hasty else _CONVERGED
+    enough = (
+        _HASTY_ERROR if projector.is_hasty else _POLISHED if projector.is_sparse else _CONVERGED
+    )
     error, stalls_left = _error(projector), _MOST_STALLS
     for _ in range(_HASTY_STEPS if projector.is_hasty else _MOST_STEPS):
         if error <= enough or error == math.inf or stalls_left == 0 or must_stop():

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from parbp.interval.sets import EMPTY, LARGEST, intersect, is_empty, magnitude, midpoint, subset
+from parbp.interval.sets import EMPTY, LARGEST, intersect, is_empty, magnitude, subset
 from parbp.jit import (
     Box,
     Flags,
@@ -28,10 +28,10 @@ from parbp.jit import (
     method,
 )
 from parbp.jit.alarm import must_stop, must_stop_at
-from parbp.kernel.algebra import begin_elimination, finish_inverse, inverse_at
+from parbp.kernel.algebra import begin_elimination, finish_inverse
 from parbp.kernel.boxes import clamp, is_within
 from parbp.kernel.evaluation import enclose_gradient, holds
-from parbp.kernel.newton import add_equation, new_system
+from parbp.kernel.newton import add_equation
 from parbp.kernel.tape import Form, Kind, Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.provers.combination import (
@@ -56,7 +56,15 @@ from parbp.provers.ratios import (
     times,
     write,
 )
-from parbp.provers.roots import Root, root_fields, simplest, widen_to_root
+from parbp.provers.roots import (
+    Root,
+    express_row,
+    new_test,
+    root_fields,
+    simplest,
+    take_effort,
+    widen_to_root,
+)
 from parbp.provers.rounded import Data, holds_if_moved, new_data
 
 _SINGULAR = 1e-10  # a row is dependent if elimination leaves no more than this share of its slopes
@@ -113,13 +121,14 @@ def new_active_set(tape: Tape) -> ActiveSet:
         initial=initial, outer=tape.written[:variables], handlers=tape.written_handlers
     )
     work = new_workspace(tape, np.zeros(variables))
-    system = new_system(work, constraints).replace(targets=tape.allowed.copy())
+    system, sparse = new_test(work, constraints)
+    system.targets = tape.allowed.copy()
     is_exempt, is_tight, is_solved = np.zeros((3, constraints), bool)
     rank, limits = np.zeros((2, constraints), np.int32)
     return ActiveSet(
         tape=tape,
         work=work,
-        root=Root(**root_fields(system)),
+        root=Root(**root_fields(system, sparse)),
         combination=new_combination(work),
         data=new_data(work),
         point=np.zeros(variables),
@@ -244,8 +253,17 @@ def _target_of(tape: Tape, limit: int) -> Interval:
 
 
 @entry
+def _solve_for(active: ActiveSet, row: int) -> None:
+    """At the limit that is nearer to the row's value, which must be at hand."""
+    tape = active.tape
+    x, value = tape.allowed[row], active.work.values[tape.root[row]].lo
+    limit = active.limits[row] = 2 * row + (0 if value - x.lo < x.hi - value else 1)
+    active.is_solved[row], active.root.system.targets[row] = True, _target_of(tape, limit)
+
+
+@entry
 def _offer_row(active: ActiveSet, row: int) -> None:
-    """Solve for the row at its nearer limit, unless it depends on those that are solved for."""
+    """Solve for the row, unless it depends on those that are solved for."""
     tape, work, system = active.tape, active.work, active.root.system
     if system.size == len(system.rows) or not enclose_gradient(work, row):
         return
@@ -253,9 +271,18 @@ def _offer_row(active: ActiveSet, row: int) -> None:
         if not magnitude(work.gradients[item]) < math.inf:
             work.gradients[item] = Interval(0.0, 0.0)  # no row is solved for such a variable
     if add_equation(system, row, _SINGULAR):
-        x, value = tape.allowed[row], work.values[tape.root[row]].lo
-        active.limits[row] = 2 * row + (0 if value - x.lo < x.hi - value else 1)
-        active.is_solved[row], system.targets[row] = True, _target_of(tape, active.limits[row])
+        _solve_for(active, row)
+
+
+@compiled
+def _offer_sparsely(active: ActiveSet) -> None:
+    system = active.root.system
+    for row in range(len(active.rank)):
+        if active.rank[row] >= 0 and not enclose_gradient(active.work, row):
+            active.rank[row] = -1
+    active.root.sparse.choose(system, active.rank, _SINGULAR)
+    for k in range(system.size):
+        _solve_for(active, system.rows[k])
 
 
 @entry
@@ -265,6 +292,9 @@ def _choose_rows(active: ActiveSet) -> bool:
     _weigh_variables(active)
     wanted = _rank_rows(active)
     _place_point(active, 0.0)
+    if active.root.sparse.is_used:
+        _offer_sparsely(active)
+        return system.size == wanted
     begin_elimination(system)
     for rank in range(4):
         for row in range(len(active.rank)):
@@ -294,15 +324,9 @@ def _exact_value_at_root(active: ActiveSet, row: int) -> Ratio:
         return UNKNOWN
     start_sum(combination)
     add_row(combination, row, UNITY)
+    express_row(active.root, row)
     for k in range(system.size):
-        multiplier = 0.0
-        for item in range(tape.scopes[row], tape.scopes[row + 1]):
-            place = system.position[tape.scope[item]]
-            if place >= 0:
-                multiplier += (
-                    midpoint(active.work.gradients[item]) * inverse_at(system, place, k).lo
-                )
-        factor, other = guess(multiplier), system.rows[k]
+        factor, other = guess(system.weights[k]), system.rows[k]
         if not equal(factor, NOUGHT):
             add_row(combination, other, negative(factor))
             add_constant(combination, times(factor, read(tape.exact_limits, active.limits[other])))
@@ -392,8 +416,9 @@ def prove_active(active: ActiveSet, margin: float) -> int:
         if not (_choose_rows(active) or is_on_grid):
             _round_to_grid(active, margin)
             is_on_grid = True
-        active.effort += 12 * (len(active.tape.op) + len(active.point)) + 3 * root.system.size**2
-        if must_stop() or not widen_to_root(root):
+        has_root = not must_stop() and widen_to_root(root)
+        active.effort += 12 * (len(active.tape.op) + len(active.point)) + take_effort(root)
+        if not has_root:
             break
         active.has_moved = False
         is_proven, has_changed = _check_domains(active)

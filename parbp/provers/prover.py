@@ -22,6 +22,7 @@ from parbp.jit import (
 from parbp.kernel.boxes import centre, clamp, extend, is_within, restrict
 from parbp.kernel.evaluation import holds
 from parbp.kernel.newton import (
+    System,
     choose_columns,
     enclose_jacobian,
     free_every_real,
@@ -38,6 +39,7 @@ from parbp.provers.roots import (
     FIRST_RADIUS,
     Root,
     enclose_root,
+    new_test,
     root_fields,
     simplest,
     tighten_root,
@@ -77,6 +79,7 @@ class Prover(Root):
     """
 
     region: Box
+    dense: System  # for Newton contraction: `system` itself, unless the model is large
     singular: Singular
     has_singular: bool = False
     may_be_square: bool  # the equations are at least as many as the reals
@@ -84,13 +87,15 @@ class Prover(Root):
 
 
 def new_prover(work: Workspace, singular: Singular | None = None) -> Prover:
-    system = new_system(work)
+    system, sparse = new_test(work)
+    equations = int(np.sum(work.tape.form == Form.EQUATION))
     return Prover(
-        **root_fields(system),
+        **root_fields(system, sparse),
+        dense=new_system(work) if sparse.is_used else system,
         region=np.zeros_like(work.tape.outer),
         singular=singular or Singular(),
         has_singular=singular is not None,
-        may_be_square=bool(len(system.rows) >= np.sum(work.tape.kind == Kind.REAL)),
+        may_be_square=bool(min(len(system.rows), equations) >= np.sum(work.tape.kind == Kind.REAL)),
     )
 
 
@@ -172,6 +177,16 @@ def _is_exact_in(prover: Prover, box: Box) -> bool:
 
 
 @compiled
+def _has_one_root_at_most(prover: Prover, box: Box) -> bool:
+    if not enclose_jacobian(prover.system, box):
+        return False
+    if prover.sparse.is_used:
+        return prover.sparse.is_regular(prover.system)
+    precondition_jacobian(prover.system)
+    return is_regular(prover.system)
+
+
+@compiled
 def _isolate(prover: Prover, box: Box) -> bool:
     """Find a `region` around the root with no other root: all of `box` if possible."""
     system, region = prover.system, prover.region
@@ -179,10 +194,8 @@ def _isolate(prover: Prover, box: Box) -> bool:
     extend(region, prover.solution)
     for _ in range(_ISOLATIONS):
         _inflate(prover, region, 2.0, region)
-        if enclose_jacobian(system, region):
-            precondition_jacobian(system)
-            if is_regular(system):
-                return True
+        if _has_one_root_at_most(prover, region):
+            return True
         for row in range(system.size):
             variable = system.columns[row]
             x, root = region[variable], prover.solution[variable]
@@ -299,7 +312,7 @@ def _search_proof(prover: Prover, box: Box, point: Floats) -> int:
             return Proof.UNIQUE.value
         if prover.isolated:
             return Proof.NONE.value
-    elif _prove_at_once(prover, box):
+    elif not prover.sparse.is_used and _prove_at_once(prover, box):
         return Proof.EXISTS.value
     for pin_borders in (True, False):
         _place(prover, box, point)

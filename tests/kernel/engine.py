@@ -36,7 +36,7 @@ class Engine:
     def contract(self, bounds=None, *, shaving=False, newton=False):
         """The contracted box, or None."""
         box = self.box(bounds)
-        consistency = new_consistency(self.prover.system, shaving=shaving, newton=newton)
+        consistency = new_consistency(self.prover.dense, shaving=shaving, newton=newton)
         return box if _contract_afresh(consistency, box) else None
 
     def is_inner(self, bounds=None):

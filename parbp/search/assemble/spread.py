@@ -7,6 +7,7 @@ import numpy as np
 from parbp.contractors.contractor import Contractor
 from parbp.contractors.on_demand import new_on_demand
 from parbp.jit import Box
+from parbp.kernel.sparse import is_large
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 from parbp.reductions.cells.reduction import rows_with_trees
@@ -82,7 +83,9 @@ class Spreading(Classic):
     def new_contractor(self) -> Contractor:
         on_demand = new_on_demand(self.dive, self.space.root, self.is_square)
         last = [on_demand] if self.options.relaxation is None else []
-        shaving_from = {None: 0 if self.is_square else tuning.SHAVING_FROM, True: 0, False: NEVER}
+        # Shaving a large model takes far longer than finding a root of it.
+        is_eager = self.is_square and not is_large(self.space.tape)
+        shaving_from = {None: 0 if is_eager else tuning.SHAVING_FROM, True: 0, False: NEVER}
         cell, scratch = np.zeros((2, *self.space.root.shape))
         return MarkedContractor(
             inner=composed(*self.implied_contractors(), *self.contractors, *last),

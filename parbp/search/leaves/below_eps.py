@@ -83,7 +83,7 @@ def _separating_cut(below: BelowEps, box: Box) -> Cut:
 @compiled
 def _converges(below: BelowEps, box: Box) -> bool:
     for _ in range(_NEWTON_STEPS):
-        if not newton(below.prover.system, box):
+        if not newton(below.prover.dense, box):
             return False
     return True
 
@@ -120,7 +120,7 @@ def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
 
     With no cut, `leaf` itself is such a part. It is narrowed, and the prover has any root.
     """
-    if not select_equations(below.prover.system, leaf, True):
+    if not select_equations(below.prover.dense, leaf, True):
         return False, NO_CUT
     copy(leaf, below.stack[0])
     size, splits, first, has_root = int(survives(below, below.stack[0])), 0, NO_CUT, False
@@ -128,7 +128,7 @@ def separate(below: BelowEps, leaf: Box) -> tuple[bool, Cut]:
         if must_stop():
             return False, NO_CUT
         box = below.stack[size - 1]
-        if is_regular_on(below.prover.system, box):
+        if is_regular_on(below.prover.dense, box):
             has_root, size = _converges(below, box), size - 1
             if has_root and not _isolates(below, box):
                 return False, NO_CUT

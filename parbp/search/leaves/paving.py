@@ -60,7 +60,7 @@ def new_paving_certifier(
 ) -> PavingCertifier:
     """`shared` has the fields that the assembly chooses."""
     tape = prover.work.tape
-    consistency = new_consistency(prover.system, shaving=bool(options.shaving), newton=newton)
+    consistency = new_consistency(prover.dense, shaving=bool(options.shaving), newton=newton)
     return PavingCertifier(
         **shared,
         proving=options.prove,
