@@ -8,19 +8,26 @@ A matrix of intervals is an array whose last axis holds the two bounds.
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parbp.verify.conditions import Comparison
 from parbp.verify.graph import Box, Evaluation
-from parbp.verify.library import fpu
+from parbp.verify.library import fpu, needing_scipy
 from parbp.verify.ranges import ENTIRE, Range
 
 Array = NDArray[np.float64]
 
 _NEWTON_STEPS = 12
 _INFLATIONS = 8
+# With more equations than the first, the sparse test is tried. With more than the second, only that.
+FEW_EQUATIONS, MOST_DENSE = 200, 1000
+
+
+def sparse_test() -> ModuleType:
+    return needing_scipy("parbp.verify.sparse_krawczyk")
 
 
 @np.errstate(all="ignore")
@@ -38,7 +45,7 @@ def enclose_root(
     anchor = np.array([start[axis].centre for axis in axes])
     for _ in range(_NEWTON_STEPS):
         conditioner = _inverse(slopes)
-        at_anchor = Evaluation(_replaced(start, axes, anchor, anchor), exact=True)
+        at_anchor = Evaluation(replaced(start, axes, anchor, anchor), exact=True)
         residuals = np.array([[at_anchor.value(e.difference).range.floats()] for e in equations])
         step = _product(-conditioner, residuals)[:, 0]
         if not np.isfinite(anchor + step.mean(axis=1)).all():
@@ -46,13 +53,17 @@ def enclose_root(
         if np.abs(step.mean(axis=1)).max() <= 1e-12 * np.abs(anchor).max() + np.ptp(step, 1).max():
             return _certify(equations, start, axes, anchor, conditioner, step)
         anchor = anchor + step.mean(axis=1)
-        slopes = _jacobian(equations, _replaced(start, axes, anchor, anchor), axes).mean(axis=2)
+        slopes = _jacobian(equations, replaced(start, axes, anchor, anchor), axes).mean(axis=2)
     return None
 
 
 @np.errstate(all="ignore")
 def is_injective(equations: Sequence[Comparison], box: Box, axes: Sequence[int]) -> bool:
     """Whether the equations have at most one root in the box, whose other axes are parameters."""
+    if len(equations) > FEW_EQUATIONS and sparse_test().is_injective(equations, box, axes):
+        return True
+    if len(axes) > MOST_DENSE:
+        return False
     jacobian = _jacobian(equations, box, axes)
     jacobian = jacobian[np.isfinite(jacobian).all(axis=(1, 2))]
     rows = _pivots(jacobian.mean(axis=2))[0]
@@ -100,7 +111,7 @@ def _certify(
         lo, hi = np.nextafter(anchor - radius, -np.inf), np.nextafter(anchor + radius, np.inf)
         if not np.isfinite(hi - lo).all():
             return None
-        jacobian = _jacobian(equations, _replaced(start, axes, lo, hi), axes)
+        jacobian = _jacobian(equations, replaced(start, axes, lo, hi), axes)
         defect = _defect(conditioner, jacobian)
         reach = _upper(defect, radius, distance)
         if np.all(reach < radius):
@@ -115,7 +126,7 @@ def _certify(
     return root
 
 
-def _replaced(box: Box, axes: Sequence[int], lo: Array, hi: Array) -> Box:
+def replaced(box: Box, axes: Sequence[int], lo: Array, hi: Array) -> Box:
     sides = dict(zip(axes, map(Range, lo.tolist(), hi.tolist()), strict=True))
     return [sides.get(axis, x) for axis, x in enumerate(box)]
 

@@ -9,13 +9,14 @@ from parbp.interval.opcodes import Op
 from parbp.verify.conditions import Comparison, Condition, unproven
 from parbp.verify.dependence import Span
 from parbp.verify.graph import Box, Evaluation
-from parbp.verify.krawczyk import enclose_root
+from parbp.verify.krawczyk import FEW_EQUATIONS, MOST_DENSE, enclose_root, sparse_test
 from parbp.verify.operations import Regularity
 from parbp.verify.ranges import ZERO, Bound, Range
 from parbp.verify.rounding import Movable
 from parbp.verify.system import System
 
 Bounds = dict[int, Range]  # of the variables that may move
+_ONLY_REGULAR = f"among more than {MOST_DENSE:,} equations, dependent ones are not looked for"
 
 
 class NotShown(Exception):
@@ -32,6 +33,12 @@ def enclose_solution(system: System, box: Box, start: Box) -> Box:
             return guess
     # A root on a face can only be shown with that variable held on the face.
     interior = {axis: x for axis, x in bounds.items() if x.lo < start[axis].lo < x.hi}
+    if len(system.equations) > FEW_EQUATIONS:
+        try:
+            return _SparseAttempt(system, interior, start).solve()
+        except NotShown as failure:
+            if min(len(system.equations), len(bounds)) > MOST_DENSE:
+                raise NotShown(f"{failure}; {_ONLY_REGULAR}") from None
     if interior != bounds:
         with contextlib.suppress(NotShown):
             return _Attempt(system, interior, start).solve()
@@ -90,10 +97,13 @@ class _Attempt:
 
     def _root(self, solved: Sequence[Comparison]) -> Box:
         room = {axis: _room(x, self.point[axis].centre) for axis, x in self.bounds.items()}
-        root = enclose_root(solved, self.point, room) if solved else self.point
+        root = self._enclose(solved, room) if solved else self.point
         if root is None:
             raise NotShown(self.failure)
         return root
+
+    def _enclose(self, solved: Sequence[Comparison], room: Mapping[int, float]) -> Box | None:
+        return enclose_root(solved, self.point, room)
 
     def _hold(self, values: Mapping[int, Bound]) -> None:
         for axis, value in values.items():
@@ -102,7 +112,8 @@ class _Attempt:
             self.point[axis] = Range.point(value)
 
     def _doubtful(self, root: Box, span: Span, solved: Sequence[Comparison]) -> list[Condition]:
-        others = [condition for condition in self.system.conditions if condition not in solved]
+        met: set[Condition] = set(solved)
+        others = [condition for condition in self.system.conditions if condition not in met]
         return [each for each in unproven(others, root) if not _follows(each, span, root)]
 
     def _aim_at(self, doubtful: Sequence[Condition]) -> None:
@@ -111,6 +122,19 @@ class _Attempt:
         if not closed:
             raise NotShown(self.failure)
         self.targets += closed
+
+
+class _SparseAttempt(_Attempt):
+    """It takes the targets to be independent, since exact elimination would take cubic time."""
+
+    def _independent(self) -> tuple[Span, list[Comparison]]:
+        reachable = [self.bounds.get(axis, x) for axis, x in enumerate(self.point)]
+        unsolved = set(unproven(self.targets, reachable))
+        return Span(self.point, self.bounds, reachable), [t for t in self.targets if t in unsolved]
+
+    def _enclose(self, solved: Sequence[Comparison], room: Mapping[int, float]) -> Box | None:
+        root: Box | None = sparse_test().enclose_root(solved, self.point, room)
+        return root
 
 
 def _is_off(equation: Comparison, point: Box) -> bool:
