@@ -52,6 +52,7 @@ class SparseTest(Part):
     """
 
     is_used: bool = False
+    is_full: bool = False  # the last factors outgrew their memory
     effort: int = 0  # in interval operations, for the caller to read and reset
 
     @method

@@ -160,6 +160,7 @@ def _publish_columns(test: ByFactors, system: System) -> None:
         system.position[i] = factors.position[i]
     for step in range(factors.size):
         system.columns[step] = factors.columns[step]
+    test.is_full = factors.is_full
     test.effort, factors.effort = test.effort + (factors.effort >> 2), 0
 
 

@@ -9,13 +9,15 @@ import numpy as np
 
 from parbp.jit import Box, Boxes, Floats
 from parbp.kernel.lowering import lower
-from parbp.kernel.newton import is_regular_on, new_system, select_equations
+from parbp.kernel.newton import free_every_real, is_regular_on, new_system, select_equations
 from parbp.kernel.ranges import Ranges
+from parbp.kernel.sparse import is_large
 from parbp.kernel.subdivision import lower_bound
 from parbp.kernel.tape import Form, Kind
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Model, walk
 from parbp.model.constants import has_interval
+from parbp.provers.roots import Root, enclose_root, new_test, root_fields
 from parbp.reductions.consequences import FAR
 from parbp.reductions.presolve import presolve_if_simpler
 from parbp.search.measures.components import components
@@ -34,6 +36,8 @@ class Cause(Enum):
     OVERDETERMINED = "more equations than real variables"
     MULTIPLE_ROOT = "a multiple root, or a point where an equation is not smooth"
     OVERESTIMATION = "overestimation: terms that nearly cancel; factor them, or try a smaller eps"
+    FILL = "the size: the factors of the Jacobian outgrow the memory that a proof may take"
+    ILL_CONDITIONED = "a large system that is singular there, not smooth, or too ill-conditioned"
     CONDITIONS = "the border of the designs that hold in every scenario, or a proof that gave up"
     BORDER = "the border of a domain or of an inequality, which the boxes may only touch"
 
@@ -89,11 +93,22 @@ class Diagnosis:
             return Cause.OVERDETERMINED
         around = np.where(reals[:, None], box + np.outer(self._eps, [-0.5, 0.5]), box)
         border = Cause.CONDITIONS if self._has_scenarios else Cause.BORDER
+        if is_large(tape):
+            return self._obstacle_at(box) or border
         if self._is_regular_on(around):
             return border
         if not self._is_regular_in_pieces(around):
             return Cause.MULTIPLE_ROOT
         return border if self._has_scenarios or self._is_at_a_border(box) else Cause.OVERESTIMATION
+
+    def _obstacle_at(self, box: Box) -> Cause | None:
+        """What keeps the sparse Newton test from enclosing a root near the box's centre."""
+        root = Root(**root_fields(*new_test(self._system.work)))
+        root.solution[:] = box.mean(axis=1, keepdims=True)
+        free_every_real(root.system)
+        if select_equations(root.system, box, True) and enclose_root(root):
+            return None
+        return Cause.FILL if root.sparse.is_full else Cause.ILL_CONDITIONED
 
     def _is_regular_on(self, box: Box) -> bool:
         return not select_equations(self._system, box, True) or is_regular_on(self._system, box)

@@ -22,7 +22,7 @@ Array = NDArray[np.float64]
 
 _NEWTON_STEPS = 12
 _INFLATIONS = 8
-# With more equations than the first, the sparse test is tried. With more than the second, only that.
+# Above the first count the sparse test is tried, and above the second only that.
 FEW_EQUATIONS, MOST_DENSE = 200, 1000
 
 

@@ -30,5 +30,5 @@ def needing_scipy(module: str) -> ModuleType:
         return import_module(module)
     except ImportError:
         raise ParbpError(
-            'verifying a large system needs SciPy, which is in the extra "verify": pip install scipy'
+            'verifying a large system needs SciPy, from the extra "verify": pip install scipy'
         ) from None

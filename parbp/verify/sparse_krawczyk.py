@@ -47,7 +47,7 @@ class _Jacobian:
         self.middle, self.radius = (csr_array((each, where), shape) for each in (middle, radius))
 
     def matched(self, scales: Array) -> tuple[list[int], list[int]]:
-        """As many rows and columns as can be, paired so that the product of the pairs is largest."""
+        """Rows and columns in pairs, for which the product of the scaled entries is largest."""
         costs = abs(self.middle)
         costs.eliminate_zeros()
         logarithms = np.log2(costs.data) + np.log2(scales[costs.indices])

@@ -64,6 +64,15 @@ def draw(space: Space, random: Random, variable: int, x: Interval, target: int) 
 
 
 @entry
+def draw_level_point(space: Space, random: Random, box: Box, target: int, point: Floats) -> None:
+    """With the same luck for every variable, so that neighbours on a grid get like values."""
+    counter = random.counter
+    for i in range(len(box)):
+        random.counter = counter
+        point[i] = draw(space, random, i, box[i], target)
+
+
+@entry
 def draw_point(space: Space, random: Random, box: Box, target: int, point: Floats) -> None:
     for i in range(len(box)):
         point[i] = draw(space, random, i, box[i], target)

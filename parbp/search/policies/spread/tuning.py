@@ -41,6 +41,9 @@ EXTREME = 2.0
 # Steps of the tape in one cheap node, and passes over the tape in one shaving: with these, a box
 # takes about as long on a large model as on a small one.
 STEPS_OF_A_NODE, PASSES_OF_SHAVING = 4500.0, 60
+# In a large model, this share of the starts has all variables at one place of their ranges. From
+# independent values, Newton's method rarely reaches the smooth solution of a discretised equation.
+LEVEL_STARTS = 0.7
 # After so many failures a node is likely empty, and shaving is worth its cost.
 SHAVING_FROM = 4
 # Beyond BLIND_FROM failures, a dive makes the square of the excess in splits without looking for a

@@ -20,7 +20,7 @@ from parbp.search.policies.spread.aiming import Aim, approach, new_aim, set_aim
 from parbp.search.policies.spread.grid import Grid
 from parbp.search.policies.spread.marks import failures
 from parbp.search.policies.spread.witness_proofs import REJECTED, prove_witness
-from parbp.search.policies.targets import Target, any_target, draw, draw_point
+from parbp.search.policies.targets import Target, any_target, draw, draw_level_point, draw_point
 from parbp.search.space.features import Features
 from parbp.search.space.space import Space, is_countable
 from parbp.search.storage.found import Found
@@ -149,7 +149,9 @@ def _along_an_axis(finder: Finder, node: Node) -> bool:
 @compiled
 def _from_scratch(finder: Finder, node: Node) -> bool:
     random = finder.random
-    if failures(node) > 0 and uniform(random) < tuning.PROBES:
+    if finder.certifier.projector.is_sparse and uniform(random) < tuning.LEVEL_STARTS:
+        draw_level_point(finder.space, random, node.box, any_target(random), finder.point)
+    elif failures(node) > 0 and uniform(random) < tuning.PROBES:
         _pin_at_random(finder, node.box)
     else:
         draw_point(finder.space, random, node.box, any_target(random), finder.point)
@@ -232,6 +234,8 @@ def effort_of(projector: Projector) -> float:
 def _is_worth_retrying(finder: Finder, node: Node) -> bool:
     """Shallow nodes get more retries, since a failure there may delay a whole region for long."""
     allowed = tuning.RETRY_EFFORT * math.pow(tuning.RETRY_DECAY, float(node.depth))
+    if finder.certifier.projector.is_sparse and node.depth == 0:
+        return True  # splitting a large model is of little help
     return not finder.certifier.square and 1.0 + effort_of(finder.certifier.projector) < allowed
 
 
