@@ -5,9 +5,10 @@ import itertools
 import math
 from collections.abc import Collection, Sequence
 
+from parbp.verify.conditions import violated
 from parbp.verify.findings import Finding, Verdict
 from parbp.verify.graph import Box
-from parbp.verify.krawczyk import is_injective
+from parbp.verify.krawczyk import MOST_DENSE, is_injective
 from parbp.verify.ranges import Range
 from parbp.verify.solutions import NotShown, enclose_solution
 from parbp.verify.subdivision import find_obstacle, is_empty
@@ -146,7 +147,8 @@ def _check_somewhere(system: System, box: Box, witness: Box) -> Finding:
     try:
         enclose_solution(system, box, witness)
     except NotShown as failure:
-        if is_empty(system, box):
+        is_large = len(system.equations) > MOST_DENSE  # then splitting is slow, and of no use
+        if violated(system.conditions, box) if is_large else is_empty(system, box):
             return Finding(Verdict.REFUTED, "it holds no solution")
         return Finding(Verdict.UNDECIDED, str(failure))
     return _CONFIRMED

@@ -35,7 +35,10 @@ def enclose_solution(system: System, box: Box, start: Box) -> Box:
     interior = {axis: x for axis, x in bounds.items() if x.lo < start[axis].lo < x.hi}
     if len(system.equations) > FEW_EQUATIONS:
         try:
-            return _SparseAttempt(system, interior, start).solve()
+            if len(system.equations) <= len(interior) < len(bounds):
+                with contextlib.suppress(NotShown):
+                    return _SparseAttempt(system, interior, start).solve()
+            return _SparseAttempt(system, bounds, start).solve()
         except NotShown as failure:
             if min(len(system.equations), len(bounds)) > MOST_DENSE:
                 raise NotShown(f"{failure}; {_ONLY_REGULAR}") from None

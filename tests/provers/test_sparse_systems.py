@@ -41,11 +41,12 @@ def planted(shape, seed, size=144, spare=0):
     for i in range(size):
         others = neighbours(shape, i, size, random) + [size + i] * (i < spare)
         weights = (random.integers(1, 64, len(others)) * random.choice([-1, 1], len(others))) / 64
+        partner = others[0] if others else i
         own = float(random.choice([-1.5, 1.5]))
 
-        def side(v, i=i, others=others, weights=weights, own=own):
+        def side(v, i=i, others=others, weights=weights, own=own, partner=partner):
             linear = sum(float(w) * v[j] for w, j in zip(weights, others, strict=True))
-            return own * v[i] + linear + v[i] * v[others[0]] / 8
+            return own * v[i] + linear + v[i] * v[partner] / 8
 
         model.add(side(x) == float(side(root)))
     return model, root
@@ -170,7 +171,7 @@ def test_verify_confirms_a_large_proof(size, spare):
     model, root = planted("band", 3, size, spare)
     result = parbp.solve(model, start=root, max_solutions=1, max_nodes=20, workers=0)
     assert list(result.proofs) == ["exists" if spare else "unique"]
-    assert parbp.verify(result).confirmed == 1
+    assert parbp.verify(result).confirmed == [0]
 
 
 def test_verify_does_not_confirm_a_box_beside_the_root():

@@ -4,7 +4,7 @@ import math
 
 from parbp.heuristics.local.choosing import take_alternatives
 from parbp.heuristics.local.diving import enter_tables, narrow, pin
-from parbp.heuristics.local.large import descend_by_projection
+from parbp.heuristics.local.large import descend_sparsely
 from parbp.heuristics.local.program import evaluate_lines, restrict_to, scale_of
 from parbp.heuristics.local.sqp import minimise
 from parbp.heuristics.local.state import LocalSearch
@@ -75,7 +75,7 @@ def descend_within(local: LocalSearch, box: Box, point: Floats, tolerance: float
     if must_stop() or not enter_box(local, box, point):
         return False
     if program.size > local.most_dense:
-        return descend_by_projection(local, box, point, _DESCENT_EFFORT)
+        return descend_sparsely(local, box, point, tolerance, _DESCENT_EFFORT)
     budget = _DESCENT_EFFORT if tolerance < ROUGH else _DESCENT_EFFORT >> 2
     budget *= max(program.size * program.size // 10_000, 1)
     # With a low penalty the first steps follow the cost, and so may reach other minima than the

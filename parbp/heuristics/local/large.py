@@ -1,13 +1,26 @@
-"""Descent and proof where the free variables are too many for dense algebra: by projection."""
+"""Descent and proof where the free variables are too many for dense algebra."""
 
-from parbp.heuristics.local.program import cost_of, evaluate_lines
+import math
+
+from parbp.heuristics.local.program import (
+    Program,
+    cost_of,
+    evaluate_lines,
+    infeasibility,
+    linearise,
+)
 from parbp.heuristics.local.proof import hold_variables, prove_held
+from parbp.heuristics.local.sqp import FEASIBLE
 from parbp.heuristics.local.state import LocalSearch
 from parbp.heuristics.projection import project
-from parbp.jit import Box, Floats, Interval, copy, entry
+from parbp.jit import Box, Floats, Interval, compiled, copy, entry
+from parbp.kernel.boxes import clamp_point
+from parbp.kernel.discrete import is_discrete
 from parbp.provers.prover import Proof
 
 _MOST_PROJECTIONS = 24
+_BARRIER_BUDGETS = 25
+_ON_A_VALUE = 1e-4  # so near to a bound, a discrete variable is put on it
 _MARGIN = 1e-7  # by which a projection stays inside the inequalities
 
 
@@ -20,8 +33,42 @@ def _project(local: LocalSearch, box: Box, point: Floats) -> bool:
     return landed
 
 
+@compiled
+def _seems_feasible(program: Program, point: Floats) -> bool:
+    if evaluate_lines(program, point) >= 0:
+        return False
+    linearise(program)
+    return infeasibility(program) <= FEASIBLE
+
+
 @entry
-def descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: int) -> bool:
+def descend_sparsely(
+    local: LocalSearch, box: Box, point: Floats, tolerance: float, budget: int
+) -> bool:
+    """By the barrier method, and if that ends far from the feasible set, by projections."""
+    program = local.program
+    if local.sparse.descend(local.sqp.costs, point, tolerance, _BARRIER_BUDGETS * budget):
+        copy(box, local.below)
+        for i in range(len(box)):
+            x, t = box[i], point[i]
+            nearer = x.lo if t - x.lo < x.hi - t else x.hi
+            if program.objective_of[i] >= 0:
+                local.below[i] = Interval(-math.inf, x.hi)
+            elif is_discrete(local.tape, i) and abs(t - nearer) <= _ON_A_VALUE * min(
+                x.hi - x.lo, 1.0
+            ):
+                local.below[i], point[i] = Interval(nearer, nearer), nearer
+        if _seems_feasible(program, point):
+            return True
+        clamp_point(point, local.below, point)
+        if _project(local, local.below, point) and evaluate_lines(program, point) < 0:
+            return True
+    clamp_point(point, box, point)
+    return _descend_by_projection(local, box, point, budget)
+
+
+@compiled
+def _descend_by_projection(local: LocalSearch, box: Box, point: Floats, budget: int) -> bool:
     """Project onto the feasible set, and again under ever lower bounds on the objectives."""
     program, costs, trial = local.program, local.sqp.costs, local.sqp.trial
     deadline, share = program.effort + budget, 0.25

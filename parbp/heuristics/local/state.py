@@ -9,12 +9,22 @@ from parbp.heuristics.local.proof import Design, new_design
 from parbp.heuristics.local.quadratic import new_quadratic
 from parbp.heuristics.local.sqp import Sqp, new_sqp
 from parbp.heuristics.projection import Projector, new_projector
-from parbp.jit import Box, Floats, Struct
+from parbp.jit import Box, Floats, Part, Struct, method
+from parbp.jit.late import load_module
 from parbp.jit.random import Random
 from parbp.kernel.tape import Tape
 from parbp.kernel.workspace import Workspace, new_workspace
 
 _MOST_DENSE = 400  # free variables
+
+
+class SparseDescent(Part):
+    """Only a model with many variables needs one, and compiles it: see barrier.py."""
+
+    @method
+    def descend(self, costs: Floats, point: Floats, tolerance: float, budget: int) -> bool:
+        """From the point last evaluated to about a local minimum. False if it cannot be used."""
+        return False
 
 
 class LocalSearch(Struct):
@@ -31,8 +41,9 @@ class LocalSearch(Struct):
     diver: Diver
     chooser: Chooser
     design: Design
-    # With more than `most_dense` free variables, projection replaces the dense algebra.
+    # With more than `most_dense` free variables, these replace the dense algebra.
     most_dense: int
+    sparse: SparseDescent
     projector: Projector
     below: Box  # the box, with bounds on the objectives
     # By variable.
@@ -55,6 +66,9 @@ def new_local_search(tape: Tape, objectives: list[int], random: Random) -> Local
     qp, diver = new_quadratic(program, most_dense), new_diver(program, work)
     solution, below, root, origin, decisions, fork = np.zeros((6, variables, 2))
     fallback, current, candidate = np.zeros((3, variables))
+    sparse = SparseDescent()
+    if variables > most_dense:
+        sparse = load_module("parbp.heuristics.local.barrier").new_barrier(program)
     return LocalSearch(
         tape=tape,
         random=random,
@@ -66,6 +80,7 @@ def new_local_search(tape: Tape, objectives: list[int], random: Random) -> Local
         chooser=new_chooser(diver),
         design=new_design(qp, diver),
         most_dense=most_dense,
+        sparse=sparse,
         projector=new_projector(new_workspace(tape, eps)),  # whose rows are never settled
         below=below,
         root=root,

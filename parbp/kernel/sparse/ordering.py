@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from parbp.jit import Indices, Struct, compiled, entry
+from parbp.jit import Flags, Indices, Struct, compiled, entry
 from parbp.kernel.sparse.blocks import block_numbers
 from parbp.kernel.tape import Form, Kind, Tape
 from parbp.polling import poll
@@ -141,14 +141,9 @@ def _eliminate_some(graph: Graph) -> bool:
     return False
 
 
-def _by_least_degree(tape: Tape) -> Ordering:
-    count, variables, lengths = len(tape.form), len(tape.kind), np.diff(tape.scopes)
-    crowded = _CROWDED * math.sqrt(count)
-    is_plain = (lengths <= crowded) & (tape.form < Form.TABLE)
-    is_link = (np.diff(tape.watching) <= crowded) & (tape.kind != Kind.FIXED)
-    rows = np.repeat(np.arange(count), lengths)
-    kept = is_plain[rows] & is_link[tape.scope]
-    rows, columns = rows[kept], tape.scope[kept]
+def _by_least_degree(is_plain: Flags, rows: Indices, columns: Indices) -> Ordering:
+    """Each of `rows` is in the clique beside it in `columns`. The rows not plain go last."""
+    count, variables = len(is_plain), int(columns.max(initial=0)) + 1
     counts = np.bincount(rows, minlength=count)
     sizes = np.bincount(columns, minlength=variables + count)
     members = np.zeros(len(rows) + count + min(_FILL_BY_ENTRY * len(rows), MOST_FILL), np.int32)
@@ -158,7 +153,7 @@ def _by_least_degree(tape: Tape) -> Ordering:
     graph = Graph(
         firsts=(np.cumsum(counts) - counts).astype(np.int32),
         counts=counts.astype(np.int32),
-        cliques=columns.astype(np.int32),
+        cliques=columns[np.argsort(rows, kind="stable")].astype(np.int32),
         degree=degree,
         before=before,
         after=after,
@@ -177,8 +172,26 @@ def _by_least_degree(tape: Tape) -> Ordering:
         poll()
     first = graph.order[: graph.done]
     rest = np.setdiff1d(np.arange(count), first)
-    fill = graph.used + count * int(np.sum(~is_link)) + variables * int(np.sum(lengths > crowded))
+    fill = graph.used + count * int(np.sum(~is_plain))
     return Ordering(np.concatenate([first, rest]).astype(np.int32), fill)
+
+
+def symmetric_ordering(size: int, rows: Indices, columns: Indices) -> Ordering:
+    """For pivots on the diagonal, given the places of the entries on one side of it."""
+    ends = np.column_stack([rows, columns])
+    is_plain = np.bincount(ends.ravel(), minlength=size) <= _CROWDED * math.sqrt(size)
+    ends = ends[is_plain[ends].all(axis=1)]
+    return _by_least_degree(is_plain, ends.ravel(), np.arange(ends.size, dtype=np.int32) >> 1)
+
+
+def _by_shared_variables(tape: Tape) -> Ordering:
+    count, lengths = len(tape.form), np.diff(tape.scopes)
+    crowded = _CROWDED * math.sqrt(count)
+    is_plain, is_link = lengths <= crowded, np.diff(tape.watching) <= crowded
+    rows = np.repeat(np.arange(count, dtype=np.int32), lengths)
+    kept = is_plain[rows] & (is_link & (tape.kind != Kind.FIXED))[tape.scope]
+    order, fill = _by_least_degree(is_plain, rows[kept], tape.scope[kept])
+    return Ordering(order, fill + len(rows) + count * int(np.sum(~is_link)))
 
 
 def _in_blocks(tape: Tape, rows: Indices) -> Indices:
@@ -200,6 +213,6 @@ _known: WeakKeyDictionary[Tape, Ordering] = WeakKeyDictionary()  # many parts sh
 
 def ordering_of(tape: Tape) -> Ordering:
     if tape not in _known:
-        rows, fill = _by_least_degree(tape)
+        rows, fill = _by_shared_variables(tape)
         _known[tape] = Ordering(_in_blocks(tape, rows), fill)
     return _known[tape]
