@@ -93,13 +93,11 @@ class Projector(Part):
 def new_projector(work: Workspace) -> Projector:
     tape = work.tape
     variables, constraints = len(tape.kind), len(tape.form)
-    new, rows = Projector, min(constraints, 2 * variables + 8, _MOST_ROWS)
-    dense_rows = 0 if is_large(tape) else rows
-    if dense_rows < rows:
-        new, rows = (
-            load_module("parbp.heuristics.sparse_projection").new_sparse_projector,
-            constraints,
-        )
+    rows = dense_rows = min(constraints, 2 * variables + 8, _MOST_ROWS)
+    new = Projector
+    if is_large(tape):
+        new = load_module("parbp.heuristics.sparse_projection").new_sparse_projector
+        rows, dense_rows = constraints, 0
     return new(
         tape=tape,
         at=new_pointwise(tape),

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from parbp.interval.sets import EMPTY, LARGEST, intersect, is_empty, magnitude, subset
+from parbp.interval.sets import intersect, is_empty, magnitude, subset
 from parbp.jit import (
     Box,
     Flags,
@@ -42,6 +42,7 @@ from parbp.provers.combination import (
     new_combination,
     start_sum,
 )
+from parbp.provers.limits import domain_of, target_of
 from parbp.provers.prover import Proof, Singular
 from parbp.provers.ratios import (
     NOUGHT,
@@ -142,14 +143,6 @@ def new_active_set(tape: Tape) -> ActiveSet:
     )
 
 
-@entry
-def domain_of(tape: Tape, i: int, is_moved: bool) -> Interval:
-    """Where a proof may put a variable. It is finite, since at infinity 1 / x would pass for 0."""
-    x = tape.outer[i] if tape.kind[i] == Kind.FIXED else tape.inner[i]
-    x = tape.reach[i] if is_moved and tape.reach[i].lo <= tape.reach[i].hi else x
-    return Interval(max(x.lo, -LARGEST), min(x.hi, LARGEST))
-
-
 @compiled
 def _start_in(active: ActiveSet, box: Box, point: Floats) -> bool:
     for row in range(len(active.is_tight)):
@@ -238,27 +231,13 @@ def _rank_rows(active: ActiveSet) -> int:
     return count
 
 
-@compiled
-def _target_of(tape: Tape, limit: int) -> Interval:
-    """An interval that holds a value which satisfies the row: the exact limit, if it is known."""
-    row = limit >> 1
-    certain, allowed, exact = tape.certain[row], tape.allowed[row], read(tape.exact_limits, limit)
-    if tape.form[row] == Form.EQUATION or equal(exact, read(tape.exact_limits, limit ^ 1)):
-        return allowed if allowed.lo <= allowed.hi else EMPTY
-    if not certain.lo <= certain.hi:
-        return EMPTY
-    inside, outside = (certain.hi, allowed.hi) if limit & 1 else (certain.lo, allowed.lo)
-    outside = outside if exact.bottom != 0 else inside
-    return Interval(min(inside, outside), max(inside, outside))
-
-
 @entry
 def _solve_for(active: ActiveSet, row: int) -> None:
     """At the limit that is nearer to the row's value, which must be at hand."""
     tape = active.tape
     x, value = tape.allowed[row], active.work.values[tape.root[row]].lo
     limit = active.limits[row] = 2 * row + (0 if value - x.lo < x.hi - value else 1)
-    active.is_solved[row], active.root.system.targets[row] = True, _target_of(tape, limit)
+    active.is_solved[row], active.root.system.targets[row] = True, target_of(tape, limit)
 
 
 @entry

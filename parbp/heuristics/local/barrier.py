@@ -30,13 +30,14 @@ from parbp.kernel.boxes import clamp
 
 _MOST_STEPS, _MOST_CUTS, _MOST_STALLS = 200, 8, 15
 _FIRST_BARRIER, _LEAST_GAP = 0.1, 1e-8  # the latter as a share of the cost
+_PACE = 1e-3  # the barrier stays above this share of the rows' error
 _TO_THE_BORDER = 0.995  # the share of the way that a step may go
 # These are in units of the lines' scales.
 _INSET = 1e-2  # of the first position
 _SLACKENING = 1e-9  # of a row's limits, so that they have an inside
 _SOFTNESS = 1e-8  # of an equation, which keeps the matrix regular if it depends on others
 _FEASIBLE = 1e-7
-_FIRST_DAMPING, _LEAST_DAMPING = 1e-2, 1e-8
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-2, 1e-8, 1e6
 _MOST_SPREAD = 1e6  # between a bound's multiplier and the barrier's slope
 
 
@@ -78,7 +79,8 @@ class Barrier(SparseDescent):
             if self.barrier <= least and abs(cost - before) <= gap and self.error <= _FEASIBLE:
                 break
             fall = 0.2 if share > 0.8 else 0.5 if share > 0.4 else 0.8 if share > 0.1 else 1.0
-            self.barrier = max(fall * self.barrier, 0.5 * least)
+            is_early = self.barrier < _PACE * self.error  # the limits would block the way there
+            self.barrier = max(self.barrier if is_early else fall * self.barrier, 0.5 * least)
         return True
 
 
@@ -262,11 +264,11 @@ def _take_step(state: Barrier, costs: Floats, point: Floats) -> float:
             if is_nearer or (is_lower and new_distance <= state.most_distance):
                 _advance(state, share, dual)
                 copy(trial, point)
-                factor = 0.25 if cuts == 0 and state.system.is_convex else 4.0
-                state.damping = max(factor * state.damping, _LEAST_DAMPING)
+                factor = 4.0 if cuts > 1 or not state.system.is_convex else 1.0 if cuts else 0.25
+                state.damping = min(max(factor * state.damping, _LEAST_DAMPING), _MOST_DAMPING)
                 return share
         share *= 0.4
-    state.damping = max(100.0 * state.damping, _FIRST_DAMPING)
+    state.damping = min(max(100.0 * state.damping, _FIRST_DAMPING), _MOST_DAMPING)
     evaluate_lines(program, point)
     _measure(state, costs, point, 0.0)
     return 0.0

@@ -25,7 +25,8 @@ from parbp.kernel.discrete import is_discrete, nearest_value
 from parbp.kernel.evaluation import evaluate, regularity_of
 from parbp.kernel.tape import Form
 from parbp.kernel.workspace import backtrack
-from parbp.provers.active_set import ActiveSet, domain_of, new_active_set, prove_active
+from parbp.provers.active_set import ActiveSet, new_active_set, prove_active
+from parbp.provers.limits import domain_of
 from parbp.provers.prover import Proof
 
 # Each attempt has a margin, and a distance within which a variable is held at its bound, both in
