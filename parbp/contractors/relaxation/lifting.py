@@ -12,7 +12,7 @@ from parbp.interval.dispatch import forward
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, ONE, ZERO
 from parbp.jit import Interval
-from parbp.kernel.alternatives.switches import Switch, switches_of
+from parbp.kernel.alternatives.switches import Switch
 from parbp.kernel.tape import DECIMAL, Form, Tape
 from parbp.polling import poll
 
@@ -65,17 +65,22 @@ class Lifting:
     """
 
     def __init__(
-        self, tape: Tape, most_columns: float = math.inf, rows: Sequence[int] | None = None
+        self,
+        tape: Tape,
+        most_columns: float = math.inf,
+        rows: Sequence[int] | None = None,
+        switches: Sequence[Switch] = (),
     ) -> None:
         """Lift the tape's `rows`, by default all of them.
 
+        Of a row with one of the `switches`, only the body is lifted, and that need not hold.
         Products do not count towards `most_columns`, since rewriting may replace them.
         """
         is_lifted = np.full(len(tape.form), rows is None)
         is_lifted[list(rows or ())] = True
         steps = np.repeat(is_lifted, np.diff(tape.steps))
         roots = tape.root.tolist()
-        switch_of = {each.row: each for each in switches_of(tape) if is_lifted[each.row]}
+        switch_of = {each.row: each for each in switches if is_lifted[each.row]}
         for switch in switch_of.values():
             steps[tape.steps[switch.row + 1] - 1], roots[switch.row] = False, switch.body
         variables = len(tape.kind)

@@ -25,6 +25,7 @@ from parbp.interval.handler import Handler, Operands, handler_of
 from parbp.interval.opcodes import Op
 from parbp.interval.sets import ENTIRE, ZERO
 from parbp.jit import Box, Bytes, Flags, Floats, Indices, Struct, inlined
+from parbp.kernel.alternatives.switches import switches_of
 from parbp.kernel.tape import Kind, Tape
 
 CUTS = 8  # rows kept for each term: the even ones bound it from below, the odd ones from above
@@ -108,7 +109,8 @@ def new_programme(tape: Tape, estimates: Estimates, wanted: bool = True) -> Prog
     steps = np.diff(tape.steps)[short].sum()
     if wanted and steps <= _MOST_STEPS and len(tape.kind) <= _MOST_COLUMNS:
         with contextlib.suppress(TooManyColumns):
-            lifting = Lifting(tape, _MOST_COLUMNS + _UNUSED_COLUMNS, short.tolist())
+            most_columns = _MOST_COLUMNS + _UNUSED_COLUMNS
+            lifting = Lifting(tape, most_columns, short.tolist(), switches_of(tape))
             collect_logarithms(lifting)
             rewrite_convex_forms(lifting)
             multiply_equations(lifting)
