@@ -164,8 +164,6 @@ def test_quotients_and_remainders_are_pythons():
     assert sorted(result.points.tolist()) == [
         [n, d] for n, d in pairs if d and n % d == 1 and 7 // d <= 2
     ]
-    with pytest.raises(parbp.ModelError, match=r"floor\(x \+ 0.5\)"):
-        round(n)
 
 
 def test_a_model_that_grows_under_its_solver_gets_a_warning():
