@@ -18,6 +18,7 @@ from parbp.version import __version__
 
 if TYPE_CHECKING:
     from parbp.questions.single_run import optimize, pareto, solve  # noqa: I001, a line each fills a page
+    from parbp.questions.evaluate.evaluation import Evaluation, evaluate
     from parbp.questions.explain.explanation import Explanation, explain
     from parbp.questions.families.families import Families
     from parbp.questions.flexibility.flexibility import Flexibility, flexibility
@@ -45,7 +46,7 @@ __all__ = [  # noqa: RUF022, grouped by purpose
     "Model", "any_of", "all_of", "load", "loads", "from_pyomo", "to_pyomo", "from_sklearn",
     "solve", "optimize", "pareto", "Solver", "Strategy",
     "Result", "Optimum", "Front", "load_result",
-    "sweep", "Sweep", "explain", "Explanation", "Families",
+    "sweep", "Sweep", "evaluate", "Evaluation", "explain", "Explanation", "Families",
     "tolerances", "Tolerances", "flexibility", "Flexibility", "verify",
     "ParbpError", "ModelError", "OptionError", "ParbpWarning",
     "pi", "sqrt", "exp", "ln", "log", "log10",
@@ -78,6 +79,8 @@ _HOMES = {  # the other names are mathematics
     "Front": "questions.result",
     "sweep": "questions.sweep.sweep",
     "Sweep": "questions.sweep.table",
+    "evaluate": "questions.evaluate.evaluation",
+    "Evaluation": "questions.evaluate.evaluation",
     "explain": "questions.explain.explanation",
     "Explanation": "questions.explain.explanation",
     "Families": "questions.families.families",

@@ -13,6 +13,7 @@ import typer
 
 from parbp.cli import (
     check,
+    evaluate,
     experiment,
     explain,
     families,
@@ -44,6 +45,7 @@ app.command()(optimize.pareto)
 app.command()(sweep.sweep)
 app.command()(resume.resume)
 app.command()(families.families)
+app.command()(evaluate.evaluate)
 app.command()(explain.explain)
 app.command()(tolerances.tolerances)
 app.command()(flexibility.flexibility)

@@ -32,7 +32,7 @@ class Pinned(NamedTuple):
 
 def pinned(
     model: Model,
-    values: Mapping[int, float],
+    values: Mapping[int, float | Constant],
     tolerance: Mapping[str, Amount] | None,
 ) -> Pinned:
     """`values` are by place. Equations are solved for the other variables wherever they can be."""
@@ -43,7 +43,8 @@ def pinned(
     followers = sorted({i for block in roles.blocks for i in block.variables} - free)
     held = [model.variables[place] for place in values if place not in followers]
     adjusted = roles.with_followers(roles.adjustable)
-    near = {i: _around(model.variables[i], values[i]) for i in followers if i not in adjusted}
+    rooted = (model.variables[i] for i in followers if i not in adjusted)
+    near = {each.index: _around(each, float(values[each.index])) for each in rooted}
     exact = [each for each in held if each.index not in roles.deviating]
     amounts = amounts_by_place(model, tolerance or {})
     for variable in exact:
@@ -58,10 +59,10 @@ def pinned(
     )
 
 
-def _held(variable: Variable, value: float, roles: Roles) -> Variable:
+def _held(variable: Variable, value: float | Constant, roles: Roles) -> Variable:
     name, place = variable.name, variable.index
     if variable.kind == "choice":
-        listed = min(variable.values, key=lambda each: abs(float(each) - value))
+        listed = min(variable.values, key=lambda each: abs(float(each) - float(value)))
         return Variable(name, place, "choice", (listed, listed), (listed,))
     number = as_constant(value)
     if place not in roles.deviating:

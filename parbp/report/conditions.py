@@ -30,11 +30,14 @@ def to_bear(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, s
         return {}
     from parbp.report.deviations import roles  # loads the compiler
 
+    return demands(model, tolerance) | roles(model, tolerance)
+
+
+def demands(model: Model, tolerance: Mapping[str, Amount] | None) -> dict[str, str]:
     return {
         "uncertain": uncertain_text(model),
         "tolerance": _tolerance(tolerance or {}),
         "adjusted": _adjustable(model, is_varied=bool(tolerance) or is_uncertain(model)),
-        **roles(model, tolerance),
     }
 
 

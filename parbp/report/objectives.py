@@ -1,6 +1,7 @@
 """What a summary says of an optimum, of a front, and of nearly optimal designs."""
 
 import math
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -164,20 +165,29 @@ def _best_design(result: Any) -> str:
 
 def design_text(model: Model, point: "Floats", rounder: "DesignRounder | None" = None) -> str:
     """A solution's variables and outputs. What differs between scenarios is marked as nominal."""
-    from parbp.results.columns import Columns  # these load the compiler
-    from parbp.results.decimals import DesignRounder
+    from parbp.results.decimals import DesignRounder  # loads the compiler
 
-    rounder, columns = rounder or DesignRounder(model), Columns(model, point[None])
-    names = shown_names(model)
-    shown = [v for v in model.variables if v.name in names[:_SHOWN] and not v.labels]
+    rounder, names = rounder or DesignRounder(model), shown_names(model)[:_SHOWN]
+    shown = [v for v in model.variables if v.name in names and not v.labels]
     decimals = rounder.rounded(point, shown[-1].index + 1 if shown else 0)
     texts = {v.name: value_text(v, decimals[v.index]) for v in shown}
+    varying = (name for name in names if name in model and rounder.varies(model[name]))
+    return listed_values(model, point, texts, dict.fromkeys(varying, " (nominal)"))
+
+
+def listed_values(
+    model: Model, point: "Floats", texts: Mapping[str, str], remarks: Mapping[str, str]
+) -> str:
+    """A line for each name. `texts` has the values that are not to be rounded in the usual way."""
+    from parbp.results.columns import Columns  # loads the compiler
+
+    names, columns, texts = shown_names(model), Columns(model, point[None]), dict(texts)
     for name, column in columns.parts.items():
         texts[name] = printable(part_text(model, name, str(column[0])))
     width = max((len(short(name)) for name in names[:_SHOWN]), default=0)
     lines = [
         f"{short(name):<{width}} = {texts.get(name) or _cell(columns[name][0])}"
-        + " (nominal)" * (name in model and rounder.varies(model[name]))
+        + remarks.get(name, "")
         for name in names[:_SHOWN]
     ]
     more = [f"and {len(names) - _SHOWN:,} more"] if len(names) > _SHOWN else []

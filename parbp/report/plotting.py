@@ -69,9 +69,10 @@ def plot_rows(table: "DesignTable", x: Axis | None, y: Axis | None, ax: Axes | N
     if len(shown) < 2:
         raise OptionError("a plot of a selection needs two variables or outputs")
     ax, values = _square(ax or _figure()), coordinates(table, shown)
-    for side, index, column in zip("xy", shown, values.T, strict=True):
-        ax.set(**{f"{side}lim": frame(column, np.empty(0), variables[index].outer)})
-        label_axis(ax, side, variables[index])
+    across, up = (frame(column, np.empty(0), (0, 1)) for column in values.T)
+    ax.set(xlim=across, ylim=up)
+    label_axis(ax, "x", variables[shown[0]])
+    label_axis(ax, "y", variables[shown[1]])
     for look, chosen in kinds(table.proofs).items():
         draw_markers(ax, values[chosen], look, marker_size(len(values)))
     return ax

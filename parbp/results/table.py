@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,9 +52,15 @@ class DesignTable:
     model: Model
     options: Options
     names: list[str]
-    points: NDArray[np.float64]
-    boxes: NDArray[np.float64]
-    proofs: NDArray[np.str_]
+
+    if TYPE_CHECKING:  # a subclass stores these, or works them out when they are first read
+
+        @cached_property
+        def points(self) -> NDArray[np.float64]: ...
+        @cached_property
+        def boxes(self) -> NDArray[np.float64]: ...
+        @cached_property
+        def proofs(self) -> NDArray[np.str_]: ...
 
     @cached_property
     def parameters(self) -> Values:

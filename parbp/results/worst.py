@@ -67,7 +67,7 @@ class WorstCases:
         """By label, the least for a shared one. If no constraint has a label, by inequality."""
         constraints = reported(self._model)
         by_label: dict[str, Worst] = {}
-        for constraint, new in zip(constraints, self._least(constraints), strict=True):
+        for constraint, new in zip(constraints, self.least(constraints), strict=True):
             by_label[constraint.label] = _lesser(by_label.get(constraint.label, new), new)
         return by_label
 
@@ -80,7 +80,7 @@ class WorstCases:
     def margins(self) -> Floats:
         """Each design's least slack in an inequality or a bound, as a share of its mean there."""
         limits = limits_of(self._model)
-        slacks = [each.values for each in self._least(limits)]
+        slacks = [each.values for each in self.least(limits)]
         sizes = values_at(self._model, (limit.right for limit in limits), self._points)
         return margins(np.reshape(slacks, sizes.shape[::-1]).T, sizes)
 
@@ -100,8 +100,8 @@ class WorstCases:
     def _roles(self) -> Roles:
         return Roles(self._model, self._tolerance)
 
-    def _least(self, constraints: Sequence[Constraint]) -> list[Worst]:
-        """They need not be the model's own."""
+    def least(self, constraints: Sequence[Constraint]) -> list[Worst]:
+        """The least slack of each. They need not be the model's own."""
         model, own = self._model, set(map(id, self._model.constraints))
         further = [each for each in constraints if id(each) not in own]
         search = scenario_search(

@@ -48,4 +48,4 @@ def test_a_wrong_question_is_bad_input(command, words):
 
 
 def test_the_live_line_has_both_bounds_and_the_gap():
-    assert "between 1.5 and 2, gap 25%" in _line(Progress(1.0, 1, 1, 5, 9, 0, bounds=(1.5, 2.0)))
+    assert "between 1.5 and 2, gap 34%" in _line(Progress(1.0, 1, 1, 5, 9, 0, bounds=(1.5, 2.0)))

@@ -21,7 +21,7 @@ OPTIONS |= {
 RUNNING = {each.name: each.default for each in fields(Limits)}
 RUNNING |= {"progress": None, "checkpoint": None, "checkpoint_interval": 60.0}
 QUESTIONS = [parbp.solve, parbp.optimize, parbp.pareto, parbp.tolerances, parbp.explain]
-QUESTIONS += [parbp.flexibility, parbp.sweep]
+QUESTIONS += [parbp.flexibility, parbp.sweep, parbp.evaluate]
 PUBLIC = {name: getattr(parbp, name) for name in parbp.__all__}
 
 

@@ -22,12 +22,12 @@ def given_values(design: Any, model: Model) -> dict[int, float]:
     design = only_design(design, model, "design")
     values = values_of(design, model, lower(model)[0], range(len(model.variables)), "design")
     for variable in model.variables if isinstance(design, Mapping) else ():
-        _check_role(variable, values[variable.index])
+        check_role(variable, values[variable.index])
     given = (each for each in model.variables if each.is_design and each.only_value is None)
     return {v.index: float(values[v.index]) for v in given if not math.isnan(values[v.index])}
 
 
-def _check_role(variable: Variable, value: float) -> None:
+def check_role(variable: Variable, value: float) -> None:
     if variable.adjustable and variable.only_value is None and not math.isnan(value):
         raise OptionError(
             f"{variable.name} is adjustable, and so no part of a design: leave it out"

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from parbp.errors import OptionError, suggestion
 from parbp.jit import Floats, Interval
 from parbp.kernel.discrete import snap
 from parbp.kernel.tape import Kind, Tape
-from parbp.model import Model, TableConstraint, Variable
+from parbp.model import Constant, Model, TableConstraint, Variable
+from parbp.model.constants import as_constant
 from parbp.model.labels import catalogues_of, text_columns
 from parbp.model.naming import flattened
 from parbp.reductions.deviating import places_named
@@ -27,14 +29,7 @@ def values_of(
     `noun` is what errors call the point.
     """
     variables, point = model.variables, only_design(point, model, noun)
-    if hasattr(point, "keys"):
-        given = dict(_by_place(point, model, noun))
-    elif isinstance(point, Iterable) and not isinstance(point, str):
-        given = dict(enumerate(point))
-        if len(given) != len(variables):
-            raise OptionError(f"the {noun} has {len(given)} values for {len(variables)} variables")
-    else:
-        raise OptionError(f"the {noun} must be a sequence or a dict, and not {point!r:.60}")
+    given = dict(entries_of(point, model, noun))
     values = np.where(tape.kind == Kind.FIXED, tape.outer[:, 0], math.nan)
     for variable in variables:
         if variable.nominal is not None:
@@ -62,6 +57,18 @@ def only_design(given: Any, model: Model, noun: str) -> Any:
     others = {each.name for each in model.variables if not each.is_design}
     pairs = zip(given.model.variables, points[0].tolist(), strict=True)
     return {each.name: value for each, value in pairs if each.is_design and each.name not in others}
+
+
+def entries_of(point: Any, model: Model, noun: str) -> list[tuple[int, object]]:
+    """The place of each variable that a dict or a sequence gives, and what it gives."""
+    if hasattr(point, "keys"):
+        return list(_by_place(point, model, noun))
+    if not isinstance(point, Iterable) or isinstance(point, str):
+        raise OptionError(f"the {noun} must be a sequence or a dict, and not {point!r:.60}")
+    given, count = list(enumerate(point)), len(model.variables)
+    if len(given) != count:
+        raise OptionError(f"the {noun} has {len(given)} values for {count} variables")
+    return given
 
 
 def _by_place(point: Any, model: Model, noun: str) -> Iterator[tuple[int, object]]:
@@ -95,12 +102,17 @@ def _part(catalogue: TableConstraint, name: str, part: object) -> Iterator[tuple
             yield variable.index, float(cells[0][0])
 
 
-def _number(value: object, variable: Variable, tape: Tape, noun: str) -> float:
+def finite_number(value: object, variable: Variable, noun: str) -> Constant:
+    """That of a label, or the number as a model would read it."""
     if isinstance(value, str) and variable.labels:
-        value = float(variable.value_labelled(value))
-    if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+        return variable.value_labelled(value)
+    if not (isinstance(value, numbers.Real | Decimal) and math.isfinite(value)):
         raise OptionError(f"the {noun}'s {variable.name} must be a finite number, not {value!r}")
-    t, (lo, hi) = float(value), tape.outer[variable.index]
+    return as_constant(value)
+
+
+def _number(value: object, variable: Variable, tape: Tape, noun: str) -> float:
+    t, (lo, hi) = float(finite_number(value, variable, noun)), tape.outer[variable.index]
     if not lo <= t <= hi:
         domain = f"outside its domain, [{lo:g}, {hi:g}]"
         raise OptionError(f"the {noun} is no solution: {variable.name} = {t!r} is {domain}")

@@ -12,6 +12,7 @@ from parbp.jit import Box
 from parbp.model import Constant, Constraint, Expression, Model, Variable
 from parbp.model.alternatives import variables_picking
 from parbp.model.amounts import Amount, constant_of
+from parbp.model.constants import as_constant
 from parbp.model.expression import exact_value
 from parbp.model.rationals import Bounds, enclose
 from parbp.reductions.deviating import amounts_by_place
@@ -38,6 +39,11 @@ class Deviation(NamedTuple):
 
     def applied(self, value: Expression, move: Expression) -> Expression:
         return value * move if self.is_share else value + move
+
+    def ends(self, value: Constant) -> tuple[Constant, Constant]:
+        """The least and the greatest that it can make of this value."""
+        reach = self.radius * abs(value) if self.is_share else self.radius
+        return as_constant(value - reach), as_constant(value + reach)
 
     def room(self, variable: Variable) -> list[Constraint]:
         """The constraints that keep all its deviations in the variable's domain."""
