@@ -15,6 +15,7 @@ from parbp.version import __version__
 if TYPE_CHECKING:
     from parbp.model import Model, Variable
     from parbp.results.boxes import Findings
+    from parbp.results.sensitivity.slopes import Sensitivities
     from parbp.results.table import DesignTable
 
 _ROWS_AT_ONCE = 10_000
@@ -136,7 +137,24 @@ def _of_the_objectives(result: Any) -> dict[str, Any]:
         "proof": result.proof,
         "point": result.point.tolist() if found else None,
         "box": [list(map(finite_or_none, pair)) for pair in result.box.tolist()] if found else None,
+        "sensitivities": _of_the_slopes(result.sensitivities),
     }
+
+
+def _of_the_slopes(found: "Sensitivities") -> dict[str, Any]:
+    groups = {
+        "parameters": found.of_parameters,
+        "labels": found.of_labels,
+        "bounds": found.of_bounds,
+    }
+    members = {
+        title: {
+            name: {"slope": finite_or_none(slope), "relative": finite_or_none(relative)}
+            for name, (slope, relative) in group.items()
+        }
+        for title, group in groups.items()
+    }
+    return {**members, "held": found.held, "note": found.note or None}
 
 
 def json_text(result: "Findings") -> Iterator[str]:

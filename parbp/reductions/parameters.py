@@ -67,6 +67,13 @@ def values_of(model: Model) -> Values:
     return Values({each.name: _as_float(number) for each, number in numbers.items()})
 
 
+def settable(model: Model) -> list[str]:
+    """The names of the parameters that can be set, and that follow no other."""
+    given = model.binding.given
+    free = (p for p in model.parameters.values() if p.name in given or not p.is_derived)
+    return [each.name for each in free if each.fixes is None]
+
+
 def as_variables(
     model: Model, names: Iterable[str] | None = None
 ) -> tuple[Model, dict[str, Variable]]:
@@ -76,9 +83,7 @@ def as_variables(
     variables stay numbers, and their `formulas` say how they move with the new variables.
     """
     model, given = bind(model), model.binding.given
-    if names is None:
-        free = (p for p in model.parameters.values() if p.name in given or not p.is_derived)
-        names = [each.name for each in free if each.fixes is None]
+    names = settable(model) if names is None else names
     numbers, new = _numbers(model, given), dict[str, Variable]()
     for place, name in enumerate(names, start=len(model.variables)):
         number = as_constant(numbers[model.parameters[name]])

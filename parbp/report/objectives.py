@@ -10,6 +10,7 @@ from parbp.formats.escaping import printable
 from parbp.model import Model, Objective, Variable
 from parbp.report.conditions import worst_objectives
 from parbp.report.rounded import IF_MOVED
+from parbp.report.sensitivities import slopes_text
 from parbp.report.wording import (
     counted,
     decimal_text,
@@ -94,6 +95,7 @@ def facts(result: Any) -> dict[str, str]:
         "cause": _why_unbounded(result),
         "design": "" if result.point is None else _best_design(result),
         "worst": worst_objectives(result),
+        "slopes": slopes_text(result),
     }
 
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from parbp.float_state import standard_floats_throughout
 from parbp.jit import Ints
 from parbp.results.boxes import Findings
 from parbp.results.postsolve import in_user_variables
@@ -17,6 +18,9 @@ from parbp.search.measures.indicators import Indicators
 from parbp.search.measures.pending import box_batches, count_boxes
 from parbp.search.search import Search
 from parbp.search.unstarted import Unstarted
+
+if TYPE_CHECKING:
+    from parbp.results.sensitivity.slopes import Sensitivities
 
 _HISTORY = np.dtype([("elapsed", float), ("nodes", int), ("lower", float), ("upper", float)])
 
@@ -54,6 +58,7 @@ class Designs(Findings):
         return (batch[:, : len(self.names)] for batch in box_batches(self._undecided))
 
 
+@standard_floats_throughout
 class BestDesign(Designs):
     def __init__(
         self, search: Search | Unstarted, status: str, default_limits: bool = False
@@ -62,6 +67,10 @@ class BestDesign(Designs):
         super().__init__(search, status, default_limits)
         self.bounds: tuple[float, float] = search.bounds
         self._records = list(search.records)
+        scenarios = search.problem.scenarios
+        self._scenarios = (
+            None if scenarios is None else scenarios[:, 1 : 1 + len(self.names)].copy()
+        )
         self.point = self.points[0] if len(self.points) else None
         self.box = self.boxes[0] if len(self.points) else None
         self.proof = str(self.proofs[0]) if len(self.points) else None
@@ -71,6 +80,13 @@ class BestDesign(Designs):
     def design(self) -> dict[str, Any] | None:
         """By name, the parts and the variables that are neither uncertain nor adjustable."""
         return None if self.point is None else Row(self, 0).design
+
+    @cached_property
+    def sensitivities(self) -> "Sensitivities":
+        """By parameter, by label and by active bound, the optimum's slope. Local, and no proof."""
+        from parbp.results.sensitivity.slopes import sensitivities_of
+
+        return sensitivities_of(self, self._scenarios)
 
     @cached_property
     def history(self) -> NDArray[np.void]:

@@ -43,16 +43,16 @@ def limits_of(model: Model) -> list[Constraint]:
 def slack_of(constraint: Constraint) -> Expression:
     """That of its best alternative. It is infinite where a condition turns the constraint off."""
     tree = tree_of(constraint)
-    return _of_comparison(constraint) if tree is constraint else _slack(tree)
+    return _of_comparison(constraint) if tree is constraint else slack_of_tree(tree)
 
 
-def _slack(tree: Tree) -> Expression:
+def slack_of_tree(tree: Tree) -> Expression:
     if isinstance(tree, When):
-        return tree.condition.select(_slack(tree.body), _UNLIMITED)
+        return tree.condition.select(slack_of_tree(tree.body), _UNLIMITED)
     if isinstance(tree, AllOf):
-        return combine(Op.MIN, map(_slack, tree.members))
+        return combine(Op.MIN, map(slack_of_tree, tree.members))
     if isinstance(tree, AnyOf):
-        return -combine(Op.EITHER, (-_slack(member) for member in tree.members))
+        return -combine(Op.EITHER, (-slack_of_tree(member) for member in tree.members))
     if compared_value(tree):  # one value of a discrete variable is no nearer than another
         return condition_of(tree).select(_UNLIMITED, -_UNLIMITED)
     return _of_comparison(tree)

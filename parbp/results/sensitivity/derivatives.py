@@ -1,0 +1,96 @@
+"""The values and the gradients of a programme's cost and limits, and whether they are smooth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from parbp.jit import Flags, Floats, FloatTable, Ints
+from parbp.kernel.evaluation import enclose_gradient
+from parbp.kernel.lowering import lower
+from parbp.kernel.points import gradient, new_pointwise, value_of
+from parbp.kernel.tape import scope_of
+from parbp.kernel.workspace import new_workspace
+from parbp.model import Expression, Model
+
+# A gradient is enclosed on two boxes, with these radii as shares of the variables' scales. Where it
+# is smooth, the enclosures differ in width as the boxes do. At a kink, both span its jump.
+_NEAR, _FAR = 1e-7, 1e-5
+_AS_WIDE = 0.2
+_ROUNDING = 1e-9  # of the largest entry of a gradient
+
+
+class Derivatives:
+    """Its rows are the given expressions, of a model without constraints."""
+
+    def __init__(self, model: Model, expressions: Sequence[Expression]) -> None:
+        self.tape, _ = lower(model, expressions)
+        self._at, self._size = new_pointwise(self.tape), len(model.variables)
+        self._work = new_workspace(self.tape, np.zeros(self._size))
+        self._row_of = np.repeat(np.arange(len(expressions)), np.diff(self.tape.scopes))
+
+    def evaluate(self, point: Floats, rows: Ints) -> Floats:
+        """Their values. The next two methods then read the gradients of these rows."""
+        at, values = self._at, np.empty(len(rows))
+        at.values[: self._size] = point
+        for k, row in enumerate(rows.tolist()):
+            values[k] = value_of(at, row)
+            gradient(at, row)
+        return values
+
+    def jacobian(self, rows: Ints) -> FloatTable:
+        lines = np.full(len(self.tape.form), -1)
+        lines[rows] = np.arange(len(rows))
+        table = np.zeros((len(rows) + 1, self._size))  # the last line takes the other rows
+        table[lines[self._row_of], self.tape.scope] = self._at.slopes
+        return table[:-1]
+
+    def norms(self, scales: Floats) -> Floats:
+        """By row, the length of its gradient where each variable is measured in its scale."""
+        norms = np.zeros(len(self.tape.form))
+        np.hypot.at(norms, self._row_of, self._at.slopes * scales[self.tape.scope])
+        return norms
+
+    def scope(self, row: int) -> list[int]:
+        return scope_of(self.tape, row)
+
+    def is_continuous(self, row: int, point: Floats, scales: Floats) -> bool:
+        return self._widths(row, point, _NEAR * scales) is not None
+
+    def kinks(self, row: int, point: Floats, scales: Floats) -> Flags | None:
+        """By variable, whether the slope in it jumps or is infinite. None if the row jumps.
+
+        A variable with the scale 0 is held, and the slope in it is judged all the same.
+        """
+        near, far = (self._widths(row, point, radius * scales) for radius in (_NEAR, _FAR))
+        if near is None:
+            return None
+        items, scope = self._items(row), self.scope(row)
+        slopes = np.abs(self._at.slopes[items])
+        largest = (slopes * scales[scope]).max(initial=0.0)
+        is_rounding = np.where(
+            scales[scope] > 0,
+            near <= _ROUNDING * largest / scales[scope].clip(min=1e-300),
+            near <= _ROUNDING * slopes,
+        )
+        kinks = np.zeros(self._size, bool)
+        kinks[scope] = ~np.isfinite(near) | (
+            ~is_rounding & (near > _AS_WIDE * (np.inf if far is None else far))
+        )
+        return kinks
+
+    def bend(self, row: int, point: Floats, scales: Floats) -> float:
+        """About how much the gradient changes over the variables' scales. 0 if that is unknown."""
+        widths = self._widths(row, point, _NEAR * scales)
+        changes = np.zeros(1) if widths is None else widths * scales[self.scope(row)] / _NEAR
+        return float(changes[np.isfinite(changes)].max(initial=0.0))
+
+    def _items(self, row: int) -> slice:
+        return slice(self.tape.scopes[row], self.tape.scopes[row + 1])
+
+    def _widths(self, row: int, point: Floats, radii: Floats) -> Floats | None:
+        """Of the gradient's enclosure on that box within the domains, by variable of the row."""
+        box, domains = point[:, None] + radii[:, None] * [-1, 1], self.tape.outer
+        self._work.values[: self._size] = np.clip(box, domains[:, :1], domains[:, 1:])
+        if not enclose_gradient(self._work, row):
+            return None
+        return np.ptp(self._work.gradients[self._items(row)], axis=1)
