@@ -60,6 +60,41 @@ def test_the_page_on_conditions_agrees_with_answers_worked_out_by_hand(follow):
     assert area.volume_lower <= 6 * (np.cos(0.5) - np.cos(2.5)) <= area.volume_upper
 
 
+def test_the_page_on_what_if_agrees_with_a_grid(follow):
+    names = follow("docs/what-if.md")
+    materials = {"timber": (11e9, 20e6, 900), "steel": (210e9, 235e6, 8000)}
+    depth = np.linspace(0.02, 0.2, 100_001)
+
+    def least_cost(span, modulus, strength, price):
+        strong, stiff = 7500 * span / strength / depth**2, 1.25e5 * span**3 / modulus / depth**3
+        width = np.max([strong, stiff, depth / 4], axis=0).clip(0.02)
+        return np.where(width <= 0.1, price * width * depth * span, np.inf).min()
+
+    for row in names["spans"]:
+        costs = {name: least_cost(row["span"], *data) for name, data in materials.items()}
+        assert row.bounds == pytest.approx([min(costs.values())] * 2, rel=2e-4)
+        assert row.design is None or row["material"] == min(costs, key=costs.get)
+
+    # Sag and tipping bind, so the depth goes with the 4th root of load * span**3.
+    relative = names["best"].sensitivities.relative
+    assert [relative["span"], relative["load"]] == pytest.approx([2.5, 0.5], rel=1e-4)
+    assert names["verdict"].broken == ["sag"]
+
+
+def test_the_numpy_code_is_the_gain_of_two_rc_stages(follow):
+    best = follow("docs/numpy.md")["best"]
+    s = 2j * np.pi * np.array([500, 20e3]) * best.point.prod()
+    assert -20 * np.log10(abs(1 + 3 * s + s**2)) == pytest.approx([-1, best.value], rel=1e-6)
+
+
+def test_the_page_on_data_finds_the_best_leaf_of_its_forest(follow):
+    pytest.importorskip("sklearn")
+    names = follow("docs/data.md")
+    grid = np.mgrid[0:3:200j, 0:3:200j].reshape(2, -1).T
+    assert names["best"].status == "optimal"
+    assert names["forest"].predict(grid).max() <= names["best"].bounds[1]
+
+
 def test_the_example_of_verifying_confirms_its_sample(follow):
     pytest.importorskip("interval", reason='pyinterval, of the extra "verify", is not installed')
     assert len(follow("docs/guarantees.md")["report"].confirmed) == 10

@@ -36,3 +36,13 @@ def test_it_has_every_name_option_and_field():
     for thing in (solver, result, result.indicators):
         names |= {name for name in dir(thing) if not name.startswith("_")}
     assert not names - QUOTED
+
+
+def test_it_has_every_member_that_the_answers_to_what_if_print():
+    spring = parbp.load("spring")
+    best = parbp.optimize(spring, workers=0)
+    names = {*outline(best), *outline(best)["sensitivities"]}
+    names |= parbp.evaluate(spring, best, workers=0).as_dict().keys()
+    for over in ({"max_load": [1000]}, ["wire"]):
+        names |= parbp.sweep(spring, over, workers=0).as_dict().keys()
+    assert not names - QUOTED
