@@ -9,26 +9,21 @@ from parbp import cos, pi, sin
 
 GROUND, COUPLER, ROCKER = 100, 90, 60  # mm
 
-
-def linkage(crank):
-    model = parbp.Model(f"crank of {crank} mm")
-    a, b, c = (model.real(name, -pi, pi, periodic=True) for name in ("crank", "coupler", "rocker"))
-    model.add(crank * cos(a) + COUPLER * cos(b) == GROUND + ROCKER * cos(c), label="closes in x")
-    model.add(crank * sin(a) + COUPLER * sin(b) == ROCKER * sin(c), label="closes in y")
-    return model
-
+model = parbp.Model("linkage")
+length = model.parameter("crank length", 30)
+a, b, c = (model.real(name, -pi, pi, periodic=True) for name in ("crank", "coupler", "rocker"))
+model.add(length * cos(a) + COUPLER * cos(b) == GROUND + ROCKER * cos(c), label="closes in x")
+model.add(length * sin(a) + COUPLER * sin(b) == ROCKER * sin(c), label="closes in y")
 
 circuits = {}
 for crank in (30, 58):
-    poses = parbp.solve(linkage(crank), max_solutions=60)
+    poses = parbp.solve(model, parameters={"crank length": crank}, max_solutions=60)
     circuits[crank] = poses.families(time_limit=60)
-    print(circuits[crank], end="\n\n")
+    print(f"With a crank of {crank} mm:", circuits[crank], sep="\n", end="\n\n")
 
 # The short crank is safe. How far does it swing the rocker, when assembled above the ground link?
-swing = []
-for aim in (parbp.Model.minimize, parbp.Model.maximize):
-    model = linkage(30)
-    model.add(model["rocker"] >= 0, label="assembled above")
-    aim(model, model["rocker"] * 180 / pi)
-    swing.append(parbp.optimize(model).value)
+model.add(c >= 0, label="assembled above")
+model.minimize(c * 180 / pi, name="least")
+model.maximize(c * 180 / pi, name="most")
+swing = [parbp.optimize(model, objective=end).value for end in ("least", "most")]
 print("the rocker swings from {:.1f} to {:.1f} degrees".format(*swing))
