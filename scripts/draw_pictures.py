@@ -80,9 +80,9 @@ def draw_arm_families(poses, families, **_):
     save(figure, "arm-families.png")
 
 
-def draw_springs(options, **_):
+def draw_springs(bores, **_):
     figure, ax = panels(1, 5.6, 4)
-    options.plot("coils", "diameter", ax=ax)
+    bores.plot(ax=ax)
     save(figure, "springs.png")
 
 

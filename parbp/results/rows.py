@@ -45,10 +45,7 @@ class Row(NamedTuple):
             return self
         better = earlier if earlier.upper < self.upper else self
         lower = min(max(self.lower, earlier.lower), better.upper)
-        is_contradicted = self.status == "infeasible" and better.has_design  # as rounded data can
-        return better._replace(
-            status=earlier.status if is_contradicted else self.status, lower=lower
-        )
+        return better._replace(status=self.status, lower=lower)
 
 
 class Axis(NamedTuple):

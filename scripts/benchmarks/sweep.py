@@ -5,6 +5,7 @@ python -m scripts.benchmarks.sweep
 
 import statistics
 import time
+from unittest import mock
 
 import numpy as np
 
@@ -56,20 +57,28 @@ def over_a_parameter(targets, model, name, ends, repeats):
     def separately():
         return [parbp.optimize(model, parameters={name: x}, workers=0) for x in values]
 
-    def swept(count, workers):
-        grid = {name: np.linspace(*ends, count)}
-        return seconds(lambda: parbp.sweep(model, grid, workers=workers), repeats)
+    def swept():
+        return parbp.sweep(model, {name: values}, workers=0)
 
-    (apart, separate), (together, found) = seconds(separately, repeats), swept(50, 0)
+    (apart, separate), (together, found) = seconds(separately, repeats), seconds(swept, repeats)
     check_agreement(found, separate)
     label = f"{model.name}, 50 values: {together:.3f} s over {apart:.3f} s apart"
     targets.check(label, together / apart, most=0.5)
-    for count in (50, 200 if targets.quick else 2000) if machine.cores() > 1 else ():
-        (one, _), (every, _) = swept(count, 0), swept(count, "auto")
-        label = (
-            f"{model.name}, {count} values: {one:.3f} s, {every:.3f} s on {machine.cores()} cores"
-        )
-        targets.check(label, one / every, least=1.8)
+
+
+def on_two_cores(targets, model, name, ends, repeats):
+    """By the sweep's own clock, which stands still while Ray starts."""
+    many = 200 if targets.quick else 2000
+    for count, workers, turns in ((50, "auto", repeats), (many, "auto", 1), (many, 2, 1)):
+        grid = {name: np.linspace(*ends, count)}
+        with mock.patch.object(machine, "cores", return_value=2):
+            one, two = (
+                statistics.median(parbp.sweep(model, grid, workers=n).elapsed for _ in range(turns))
+                for n in (0, workers)
+            )
+        means = "threads" if workers == "auto" else "Ray"
+        label = f"{model.name}, {count} values: {one:.3f} s, and {two:.3f} s by {means}"
+        targets.check(label, one / two, least=1.8)
 
 
 def over_kinds(targets, model, names, repeats):
@@ -89,9 +98,15 @@ def over_kinds(targets, model, names, repeats):
 def main():
     targets = Targets(__doc__)
     repeats, spring = 1 if targets.quick else 5, parbp.load("spring")
-    over_a_parameter(targets, spring, "max_load", (600, 1400), repeats)
-    over_a_parameter(targets, vessel(), "volume", (5e5, 3e6), repeats)
-    over_a_parameter(targets, can(), "volume", (100, 1000), repeats)
+    cases = [
+        (spring, "max_load", (600, 1400)),
+        (vessel(), "volume", (5e5, 3e6)),
+        (can(), "volume", (100, 1000)),
+    ]
+    for case in cases:
+        over_a_parameter(targets, *case, repeats)
+    for case in cases[: 1 if targets.quick else None] if machine.cores() > 1 else ():
+        on_two_cores(targets, *case, repeats)
     over_kinds(targets, spring, ["coils", "wire"], repeats)
     over_kinds(targets, parbp.load("pressure_vessel"), ["shell_gauge"], repeats)
     targets.exit()

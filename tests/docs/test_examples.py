@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import parbp
 from scripts import doc_examples
 from scripts.doc_examples import Output
 
@@ -34,10 +35,16 @@ def test_the_readme_says_what_its_examples_give(follow):
 
 
 def test_the_tutorial_ends_at_the_spring_that_it_names(follow):
-    chosen = follow("docs/tutorial.md")["chosen"]
+    names = follow("docs/tutorial.md")
+    chosen, bores, kinds = names["chosen"], names["bores"], names["kinds"]
     assert (chosen.point[0], chosen.point[2]) == (11, 0.283)
-    lower, upper = chosen["diameter"]
-    assert lower <= 1.185 - 0.04 and upper >= 1.185 + 0.04
+    drawn = {"coils": 11, "diameter": 1.185, "wire": 0.283}
+    allowed = parbp.tolerances(names["model"], point=drawn, parameters=names["granted"])
+    assert allowed["diameter"][0] <= 1.185 - 0.04 and allowed["diameter"][1] >= 1.185 + 0.04
+    steel = dict(zip(bores["bore"], bores["steel"].round(2), strict=True))
+    assert (steel[1.4], steel[1.5], steel[1.52]) == (2.91, 2.8, 2.66)
+    assert round(1 - kinds.values[0] / chosen.value, 2) == 0.02
+    assert round(kinds["outside"][0] + 0.04, 2) == 1.95
 
 
 def test_the_page_on_conditions_agrees_with_answers_worked_out_by_hand(follow):

@@ -1,5 +1,6 @@
 """A sweep over parameters: the rows take turns, here or on workers, under one budget."""
 
+import copy
 import itertools
 import math
 from collections import deque
@@ -58,7 +59,7 @@ class OverParameters:
             return
         remote = partial(TurnTaker, self._job)
         # A user's contractor holds the interpreter lock, so threads would gain nothing.
-        local = None if self._job.options.contractor else lambda: self._taker
+        local = None if self._job.options.contractor else partial(copy.copy, self._taker)
         try:
             provisioner.start_with(remote, budget)
             self._divide(rows)
@@ -91,7 +92,7 @@ class OverParameters:
         for worker in dict.fromkeys(pool.vacancies()):
             if worker not in busy and self._waiting and self._nodes_left > 0:
                 turn = self._turn(worker)
-                pool.allow_silence(_SILENCE + turn.seconds)
+                pool.allow_silence(math.inf if pool.are_threads else _SILENCE + turn.seconds)
                 pool.send(worker, turn)
         if self._out or (pool.size and pool.are_threads):
             self._collect(min(_WAITING, self._budget.seconds_left))

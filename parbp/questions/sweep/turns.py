@@ -59,7 +59,7 @@ class Report(NamedTuple):
 
 
 class TurnTaker:
-    """Threads may share one, since no two turns at a time have the same rows."""
+    """Its copies in threads share the kept searches: no two turns at a time have the same rows."""
 
     def __init__(self, job: Job, budget: Budget | None = None) -> None:
         """Turns end when the `budget` hears Ctrl-C."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from parbp.formats.escaping import printable
 from parbp.report import conditions
+from parbp.report.parameters import parameters_text
 from parbp.report.rounded import meaning_of_rounded
 from parbp.report.sweep.columns import cell, choice_names, design_columns, lines_of
 from parbp.report.wording import counted, listed, paragraph, rounded_down, rounded_up, short
@@ -46,6 +47,7 @@ def facts(rows: Rows) -> list[tuple[str, str]]:
     texts = {
         "status": f"{rows.status}: {_ending(rows)}",
         **(_of_kinds(rows) if rows.is_of_kinds else _of_parameters(rows)),
+        "with": parameters_text(rows.model, among=rows.parameters),
         **conditions.to_bear(rows.model, rows.options.tolerance),
         "rounded": meaning_of_rounded(counted(rounded, "design")) if rounded else "",
         "search": f"{counted(rows.nodes, 'node')} in {rows.elapsed:.3g} s",

@@ -94,6 +94,16 @@ def test_an_excluded_part_is_no_kind_though_another_has_its_numbers():
     ]
 
 
+def test_a_key_that_only_a_forest_reads_keeps_all_its_kinds():
+    ensemble, random = pytest.importorskip("sklearn.ensemble"), np.random.default_rng(0)
+    inputs = np.column_stack([random.integers(0, 5, 80), random.uniform(0, 1, 80)])
+    forest = ensemble.RandomForestRegressor(8, max_depth=4, random_state=0)
+    forest.fit(inputs, 3 + np.sin(inputs @ [1, 4]))
+    model = parbp.Model()
+    model.minimize(parbp.from_sklearn(forest, [model.integer("n", 0, 4), model.real("x", 0, 1)]))
+    assert len(assert_as_enumeration(model, {"n": range(5)})) == 5
+
+
 def test_an_optimum_of_zero_closes():
     model = parbp.Model()
     x, y, n = model.real("x", -3, 3), model.real("y", -3, 3), model.integer("n", 1, 3)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import parbp
+from parbp.questions.sweep.turns import TurnTaker
 from parbp.runtime import machine
 from tests.questions.sweep.models import assert_agrees, hard_where, spring, steps
 from tests.runtime.loopback import needs_ray
@@ -154,6 +155,27 @@ def test_a_time_limit_and_a_memory_limit_end_it():
 def test_threads_share_the_rows(monkeypatch):
     monkeypatch.setattr(machine, "cores", lambda: 3)
     assert_as_separate_runs(spring(), {"load": np.linspace(600, 1500, 7)}, workers="auto")
+
+
+def test_the_rows_of_a_thread_that_fails_go_to_the_others(monkeypatch):
+    serve, turns = TurnTaker.serve, itertools.count()
+
+    def fails_once(*arguments):
+        if next(turns) == 0:
+            raise MemoryError
+        return serve(*arguments)
+
+    monkeypatch.setattr(machine, "cores", lambda: 2)
+    monkeypatch.setattr(TurnTaker, "serve", fails_once)
+    with pytest.warns(parbp.ParbpWarning, match="a worker was lost"):
+        assert parbp.sweep(spring(), {"load": [800, 900, 1000, 1100]}).status == "complete"
+
+
+def test_an_error_names_its_row():
+    model = parbp.Model()
+    model.minimize(model.real("x", model.parameter("least", 1), 9, scale="log"))
+    with pytest.raises(parbp.ModelError, match=r"at least = 0: .*log scale"):
+        parbp.sweep(model, {"least": [1, 0]}, workers=0)
 
 
 @needs_ray

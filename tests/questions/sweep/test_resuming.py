@@ -77,6 +77,17 @@ def test_the_rows_of_another_sweep_are_neither_used_nor_lost(path, make, over, o
     assert path.with_name("rows.1.jsonl").read_bytes() == earlier
 
 
+def test_models_that_agree_only_in_the_first_row_are_told_apart(path):
+    def least(power):
+        model = parbp.Model()
+        model.minimize(model.real("x", 1, 2) * model.parameter("p") ** power)
+        return parbp.sweep(model, {"p": [1, 3]}, workers=0, checkpoint=path).values[1]
+
+    assert least(2) == pytest.approx(9)
+    with pytest.warns(parbp.ParbpWarning, match="another sweep"):
+        assert least(3) == pytest.approx(27)
+
+
 def test_the_other_parameters_are_part_of_what_a_row_is(path):
     parbp.sweep(spring(), {"load": [1000]}, workers=0, checkpoint=path)
     with pytest.warns(parbp.ParbpWarning, match="another sweep"):
