@@ -1,7 +1,7 @@
 """The rows of a sweep, as data. `Sweep` adds the ways to show them."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -17,6 +17,7 @@ from parbp.results.parts import deciding_names
 from parbp.search.options import Options
 
 FINISHED = ("optimal", "infeasible", "exhausted")  # more search would change nothing
+_BY_ROW = ("numbers", "statuses", "proofs", "has_design", "bounds", "values", "points", "_outputs")
 
 
 class Row(NamedTuple):
@@ -63,8 +64,14 @@ class Rows:
     """A row without a design has NaN for the design's numbers, and "" for its texts."""
 
     def __init__(
-        self, model: Model, options: Options, axes: Sequence[Axis], rows: Iterable[Row]
+        self,
+        model: Model,
+        options: Options,
+        axes: Sequence[Axis],
+        rows: Sequence[Row],
+        unreached: str | None = None,
     ) -> None:
+        """With `unreached`, the status of those that `rows` lacks, it has all the grid's rows."""
         self.model, self.options, self.axes = model, options, list(axes)
         self.names = [variable.name for variable in model.variables]
         self.status, self.default_limits, self.nodes, self.elapsed = "complete", False, 0, 0.0
@@ -72,24 +79,30 @@ class Rows:
         self.is_of_kinds, self.is_whole = False, True  # a selection of the rows is not whole
         # Of the kinds that have no design yet, and are not proven to have none.
         self.open_numbers, self.open_bounds = np.zeros(0, int), np.zeros(0)
-        self._rows = rows = list(rows)
-        self.numbers = np.array([row.number for row in rows], int)
-        self.statuses = np.array([row.status for row in rows], str)
-        self.proofs = np.array([row.proof for row in rows], str)
+        given = np.array([row.number for row in rows], int)
+        self.numbers = given if unreached is None else np.arange(math.prod(self.shape))
+        places = np.arange(len(rows)) if unreached is None else given
+        self.statuses = self._filled(places, [row.status for row in rows], unreached or "")
+        self.proofs = self._filled(places, [row.proof for row in rows], "none")
         self.has_design = self.proofs != "none"
-        sign, costs = model.objectives[0].sign, np.array([(r.lower, r.upper) for r in rows], float)
-        self.bounds = sign * costs.reshape(-1, 2)[:, ::sign] + 0.0
+        costs = self._filled(places, [(row.lower, row.upper) for row in rows], [-np.inf, np.inf])
+        sign = model.objectives[0].sign
+        self.bounds = sign * costs[:, ::sign] + 0.0
         self.values = np.where(self.has_design, self.bounds[:, int(sign > 0)], math.nan)
-        self.points = self._numbers_of("point", len(self.names))
+        places, designs = places[self.has_design[places]], [x for x in rows if x.has_design]
+        self.points = self._filled(places, [x.point for x in designs], [np.nan] * len(self.names))
+        blank = [np.nan] * len(model.outputs)
+        self._outputs = self._filled(places, [row.outputs for row in designs], blank)
 
-    def _numbers_of(self, field: str, width: int) -> NDArray[np.float64]:
-        table = np.full((len(self), width), math.nan)
-        if self.has_design.any():
-            table[self.has_design] = [getattr(row, field) for row in self._rows if row.has_design]
-        return table
+    def _filled(self, places: NDArray[np.int_], entries: list[Any], other: Any) -> NDArray[Any]:
+        """A column that has the entries at these places, and `other` at the rest."""
+        known = np.array([other, *entries])
+        column = np.repeat(known[:1], len(self), axis=0)
+        column[places] = known[1:]
+        return column
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.numbers)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -122,8 +135,7 @@ class Rows:
             found = texts.get(name, np.zeros(0, str))
             columns[name] = np.zeros(len(self), found.dtype)
             columns[name][self.has_design] = found
-        outputs = self._numbers_of("outputs", len(self.model.outputs))
-        columns |= zip(self.model.outputs, outputs.T, strict=True)
+        columns |= zip(self.model.outputs, self._outputs.T, strict=True)
         return self.swept | columns | self.swept
 
     def column(self, given: object) -> NDArray[Any]:
@@ -143,10 +155,12 @@ class Rows:
             raise UnknownNameError(f"the sweep has no column named {name!r}{hint}")
         return np.stack(list(map(self.column, entries)), axis=-1).reshape(len(self), *shape)
 
-    def selection(self, places: Iterable[int]) -> Self:
-        chosen = type(self)(self.model, self.options, self.axes, (self._rows[i] for i in places))
+    def selection(self, places: NDArray[np.intp]) -> Self:
+        chosen = type(self)(self.model, self.options, self.axes, [])
         for name in ("status", "default_limits", "nodes", "elapsed", "parameters", "is_of_kinds"):
             setattr(chosen, name, getattr(self, name))
+        for name in _BY_ROW:
+            setattr(chosen, name, getattr(self, name)[places])
         chosen.is_whole = False
         return chosen
 

@@ -140,12 +140,11 @@ class _Call:
                 search = OverParameters(job, starts, ledger, self._provisioner, budget)
                 search.run()
                 status = budget.status or "memory_limit"  # the only other reason to give a row up
-                rows = (ledger.rows.get(number) or Row(number, "") for number in range(grid.size))
-                rows = (
-                    _stopped(row, "memory_limit" if row.number in search.out_of_memory else status)
-                    for row in rows
-                )
-                found = Sweep(model, options, grid.axes, rows)
+                rows = [
+                    _stopped(row, "memory_limit" if number in search.out_of_memory else status)
+                    for number, row in ledger.rows.items()
+                ]
+                found = Sweep(model, options, grid.axes, rows, unreached=status)
                 found.parameters = _shared_values(model, grid)
                 return _closed(found, ledger, budget, status)
 

@@ -5,6 +5,7 @@ the kinds of one search. A row that is not easy then gets a search of its own, a
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ from parbp.search.kind_options import KindOptions
 from parbp.search.options import Options
 
 _MOST_KEPT = 128  # searches that wait for their next turn. Any further one starts again.
+_FOR_EACH_SET_UP = 3  # a turn may search so many times as long as it took to set up
 _NODES_A_ROW = 200  # rows stay together while one is finished for every so many nodes
 
 
@@ -103,7 +105,9 @@ class TurnTaker:
             raise LimitReached("interrupted")
 
     def _limits(self, turn: Turn, whole: Budget) -> Limits:
-        seconds, memory = max(min(turn.seconds, whole.seconds_left), 1e-9), turn.memory_limit
+        """Among very many rows, equal shares would all go into set-ups, and finish none."""
+        seconds = max(turn.seconds, _FOR_EACH_SET_UP * whole.elapsed)
+        seconds, memory = max(min(seconds, whole.seconds_left), 1e-9), turn.memory_limit
         if memory is not None:
             memory = max(memory - sum(each.search.memory for each in list(self._kept.values())), 1)
         return Limits(time_limit=seconds, max_nodes=turn.nodes, memory_limit=memory)
@@ -117,6 +121,8 @@ class TurnTaker:
         together = shared(model, [named_values(model, grid.values_at(row)) for row in turn.rows])
         if together is None:
             return None
+        # An optimum of 0 closes on a row's own scales, and so only in a search of its own.
+        options = replace(options, abs_gap=options.abs_gap or 0.0)
         options = KindOptions.of(options, (key_of(together.variables[-1]),))
         added = len(together.variables) - len(model.variables)
         starts = np.pad(turn.starts, [(0, 0), (0, added)], constant_values=np.nan)

@@ -130,6 +130,12 @@ def test_a_stopped_search_accounts_for_every_kind(nodes):
     assert all(lower[row["coils"], row["wire"]] <= row["steel"] for row in whole)
 
 
+def test_designs_come_early_among_very_many_kinds():
+    model = steps()
+    model.integer("idle", 1, 100_000)
+    assert len(parbp.sweep(model, "idle", max_nodes=500, workers=0)) >= 5
+
+
 def test_threads_find_the_same_kinds(monkeypatch):
     monkeypatch.setattr(machine, "cores", lambda: 2)
     model, names = parbp.load("pressure_vessel"), ["shell_gauge", "head_gauge"]

@@ -63,6 +63,16 @@ def test_values_that_repeat_or_are_no_plain_numbers():
     np.testing.assert_allclose(found.values, [2.5, 2.5, 4 + np.pi / 2, 2.3, 2.3], rtol=1e-3)
 
 
+def test_the_scale_of_one_row_does_not_blur_another():
+    model = parbp.Model()
+    x = model.real("x", 0, 1e13)
+    model.add(x**2 >= model.parameter("area"))
+    model.minimize(x)
+    found = parbp.sweep(model, {"area": [1e-20, 1, 1e20]}, workers=0)
+    alone = parbp.optimize(model, parameters={"area": 1e-20}, workers=0)
+    assert np.ptp(found.bounds[0]) <= 2 * np.ptp(alone.bounds)
+
+
 def test_an_optimum_of_zero_closes():
     model = parbp.Model()
     x, y, p = model.real("x", -3, 3), model.real("y", -3, 3), model.parameter("p")

@@ -50,6 +50,18 @@ def test_a_stopped_sweep_goes_on_and_a_finished_one_needs_no_search(path, over):
     assert third.as_dict()["columns"] == second.as_dict()["columns"]
 
 
+def test_a_killed_search_of_kinds_loses_no_finished_kind(path):
+    script = KILLED.replace(
+        'model.parameter("weight")', 'parbp.maximum(1 - model.integer("n", 0, 3), 0)'
+    )
+    script = script.replace('{"weight": [0, 1, 0, 0]}', '"n"')
+    assert subprocess.run([sys.executable, "-c", script, path], check=False).returncode != 0
+    model = parbp.Model()
+    hard_where(model, parbp.maximum(1 - model.integer("n", 0, 3), 0))
+    found = parbp.sweep(model, "n", max_nodes=1, workers=0, checkpoint=path)
+    assert sorted(found["n"][found.statuses == "optimal"]) == [1, 2, 3]
+
+
 def other_model():
     model = steps()
     model.add(model["units"] >= 2)

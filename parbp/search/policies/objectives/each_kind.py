@@ -20,6 +20,7 @@ from parbp.search.storage.heap import Heap, add, drop_top, entry_at, heap_fits, 
 from parbp.search.storage.nodes import Nodes, push
 
 _FIRST_QUOTA = 32  # dives
+_MOST_SPLITS = 32  # of the keys in a row, by bound. Then a dive goes down to some kind.
 _LEASED_SHARE = 4
 _FARTHEST_NEIGHBOUR = 8  # in values of one key
 
@@ -33,11 +34,12 @@ class InTurns(Policy):
 
     queue_names: ClassVar[tuple[str, ...]] = ("open", "finished", "in_hand", "waiting")
     kinds: BestOfEachKind
-    in_hand: Heap  # the nodes of the kind that has its first turn
+    in_hand: Heap  # the nodes of the kind that has its first turn, or the halves of such a dive
     waiting: Heap  # for the next round
     current: int = MIXED
     dives: Ints  # by kind, so far
     quota: int = _FIRST_QUOTA
+    splits: int = 0  # of the keys, since a node of one kind was picked
 
     @classmethod
     def create(cls, archive: Archive, options: Options, **fields: Any) -> Self:
@@ -47,7 +49,8 @@ class InTurns(Policy):
     @method
     def enqueue(self, slot: int, node: Node) -> None:
         item = entry_for(self.paving, slot, -node.box[len(node.box) - 1].lo)
-        if self.current != MIXED and kind_of(self.kinds, node.box) == self.current:
+        is_current = self.current != MIXED and kind_of(self.kinds, node.box) == self.current
+        if is_current or self.splits > _MOST_SPLITS:
             add(self.in_hand, item)
         else:
             add(self.open, item)
@@ -60,6 +63,8 @@ class InTurns(Policy):
             queue = self.in_hand if self.in_hand.size else self.open
             item = entry_at(queue, 0)
             drop_top(queue)
+            if self.splits > _MOST_SPLITS:
+                _move_all(self.in_hand, self.open)
             peek(self.paving.frontier, item.slot, node)
             kind = kind_of(self.kinds, node.box)
             is_wanted = node.box[len(node.box) - 1].lo < self.kinds.cutoff_in(node.box)
@@ -91,15 +96,21 @@ class InTurns(Policy):
 
 
 @compiled
+def _move_all(source: Heap, target: Heap) -> None:
+    for place in range(source.size):
+        add(target, entry_at(source, place))
+    source.size = 0
+
+
+@compiled
 def _begin_a_round(policy: InTurns) -> None:
     policy.quota, policy.current = 2 * policy.quota, MIXED
-    for place in range(policy.waiting.size):
-        add(policy.open, entry_at(policy.waiting, place))
-    policy.waiting.size = 0
+    _move_all(policy.waiting, policy.open)
 
 
 @compiled
 def _count_a_dive(policy: InTurns, kind: int) -> None:
+    policy.splits = policy.splits + 1 if kind == MIXED else 0
     if kind != MIXED:
         policy.current = kind if policy.dives[kind] == 0 else policy.current
         policy.dives[kind] += 1
