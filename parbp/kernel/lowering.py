@@ -64,7 +64,7 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> tuple[Tape, list[
     graph = Graph(variables, listed)
     kinds = [_kind(variable, listed) for variable in variables]
     rows: dict[Hashable, _Row] = {}
-    for constraint, places, only_prunes in restated(model.constraints, graph):
+    for constraint, places, only_prunes, _ in restated(model.constraints, graph):
         if isinstance(constraint, TableConstraint):
             row = rows[places[0]] = _Row(Form.TABLE, cells=table_cells(constraint, listed))
             row.scope = [variable.index for variable in constraint.variables]

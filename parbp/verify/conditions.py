@@ -36,6 +36,19 @@ class Comparison:
             return False
         return True if always and regularity >= Regularity.DEFINED else None
 
+    @property
+    def is_conditional(self) -> bool:
+        return any(side.op is Op.CHI for side in self.difference.operands)
+
+    def is_off_at(self, point: Box) -> bool:
+        """Whether it holds there and has no slope, as when its condition is not met."""
+        if not self.is_conditional:
+            return False
+        evaluation = Evaluation(point)
+        slopes = evaluation.gradient(self.difference, self.scope)
+        is_flat = slopes is not None and all(slope == ZERO for slope in slopes.values())
+        return is_flat and bool(self.truth(evaluation))
+
 
 @dataclass(frozen=True)
 class Cell:

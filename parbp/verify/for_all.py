@@ -75,6 +75,12 @@ class ForAll:
         wide = {axis for axis, x in enumerate(box) if not x.is_point}
         self._region = Region(system.axes, box, sorted(wide - unknowns - system.elusive))
         self._tied = followers - system.adjustable
+        # An adjustable follower is a setting on any piece where its equation is off.
+        self._may_be_idle = {
+            axis: equation
+            for axis, equation in self._implicit.solving.items()
+            if axis in system.adjustable and equation.is_conditional
+        }
         self._branch = Branch(self._implicit, self._tied, self._settings)
         # Where some of the design must follow, a refutation holds for any choice of those that do.
         self._open = unknowns if self._tied else followers | self._settings
@@ -101,7 +107,8 @@ class ForAll:
             self._spend(1)
             if piece.is_second and self._tied:
                 piece = piece._replace(pin=self._pin_on_the_face(piece.part))
-            pieces += self._adjusted(piece) if self._settings else self._followed(piece)
+            has_settings = self._settings or self._may_be_idle
+            pieces += self._adjusted(piece) if has_settings else self._followed(piece)
 
     def _all_conditions(self) -> Iterator[Condition]:
         system, exempt = self._system, self._followers | self._claim.in_domain
@@ -157,9 +164,10 @@ class ForAll:
 
     def _with_rules(self, part: Box, middle: Box) -> Iterator[Implicit]:
         """The gains are the slopes of the hints between opposite faces."""
-        yield self._implicit
+        idle = {axis for axis, each in self._may_be_idle.items() if each.is_off_at(middle)}
+        yield (implicit := self._implicit.without(idle))
         system = self._system
-        steered = self._settings & system.continuous
+        steered = (self._settings | idle) & system.continuous
         gains: dict[int, dict[int, float]] = {axis: {} for axis in steered}
         for i in self._inputs.intersection(self._region.free) if steered else ():
             x, is_variable = part[i], i in system.continuous
@@ -171,13 +179,15 @@ class ForAll:
         ruled = [i for i, row in gains.items() if row and all(map(math.isfinite, row.values()))]
         if ruled:
             rules = [affine_rule(i, middle, gains[i], system.domains[i]) for i in ruled]
-            solved = [each for each in self._equations if each in self._implicit.solved]
-            yield Implicit([*rules, *solved], [*ruled, *self._followers])
+            solved = [each for each in self._equations if each in implicit.solved]
+            yield Implicit([*rules, *solved], [*ruled, *implicit.followers])
 
     def _attempt(self, roots: Box, implicit: Implicit, piece: _Piece) -> dict[int, float] | None:
         """None if it proves the piece, and otherwise weights for the axes to split."""
         bounding = Bounding(self._region, implicit)
-        failure = bounding.failure(roots, self._coupled, _STEPS_OF_A_RULE + 4 * len(self._coupled))
+        unsolved = [each for each in self._may_be_idle.values() if each not in implicit.solved]
+        conditions = [*self._coupled, *unsolved]
+        failure = bounding.failure(roots, conditions, _STEPS_OF_A_RULE + 4 * len(conditions))
         self._spend(bounding.steps)
         if failure is None:
             self._proven.append((roots, implicit))

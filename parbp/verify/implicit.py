@@ -38,8 +38,12 @@ class Implicit:
         sides = {side.axis for side in operands if side.axis is not None}
         scopes = [each.scope for each in equations]
         self.blocks = triangular_blocks(scopes, unknowns, sides, first)
-        self.followers = [axis for block in self.blocks for axis in block.variables]
-        self.solved = {equations[each] for block in self.blocks for each in block.equations}
+        self.solving = {  # by follower
+            axis: equations[each]
+            for block in self.blocks
+            for axis, each in zip(block.variables, block.equations, strict=True)
+        }
+        self.followers, self.solved = list(self.solving), set(self.solving.values())
 
     def enclose(self, box: Box) -> tuple[Box, set[int] | None]:
         """Widen the followers from their guesses to hold a root for each value of the other axes.
@@ -107,15 +111,12 @@ class Implicit:
     def without_those_off(self, box: Box) -> "Implicit":
         """Less each equation that a condition turns off on the box, and less its follower."""
         anywhere = Evaluation(replaced(box, self.followers, [ENTIRE] * len(self.followers)))
-        pairs = [
-            (self._equations[each], axis)
-            for block in self.blocks
-            for each, axis in zip(block.equations, block.variables, strict=True)
-        ]
-        on = [(equation, axis) for equation, axis in pairs if not equation.truth(anywhere)]
-        if len(on) == len(pairs):
-            return self
-        return Implicit([equation for equation, _ in on], [axis for _, axis in on])
+        return self.without([axis for axis, each in self.solving.items() if each.truth(anywhere)])
+
+    def without(self, followers: Collection[int]) -> "Implicit":
+        """Less these followers, and the equations that are solved for them."""
+        kept = {axis: each for axis, each in self.solving.items() if axis not in followers}
+        return Implicit(list(kept.values()), list(kept)) if followers else self
 
     def needed_for(self, axes: Collection[int]) -> "Implicit":
         """With only the equations that these axes depend on."""

@@ -5,13 +5,12 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from parbp.interval.opcodes import Op
 from parbp.verify.conditions import Comparison, Condition, unproven
 from parbp.verify.dependence import Span
 from parbp.verify.graph import Box, Evaluation
 from parbp.verify.krawczyk import enclose_root
 from parbp.verify.operations import Regularity
-from parbp.verify.ranges import ZERO, Bound, Range
+from parbp.verify.ranges import Bound, Range
 from parbp.verify.rounding import Movable
 from parbp.verify.system import System
 
@@ -63,7 +62,7 @@ class _Attempt:
     def __init__(self, system: System, bounds: Bounds, start: Box) -> None:
         self.system, self.bounds, self.point = system, dict(bounds), list(start)
         exact = (each for each in system.equations if not isinstance(each, Movable))
-        self.targets = [each for each in exact if not _is_off(each, start)]
+        self.targets = [each for each in exact if not each.is_off_at(start)]
         self.failure = "Krawczyk's test finds no regular root near its point"
 
     def solve(self) -> Box:
@@ -111,16 +110,6 @@ class _Attempt:
         if not closed:
             raise NotShown(self.failure)
         self.targets += closed
-
-
-def _is_off(equation: Comparison, point: Box) -> bool:
-    """Whether it holds around the point, as one does whose condition is not met there."""
-    if not any(node.op is Op.CHI for node in equation.difference.program):
-        return False
-    evaluation = Evaluation(point)
-    slopes = evaluation.gradient(equation.difference, equation.scope)
-    is_flat = slopes is not None and all(slope == ZERO for slope in slopes.values())
-    return is_flat and bool(equation.truth(evaluation))
 
 
 def _follows(condition: Condition, span: Span, root: Box) -> bool:

@@ -230,6 +230,36 @@ def test_an_adjustable_alternative_is_chosen_in_each_condition():
     assert best.status == "optimal" and best.bounds[0] <= 1 <= best.value and confirmed(best)
 
 
+def test_a_setting_that_one_alternative_fixes_is_free_under_another():
+    """The hottest inlet needs an area of 6.5, and the coldest then needs the bypass."""
+    model = parbp.Model()
+    area, outlet = model.real("area", 0, 10), model.real("outlet", 50, 55)
+    share, inlet = model.real("share", 0, 1, adjustable=True), model.uncertain("inlet", 80, 120)
+    model.add(outlet == inlet - 10 * (1 - share) * area)
+    model.either("bypass", {"none": [share == 0], "valve": [share <= 0.8]})
+    model.minimize(area)
+    best = parbp.optimize(model, max_nodes=200, **ALONE)
+    assert best.status == "optimal" and best["bypass"][0] == "valve" and confirmed(best)
+    assert best.value == pytest.approx(6.5, rel=1e-4)
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_unit_is_turned_on_in_only_some_conditions(is_named):
+    """Just below a demand of 3 the peaker cannot run, so the base plant must meet it alone."""
+    model = parbp.Model()
+    size, demand = model.real("size", 0, 10), model.uncertain("demand", 2, 6)
+    base, peak = (model.real(name, 0, 10, adjustable=True) for name in ("base", "peak"))
+    model.add(base + peak == demand, base <= size)
+    states = {"off": peak == 0, "on": all_of(peak >= 3, peak <= 5)}
+    if is_named:
+        model.either("peaker", states, adjustable=True)
+    else:
+        model.add(any_of(states.values()))
+    result = parbp.solve(model, eps=0.4, complete=True, **ALONE)
+    proven = result["size"][result.proofs != "none"]
+    assert 3 <= proven.min() < 3.8 and result.hull[0, 0] <= 3 and confirmed(result, 3)
+
+
 def l_shape():
     model = parbp.Model()
     x, y = model.real("x", 0, 4), model.real("y", 0, 4)

@@ -7,7 +7,8 @@ square on the tape, and an uncertain model has one equation to solve for `y`, wh
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from parbp.kernel.alternatives.nearest import is_real_equation, with_equations_apart
@@ -24,6 +25,8 @@ class Restated(NamedTuple):
     constraint: Constraint | TableConstraint
     places: list[int]  # of the model's constraints that it stands for
     only_prunes: bool = False  # the others imply it
+    # If its equations may all be off: the row in which a given expression is then 0.
+    where_off: Callable[[Expression], Constraint] | None = None
 
 
 class _Case(NamedTuple):
@@ -74,9 +77,15 @@ def restated(
             else:
                 yield Restated(piece, [place])
     for group in _groups(equations):
-        label = " and ".join(dict.fromkeys(each.label for each in group))
         places = list(dict.fromkeys(each.place for each in group))
-        yield Restated(Constraint(_residual(group, 0), "==", _ZERO, label), places)
+        row = _row_of(group, _ZERO)
+        may_be_off = any(node is _ZERO for node in walk([row.left]))
+        yield Restated(row, places, where_off=partial(_row_of, group) if may_be_off else None)
+
+
+def _row_of(group: Sequence[_Equation], where_off: Expression) -> Constraint:
+    label = " and ".join(dict.fromkeys(each.label for each in group))
+    return Constraint(_residual(group, 0, where_off), "==", _ZERO, label)
 
 
 def _as_equation(constraint: Constraint, place: int, graph: Graph) -> _Equation | None:
@@ -128,8 +137,8 @@ def _unknowns(equation: Constraint) -> list[int]:
     return [index for *_, index in sorted(ranks, reverse=True)]
 
 
-def _residual(group: Sequence[_Equation], depth: int) -> Expression:
-    """That of the equation whose conditions hold, or 0. The first `depth` are known to hold."""
+def _residual(group: Sequence[_Equation], depth: int, where_off: Expression) -> Expression:
+    """That of the equation whose conditions hold, if any. The first `depth` are known to hold."""
     if depth == len(group[0].cases):
         return group[0].body.left - group[0].body.right
     by_case: dict[_Case, list[_Equation]] = defaultdict(list)
@@ -141,7 +150,7 @@ def _residual(group: Sequence[_Equation], depth: int) -> Expression:
         case.choices == len(by_case) and not case.is_negated for case in by_case
     )
     parts = list(by_case.values())
-    residual = _residual(parts.pop(), depth + 1) if is_exhaustive else _ZERO
+    residual = _residual(parts.pop(), depth + 1, where_off) if is_exhaustive else where_off
     for part in reversed(parts):
-        residual = part[0].conditions[depth].select(_residual(part, depth + 1), residual)
+        residual = part[0].conditions[depth].select(_residual(part, depth + 1, where_off), residual)
     return residual

@@ -28,6 +28,7 @@ from parbp.provers.for_all.blocks import Block
 from parbp.provers.for_all.conditions import Role
 from parbp.provers.for_all.roles import blocks_of, with_followers
 from parbp.provers.for_all.statement import Statement
+from parbp.reductions.for_all.idle import with_idle_settings
 from parbp.reductions.for_all.roles import mentions, places_in
 from parbp.reductions.for_all.row import Row, conditions_of, free_name
 
@@ -42,6 +43,7 @@ class Lowered(NamedTuple):
 
 
 def lowered(row: Row, cases: int, *, adjusts: bool, has_nominal: bool) -> Lowered:
+    row, stand_ins = with_idle_settings(row)
     plain, sources = lower(row.model)
     magnitudes = typical_magnitudes(plain, plain.outer, len(plain.kind))
     sizes = row_magnitudes(plain, magnitudes)[_rows(sources)].tolist()
@@ -77,7 +79,8 @@ def lowered(row: Row, cases: int, *, adjusts: bool, has_nominal: bool) -> Lowere
         centres=centres,
         gains=gains,
     )
-    return Lowered(statement, _rows(sources), sizes)
+    rows = _rows(sources)
+    return Lowered(statement, [rows[k] for k in stand_ins], [sizes[k] for k in stand_ins])
 
 
 def _rows(sources: Sequence[Sequence[int]]) -> list[int]:
