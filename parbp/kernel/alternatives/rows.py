@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from parbp.kernel.alternatives.exclusions import with_exclusions_shown
 from parbp.kernel.alternatives.nearest import is_real_equation, with_equations_apart
 from parbp.kernel.graph import Graph
 from parbp.model.alternatives import Condition, When, compared_value, is_compound, tree_of
@@ -64,7 +65,7 @@ def restated(
 ) -> Iterator[Restated]:
     """Together they say what the constraints say. The equations under conditions come last."""
     equations = []
-    for place, constraint in enumerate(constraints):
+    for place, constraint in enumerate(with_exclusions_shown(constraints)):
         if not (isinstance(constraint, Constraint) and is_compound(constraint)):
             yield Restated(constraint, [place])
             continue

@@ -72,8 +72,13 @@ def count_sure_equations(tape: Tape) -> int:
     rows = np.flatnonzero(tape.form == Form.EQUATION)
     last_steps = tape.steps[rows + 1] - 1
     conditional = rows[np.isin(last_steps, np.flatnonzero(tape.op == Op.CHI))].tolist()
+    return len(rows) - sum(may_be_off(tape, row) for row in conditional)
+
+
+def may_be_off(tape: Tape, row: int) -> bool:
+    """Whether the row is a constant under some condition."""
     constants = range(len(tape.kind), tape.first_operation)
-    return len(rows) - sum(any(s in constants for s in branches_of(tape, r)) for r in conditional)
+    return any(slot in constants for slot in branches_of(tape, row))
 
 
 def exclusive_cases(tape: Tape, switches: list[Switch]) -> list[list[Case]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from parbp.interval.opcodes import Op
-from parbp.kernel.alternatives.switches import branches_of
+from parbp.kernel.alternatives.switches import branches_of, may_be_off
 from parbp.kernel.tape import Form, Kind, Tape, scope_of
 from parbp.provers.for_all.blocks import Block, triangular_blocks
 
@@ -32,11 +32,11 @@ def with_followers(tape: Tape, blocks: Sequence[Block], places: Collection[int])
 
 
 def stranded_equation(tape: Tape, deviating: Collection[int]) -> int | None:
-    """A row with no variable left to solve it for, nor a discrete one that could switch it off."""
+    """A row with no variable left to solve it for, and that nothing could switch off."""
     solved = {row for block in blocks_of(tape, deviating) for row in block.equations}
     for row in np.flatnonzero(tape.form == Form.EQUATION).tolist():
         kinds = set(tape.kind[scope_of(tape, row)].tolist())
-        if row not in solved and kinds - {Kind.FIXED} == {Kind.REAL}:
+        if row not in solved and kinds - {Kind.FIXED} == {Kind.REAL} and not may_be_off(tape, row):
             return int(row)
     return None
 

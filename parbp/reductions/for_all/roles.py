@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from parbp.errors import ModelError, OptionError
+from parbp.kernel.alternatives.exclusions import with_exclusions_shown
 from parbp.kernel.lowering import as_searched, lower
 from parbp.kernel.tape import Form, Kind
 from parbp.model import Constraint, Expression, Model, TableConstraint, Variable, walk
@@ -51,7 +52,7 @@ class Roles:
         self.listed = {i for i in self.deviations if variables[i].kind == "choice"}
         _check_tables(self.model, self.deviating - self.listed)
         plain = [each for each in self.model.constraints if not self.lists_deviating(each)]
-        self.actual = self.model.with_constraints(plain).with_variables(
+        self.actual = self.model.with_constraints(with_exclusions_shown(plain)).with_variables(
             map(self._real, self.listed)
         )
         self.tape, self.sources = lower(self.actual)
