@@ -14,7 +14,7 @@ from parbp.cli.messages import Status, complain, say
 from parbp.cli.optimize import AbsGap, RelGap
 from parbp.cli.options import COMMA, flag, given, parse_values
 from parbp.cli.progress import ProgressLine
-from parbp.cli.reading import parameters_in, parse_names, read_model
+from parbp.cli.reading import aim_in, parameters_in, parse_names, read_model
 from parbp.cli.signals import Signals
 from parbp.errors import OptionError
 
@@ -54,6 +54,8 @@ def sweep(
     plot_y: options.PlotY = None,
     as_json: options.Json = False,
     set: options.Set = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
     tolerance: options.Tolerance = None,
     uncertain: options.Uncertain = None,
     adjustable: options.Adjustable = None,
@@ -76,6 +78,7 @@ def sweep(
     settings |= given(tolerance=parse_values("--tolerance", tolerance))
     model, paths = read_model(flags), [*(output or []), *(plot or [])]
     swept = _parsed(over, model)
+    settings |= aim_in(flags, model)
     if isinstance(swept, dict) and (both := swept.keys() & parameters_in(set).keys()):
         raise OptionError(f"{min(both)} is swept, and cannot be given to --set too")
     _check_outputs(model, output or [], plot or [], (plot_x, plot_y))

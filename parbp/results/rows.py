@@ -76,7 +76,8 @@ class Rows:
         self.names = [variable.name for variable in model.variables]
         self.status, self.default_limits, self.nodes, self.elapsed = "complete", False, 0, 0.0
         self.parameters: dict[str, float] = {}  # those that all rows share
-        self.is_of_kinds, self.is_whole = False, True  # a selection of the rows is not whole
+        self.is_of_kinds = False
+        self.selected_from: int | None = None  # of a selection, how many rows the sweep has
         # Of the kinds that have no design yet, and are not proven to have none.
         self.open_numbers, self.open_bounds = np.zeros(0, int), np.zeros(0)
         given = np.array([row.number for row in rows], int)
@@ -161,7 +162,7 @@ class Rows:
             setattr(chosen, name, getattr(self, name))
         for name in _BY_ROW:
             setattr(chosen, name, getattr(self, name)[places])
-        chosen.is_whole = False
+        chosen.selected_from = self.selected_from or len(self)
         return chosen
 
 

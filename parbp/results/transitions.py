@@ -37,7 +37,7 @@ def changes_of_choice(rows: Rows, choices: Sequence[str]) -> list[Transition]:
 
 def _neighbours(rows: Rows, counts: NDArray[np.bool_]) -> Iterator[Transition]:
     """Along each axis, by rising value, the pairs of successive rows among those that count."""
-    if rows.is_of_kinds or not rows.is_whole:
+    if rows.is_of_kinds or rows.selected_from is not None:
         return
     grid = np.arange(len(rows)).reshape(rows.shape)
     for place, axis in enumerate(rows.axes):

@@ -144,7 +144,7 @@ def verify(
         raise OptionError(f"sample must be a whole number >= 1, not {sample!r}")
     if isinstance(result, ToleranceBox):
         return _verify_tolerances(result)
-    if not hasattr(result, "proofs"):
+    if not (hasattr(result, "proofs") and hasattr(result, "boxes")):
         raise OptionError(
             "verify takes a result of solve, optimize, pareto or tolerances, "
             f"and not this {type(result).__name__}"

@@ -2,6 +2,8 @@
 
 import pytest
 
+import parbp
+
 
 def test_over_a_named_constant_with_files_and_a_checkpoint(command, tmp_path):
     words = "sweep spring max_load=900:1100:3,9000 --workers 0 --checkpoint rows.jsonl --json"
@@ -19,6 +21,12 @@ def test_over_kinds_with_another_value_set(command):
     assert ending.status == 0 and "no kind has a design" in ending.out
 
 
+def test_one_of_several_objectives(command):
+    name = parbp.load("welded_beam").objectives[1].name
+    found = command(f"sweep welded_beam load=5000,6000 --objective {name} --workers 0 --json").json
+    assert (found["objective"]["name"], found["status"]) == (name, "complete")
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -28,6 +36,7 @@ def test_over_kinds_with_another_value_set(command):
         ("max_load=1:2:1e7", "1,000,000 is the most"),
         ("max_load=1,2 wire", "either parameters"),
         ("max_load=1,2 --set max_load=3", "is swept"),
+        ("wire --start coils=99", "outside its domain"),
         ("wire --checkpoint rows.npz", "must end in .jsonl"),
         ("wire --plot a.png --plot-y cols", "Did you mean coils"),
     ],

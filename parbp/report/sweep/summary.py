@@ -32,7 +32,9 @@ def summary(rows: Rows) -> str:
 def headline(rows: Rows) -> str:
     objective, swept = rows.model.objectives[0], listed([axis.name for axis in rows.axes])
     aim = f"the {'least' if objective.sign > 0 else 'greatest'} {short(objective.name)}"
-    if not rows.is_of_kinds:
+    if rows.selected_from is not None:
+        found = f"a selection of {len(rows):,} of {counted(rows.selected_from, 'row')}, by {swept}"
+    elif not rows.is_of_kinds:
         noun = "combination" if len(rows.axes) > 1 else "value"
         found = f"{aim} for {counted(len(rows), noun)} of {swept}"
     elif len(rows):
@@ -89,7 +91,7 @@ def _tally(rows: Rows, infeasible: int, undecided: int) -> str:
 
 
 def _of_kinds(rows: Rows) -> dict[str, str]:
-    if not rows.is_whole:
+    if rows.selected_from is not None:
         return {}
     undecided = len(rows.open_numbers)
     tally = _tally(rows, math.prod(rows.shape) - len(rows) - undecided, undecided)

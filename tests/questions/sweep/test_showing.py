@@ -39,7 +39,13 @@ def test_a_row_is_a_design_and_a_mask_selects_rows(found):
     assert (
         later["need"].tolist() == [1.5, 3.5] and later.bounds.tolist() == found.bounds[1:].tolist()
     )
-    assert found[::2].edges == [] and "2 values of need" in repr(later)
+    assert found[::2].edges == [] and "a selection of 2 of 3 rows" in repr(later)
+
+
+def test_verify_says_that_it_cannot_check_a_sweep(found):
+    pytest.importorskip("interval", reason='pyinterval, of the extra "verify", is not installed')
+    with pytest.raises(parbp.OptionError, match="not this Sweep"):
+        parbp.verify(found)
 
 
 def test_files_keep_numbers_exact_and_text_as_text(found, tmp_path):
