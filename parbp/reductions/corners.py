@@ -14,8 +14,9 @@ from parbp.kernel.lowering import lower
 from parbp.kernel.tape import scope_of
 from parbp.kernel.workspace import new_workspace
 from parbp.model import Constant, Constraint, Expression, Model, TableConstraint, Variable
-from parbp.model.alternatives import is_lifted
+from parbp.model.alternatives import has_equation, is_lifted
 from parbp.model.parameters import Rewriting
+from parbp.reductions.epigraph import solved_for
 from parbp.reductions.for_all.roles import places_in
 
 Ranges = Mapping[int, tuple[Constant, Constant]]  # by place
@@ -26,8 +27,9 @@ _MOST_CASES = 64  # of one constraint
 def at_worst_corners(model: Model, ranges: Ranges, unknown: Collection[int]) -> Model:
     """An equivalent model, if each variable of `ranges` takes all values between its two ends.
 
-    A constraint on an `unknown` variable stays as it is, since that may change with the scenario.
+    A constraint on an `unknown` variable stays as it is, unless an equation has a formula for that.
     """
+    model = _with_formulas(model, unknown)
     rows = [new for each in model.constraints for new in _in_each_case(model, each, unknown)]
     limits = [
         each
@@ -53,6 +55,29 @@ def at_worst_corners(model: Model, ranges: Ranges, unknown: Collection[int]) -> 
     return model.with_constraints(_at(each, corners.get(id(each), {})) for each in rows)
 
 
+def _with_formulas(model: Model, unknown: Collection[int]) -> Model:
+    """In its inequalities, for each real that the equations give one after the other."""
+    formulas: dict[int, Expression] = {}
+    waiting = [c for c in model.constraints if isinstance(c, Constraint) and c.relation == "=="]
+    scopes = {id(each): places_in(each.expressions).intersection(unknown) for each in waiting}
+    while ready := [each for each in waiting if len(scopes[id(each)] - formulas.keys()) == 1]:
+        waiting = [each for each in waiting if len(scopes[id(each)] - formulas.keys()) > 1]
+        for equation in ready:
+            for variable in (model.variables[i] for i in scopes[id(equation)] - formulas.keys()):
+                formula = solved_for(equation, variable) if variable.kind == "real" else None
+                if formula is not None:
+                    formulas[variable.index] = _putting(formulas)(formula)
+    rewrite = _putting(formulas)
+    return model.with_constraints(
+        rewrite.constraint(c) if isinstance(c, Constraint) and not has_equation(c) else c
+        for c in model.constraints
+    )
+
+
+def _putting(values: Mapping[int, Expression]) -> Rewriting:
+    return Rewriting(lambda leaf: values.get(leaf.index, leaf))
+
+
 def _in_each_case(
     model: Model, constraint: Constraint | TableConstraint, unknown: Collection[int]
 ) -> Iterator[Constraint | TableConstraint]:
@@ -76,4 +101,4 @@ def _in_each_case(
 def _at(
     constraint: Constraint | TableConstraint, values: Mapping[int, Expression]
 ) -> Constraint | TableConstraint:
-    return Rewriting(lambda leaf: values.get(leaf.index, leaf)).constraint(constraint)
+    return _putting(values).constraint(constraint)

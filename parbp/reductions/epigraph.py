@@ -93,6 +93,12 @@ def _defining_equations(model: Model) -> Iterator[tuple[Constraint, tuple[Variab
                 break
 
 
+def solved_for(equation: Constraint, variable: Variable) -> Expression | None:
+    """What the variable equals, if it occurs once, and under only sums and exact factors."""
+    parts = _linear_parts(Operation(Op.SUB, equation.expressions))
+    return _solved_for(equation, variable, parts) if variable in parts else None
+
+
 def in_exponents(roots: Iterable[Expression]) -> set[Variable]:
     """Whether these can only be whole decides whether a base may be negative."""
     powers = (node for node in walk(roots) if isinstance(node, Operation) and node.op is Op.POW)

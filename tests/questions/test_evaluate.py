@@ -114,6 +114,14 @@ def test_an_optimum_is_feasible_in_every_form(name):
         assert found[model.objectives[0].name] == pytest.approx(best.value)
 
 
+def test_a_row_of_a_sweep_is_a_design():
+    model = plate()
+    model.maximize("edge")
+    row = parbp.sweep(model, {"room": [0.5, 0.8]}, workers=0)[1]
+    assert verdict(model, row, parameters={"room": 0.8}) == ("feasible", [])
+    assert verdict(model, row) == ("infeasible", ["room"])
+
+
 def test_parts_labels_and_alternatives():
     model = Model()
     motor, n = model.catalogue("motor", MOTORS), model.integer("n", 1, 3)
@@ -170,7 +178,9 @@ def test_uncertain_values_and_tolerances_count_at_their_worst():
     assert found.status == "feasible" and found["stress"] == pytest.approx(5 / 3)
     assert found.slacks == pytest.approx({"strength": 0.5})
     assert found.worst == {"strength": {"load": 6}}
-    assert verdict(model, found.design) == ("feasible", [])
+    for same in (found, found.design, {"x": 2.4}):  # the last is exactly at its limit
+        assert verdict(model, same) == ("feasible", [])
+    assert verdict(model, {"x": 2.39999999999}) == ("infeasible", ["strength"])
     found = evaluate(model, {"x": 2})
     assert found.broken == ["strength"] and "by 0.5 at load = 6" in repr(found)
     assert verdict(model, {"x": 1.1}) == ("infeasible", ["strength", "stress <= 5"])

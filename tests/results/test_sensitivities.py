@@ -150,6 +150,16 @@ def test_a_kink_gives_no_number_unless_it_comes_apart_into_cases():
     assert not any(abs(steep.get(name, math.nan)) < math.inf for name in ["x >= 0"])
 
 
+def test_a_unit_that_is_not_built_leaves_the_other_slopes():
+    model = Model()
+    small, large = model.real("small", 0, 9), model.real("large", 0, 9)
+    model.add(small + large >= model.parameter("demand", 4), label="supply")
+    model.add(model.binary("a") + model.binary("b") == 1, label="one")
+    model.minimize(3 * small**0.6 + 2 * large**0.5)
+    expected = {"demand": 0.5, "supply": 0.5, "small >= 0": math.nan}
+    assert dict(slopes(model)) == near(expected)
+
+
 def test_a_limit_without_a_gradient_has_no_multiplier():
     model = Model()
     x = model.real("x", -1, 1)

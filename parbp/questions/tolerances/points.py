@@ -18,7 +18,9 @@ from parbp.model.labels import catalogues_of, text_columns
 from parbp.model.naming import flattened
 from parbp.reductions.deviating import places_named
 from parbp.results.borne import Borne
+from parbp.results.rows import SweptRow
 from parbp.results.table import DesignTable, Row
+from parbp.results.verdict import Verdict
 
 
 def values_of(
@@ -47,7 +49,7 @@ def only_design(given: Any, model: Model, noun: str) -> Any:
     """That of a result or of a row, by name, as it may be of another model. All else stays."""
     if isinstance(given, DesignTable):
         points = given.points
-    elif isinstance(given, Row | Borne):
+    elif isinstance(given, Row | SweptRow | Borne | Verdict):
         points = np.array([] if given.point is None else [given.point])
     else:
         return given

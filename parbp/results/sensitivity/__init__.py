@@ -2,7 +2,7 @@
 
 Near the best design, the model is a smooth programme (`programme.py`): discrete variables are held,
 alternatives are decided (`branches.py`), and a few scenarios stand for all (`scenarios.py`). Its
-multipliers (`multipliers.py`) give the slopes by the envelope theorem (`slopes.py`).
+multipliers (`multipliers.py`, `newton.py`) give the slopes by the envelope theorem (`slopes.py`).
 """
 
 

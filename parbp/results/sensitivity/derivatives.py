@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from parbp.jit import Flags, Floats, FloatTable, Ints
-from parbp.kernel.evaluation import enclose_gradient
+from parbp.kernel.evaluation import differentiate, enclose_gradient, evaluate
 from parbp.kernel.lowering import lower
 from parbp.kernel.points import gradient, new_pointwise, value_of
 from parbp.kernel.tape import scope_of
@@ -50,11 +50,23 @@ class Derivatives:
         np.hypot.at(norms, self._row_of, self._at.slopes * scales[self.tape.scope])
         return norms
 
+    def of_sum(self, point: Floats, weights: Floats) -> Floats:
+        """The gradient of that sum of the rows. NaN if one of them is undefined."""
+        if not np.isfinite(self.evaluate(point, np.flatnonzero(weights))).all():
+            return np.full(self._size, np.nan)
+        terms = self._at.slopes * weights[self._row_of]
+        return np.bincount(self.tape.scope, terms, self._size).astype(float)
+
     def scope(self, row: int) -> list[int]:
         return scope_of(self.tape, row)
 
-    def is_continuous(self, row: int, point: Floats, scales: Floats) -> bool:
-        return self._widths(row, point, _NEAR * scales) is not None
+    def steep(self, row: int, point: Floats, scales: Floats) -> set[int]:
+        """The variables in which its slope is infinite."""
+        self._take_box(point, _NEAR * scales)
+        evaluate(self._work, row)
+        differentiate(self._work, row)
+        is_infinite = np.isinf(self._work.gradients[self._items(row)]).any(axis=1)
+        return set(np.compress(is_infinite, self.scope(row)).tolist())
 
     def kinks(self, row: int, point: Floats, scales: Floats) -> Flags | None:
         """By variable, whether the slope in it jumps or is infinite. None if the row jumps.
@@ -64,18 +76,11 @@ class Derivatives:
         near, far = (self._widths(row, point, radius * scales) for radius in (_NEAR, _FAR))
         if near is None:
             return None
-        items, scope = self._items(row), self.scope(row)
-        slopes = np.abs(self._at.slopes[items])
-        largest = (slopes * scales[scope]).max(initial=0.0)
-        is_rounding = np.where(
-            scales[scope] > 0,
-            near <= _ROUNDING * largest / scales[scope].clip(min=1e-300),
-            near <= _ROUNDING * slopes,
-        )
-        kinks = np.zeros(self._size, bool)
-        kinks[scope] = ~np.isfinite(near) | (
-            ~is_rounding & (near > _AS_WIDE * (np.inf if far is None else far))
-        )
+        scope, slopes = self.scope(row), np.abs(self._at.slopes[self._items(row)])
+        own, kinks = scales[scope], np.zeros(self._size, bool)
+        sizes = np.divide((slopes * own).max(initial=0.0), own, out=slopes.copy(), where=own > 0)
+        is_as_wide = near > _AS_WIDE * (np.inf if far is None else far)
+        kinks[scope] = ~np.isfinite(near) | (is_as_wide & (near > _ROUNDING * sizes))
         return kinks
 
     def bend(self, row: int, point: Floats, scales: Floats) -> float:
@@ -87,10 +92,13 @@ class Derivatives:
     def _items(self, row: int) -> slice:
         return slice(self.tape.scopes[row], self.tape.scopes[row + 1])
 
-    def _widths(self, row: int, point: Floats, radii: Floats) -> Floats | None:
-        """Of the gradient's enclosure on that box within the domains, by variable of the row."""
+    def _take_box(self, point: Floats, radii: Floats) -> None:
         box, domains = point[:, None] + radii[:, None] * [-1, 1], self.tape.outer
         self._work.values[: self._size] = np.clip(box, domains[:, :1], domains[:, 1:])
+
+    def _widths(self, row: int, point: Floats, radii: Floats) -> Floats | None:
+        """Of the gradient's enclosure on that box within the domains, by variable of the row."""
+        self._take_box(point, radii)
         if not enclose_gradient(self._work, row):
             return None
         return np.ptp(self._work.gradients[self._items(row)], axis=1)

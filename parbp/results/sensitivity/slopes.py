@@ -10,9 +10,10 @@ import numpy as np
 from parbp.errors import UnknownNameError, suggestion
 from parbp.jit import Floats, FloatTable
 from parbp.kernel.values import values_at
+from parbp.model import Model
 from parbp.model.naming import entries_named
 from parbp.reductions.fixing import is_single
-from parbp.reductions.for_all.roles import Roles
+from parbp.reductions.for_all.roles import Roles, mentions
 from parbp.reductions.parameters import settable
 from parbp.results.parts import fixed_by_parts
 from parbp.results.sensitivity import NoSlopes
@@ -58,7 +59,7 @@ class Sensitivities(Mapping[str, float]):
 
     @property
     def labels(self) -> dict[str, float]:
-        """Those that slacks have, and any other constraint that is active."""
+        """Those that slacks have, and any other active one, unless it has only held variables."""
         return {name: each.slope for name, each in self.of_labels.items()}
 
     @property
@@ -126,42 +127,55 @@ def _fill(found: Sensitivities, best: "BestDesign", searched: FloatTable | None)
     if sum(map(is_unknown, best.model.variables)) > MOST_UNKNOWNS:
         raise NoSlopes(f"they are worked out for up to {MOST_UNKNOWNS} real variables")
     roles = Roles(best.model, best.options.tolerance)
-    parts = fixed_by_parts(best.model)
-    discrete = (v for v in roles.model.variables if v.kind != "real" and not v.is_uncertain)
-    found.held = list(
-        dict.fromkeys(parts.get(v.index, v.name) for v in discrete if not is_single(v))
-    )
-    programme, multipliers = _solved(best, roles, searched)
-    sign, margin = best.model.objectives[0].sign, _MARGIN * multipliers.force
-    if not best.bounds[0] - margin <= sign * multipliers.cost <= best.bounds[1] + margin:
-        raise NoSlopes("the limits that were found to be active do not account for the optimum")
-    is_zero = (
-        best.bounds[0] <= 0 <= best.bounds[1]
-        or abs(multipliers.cost) <= _CANCELLED * multipliers.force
-    )
-    optimum = math.nan if is_zero else abs(multipliers.cost)
+    found.held = _held(roles.model)
+    programme, stationarity, multipliers = _solved(best, roles, searched)
+    sign, optimum = best.model.objectives[0].sign, _size_of_optimum(best, multipliers)
 
     def slope(absolute: float, scaled: float) -> Slope:
         return Slope(sign * absolute + 0.0, sign * scaled / optimum + 0.0)
 
+    kinked = stationarity.kinked_parameters(multipliers)
     for k, name in enumerate(programme.parameters):
-        own = (
-            math.nan if multipliers.kinked[k] else _slope(multipliers, multipliers.effects[:, k], k)
-        )
+        own = math.nan if kinked[k] else _slope(multipliers, multipliers.effects[:, k], k)
         found.of_parameters[name] = slope(own, own * (abs(float(multipliers.point[k])) or math.nan))
     found.of_labels = dict.fromkeys(found.of_labels, slope(0.0, 0.0))
     for source, effects, levels in _by_source(programme, multipliers):
         own = _slope(multipliers, effects)
         scaled = _slope(multipliers, effects * levels) if levels.any() else math.nan
         (found.of_bounds if source.is_bound else found.of_labels)[source.label] = slope(own, scaled)
+    for label in _of_held_variables(roles.model):
+        if label in found.of_labels and math.isnan(found.of_labels[label].slope):
+            del found.of_labels[label]
     found.is_known = True
     if any(math.isnan(x) for x in [*found.values(), *found.labels.values()]):
         found.note = "the optimum is degenerate: some slopes differ between a rise and a fall"
 
 
+def _held(model: Model) -> list[str]:
+    parts = fixed_by_parts(model)
+    discrete = (v for v in model.variables if v.kind != "real" and not v.is_uncertain)
+    return list(dict.fromkeys(parts.get(v.index, v.name) for v in discrete if not is_single(v)))
+
+
+def _of_held_variables(model: Model) -> set[str]:
+    """The labels of limits that have no others. One that is met exactly cannot move at all."""
+    unknown = {each.index for each in model.variables if is_unknown(each)}
+    moving = {each.label for each in model.constraints if mentions(each, unknown)}
+    return {each.label for each in model.constraints} - moving
+
+
+def _size_of_optimum(best: "BestDesign", found: Multipliers) -> float:
+    """NaN if it may be 0. The programme's optimum must be the one that was proven."""
+    (lower, upper), margin = best.bounds, _MARGIN * found.force
+    if not lower - margin <= best.model.objectives[0].sign * found.cost <= upper + margin:
+        raise NoSlopes("the limits that were found to be active do not account for the optimum")
+    is_zero = lower <= 0 <= upper or abs(found.cost) <= _CANCELLED * found.force
+    return math.nan if is_zero else abs(float(found.cost))
+
+
 def _solved(
     best: "BestDesign", roles: Roles, searched: FloatTable | None
-) -> tuple[Programme, Multipliers]:
+) -> tuple[Programme, Stationarity, Multipliers]:
     """A worst scenario within a range moves with the design, so the two are found in turns."""
     worst, design, solved = WorstSoFar(best, roles, searched), best.points[0], None
     for _ in range(_MOST_ROUNDS):
@@ -169,13 +183,14 @@ def _solved(
         if solved and not worst.has_grown:
             break
         programme = Programme(best.model, roles, scenarios, bool(best.varying_objectives))
+        stationarity = Stationarity(programme)
         try:
-            solved = programme, Stationarity(programme).solved()
+            solved = programme, stationarity, stationarity.solved()
         except NoSlopes:
             if solved is None:
                 raise
             break  # scenarios that are nearly alike cannot be told apart
-        former, design = design, programme.design_at(solved[1].point)
+        former, design = design, programme.design_at(solved[2].point)
         if np.allclose(design, former, rtol=_SETTLED, atol=0):
             break
     assert solved is not None
@@ -198,16 +213,13 @@ def _by_source(programme: Programme, found: Multipliers) -> Iterator[tuple[Sourc
 
 def _slope(found: Multipliers, effects: Floats, parameter: int | None = None) -> float:
     """That of the Lagrangian. NaN if other multipliers, or another optimal design, give another."""
-    direct, mixed = (
-        (0.0, 0.0) if parameter is None else (found.direct[parameter], found.mixed[parameter])
-    )
-    sizes = np.abs(effects)
-    if (np.abs(effects @ found.free) > _AMBIGUOUS * (sizes @ np.abs(found.free))).any():
+    step, sizes = found.step, np.abs(effects)
+    direct = 0.0 if parameter is None else found.direct[parameter]
+    drift = effects @ step.drift + (0.0 if parameter is None else step.mixed[parameter])
+    is_ambiguous = np.abs(effects @ step.free) > _AMBIGUOUS * (sizes @ np.abs(step.free))
+    is_drifting = np.abs(drift) > _DRIFTING * (found.force * sizes.sum() + abs(direct))
+    if is_ambiguous.any() or is_drifting.any():
         return math.nan
-    if (
-        np.abs(effects @ found.drift + mixed)
-        > _DRIFTING * (found.force * sizes.sum() + abs(direct))
-    ).any():
-        return math.nan
-    total, terms = direct + effects @ found.values, abs(direct) + sizes @ np.abs(found.values)
-    return 0.0 if abs(total) <= _CANCELLED * terms else float(total)
+    total = float(direct + effects @ step.multipliers)
+    is_cancelled = abs(total) <= _CANCELLED * (abs(direct) + sizes @ np.abs(step.multipliers))
+    return 0.0 if is_cancelled else total
