@@ -1,8 +1,8 @@
 """A sweep's checkpoint: a file of JSON lines, which only grows, so that a kill loses no row.
 
     {"format": "parbp sweep", "version": 1, "model": NAME, "digest": HEX}
-    [number, status, lower, upper, proof, point, outputs]    a `Row`; the last of a number holds
-    {"infeasible": [number, ...]}                            rows that have no design
+    [number, status, lower, upper, proof, point, outputs, labels]  a `Row`; a later one replaces it
+    {"infeasible": [number, ...]}                                  rows that have no design
 
 The digest is of all that the rows depend on. Python's `Infinity` and `NaN` may occur.
 """
@@ -122,11 +122,11 @@ class Journal:
         file.truncate(end)
 
     def _rows_in(self, entry: Any) -> Iterator[Row]:
-        is_row = isinstance(entry, list)
+        is_row, variables = isinstance(entry, list), self._model.variables
+        sizes = len(variables), len(self._model.outputs), sum(bool(v.labels) for v in variables)
         for row in [Row(*entry)] if is_row else map(infeasible, entry["infeasible"]):
-            sizes = len(self._model.variables), len(self._model.outputs)
             point, outputs = list(map(float, row.point)), list(map(float, row.outputs))
-            if row.has_design and (len(point), len(outputs)) != sizes:
+            if row.has_design and (len(point), len(outputs), len(row.labels)) != sizes:
                 raise ValueError
             if not (type(row.number) is int and 0 <= row.number < self._size):
                 raise ValueError

@@ -17,7 +17,7 @@ from parbp.results.parts import deciding_names
 from parbp.search.options import Options
 
 FINISHED = ("optimal", "infeasible", "exhausted")  # more search would change nothing
-_BY_ROW = ("numbers", "statuses", "proofs", "has_design", "bounds", "values", "points", "_outputs")
+_BY_ROW = ("numbers", "statuses", "proofs", "has_design", "bounds", "values", "points")
 
 
 class Row(NamedTuple):
@@ -31,6 +31,7 @@ class Row(NamedTuple):
     proof: str = "none"
     point: Sequence[float] = ()
     outputs: Sequence[float] = ()
+    labels: Sequence[str] = ()  # of the labelled choices, whose values may differ from row to row
 
     @property
     def is_finished(self) -> bool:
@@ -94,6 +95,8 @@ class Rows:
         self.points = self._filled(places, [x.point for x in designs], [np.nan] * len(self.names))
         blank = [np.nan] * len(model.outputs)
         self._outputs = self._filled(places, [row.outputs for row in designs], blank)
+        self._labelled = [variable.name for variable in model.variables if variable.labels]
+        self._labels = self._filled(places, [x.labels for x in designs], [""] * len(self._labelled))
 
     def _filled(self, places: NDArray[np.int_], entries: list[Any], other: Any) -> NDArray[Any]:
         """A column that has the entries at these places, and `other` at the rest."""
@@ -128,11 +131,11 @@ class Rows:
     def columns(self) -> dict[str, NDArray[Any]]:
         """By name: what is swept, the parts, the variables and the outputs."""
         named = Columns(self.model, self.points[self.has_design])
-        texts = named.labels | named.parts if self.has_design.any() else {}
-        labelled = [variable.name for variable in self.model.variables if variable.labels]
+        texts = named.parts if self.has_design.any() else {}
         columns: dict[str, NDArray[Any]] = dict.fromkeys(text_columns(self.model), self.proofs)
         columns |= zip(self.names, self.points.T, strict=True)
-        for name in (*text_columns(self.model), *labelled):
+        columns |= zip(self._labelled, self._labels.T, strict=True)
+        for name in text_columns(self.model):
             found = texts.get(name, np.zeros(0, str))
             columns[name] = np.zeros(len(self), found.dtype)
             columns[name][self.has_design] = found
@@ -160,7 +163,7 @@ class Rows:
         chosen = type(self)(self.model, self.options, self.axes, [])
         for name in ("status", "default_limits", "nodes", "elapsed", "parameters", "is_of_kinds"):
             setattr(chosen, name, getattr(self, name))
-        for name in _BY_ROW:
+        for name in (*_BY_ROW, "_outputs", "_labels"):
             setattr(chosen, name, getattr(self, name)[places])
         chosen.selected_from = self.selected_from or len(self)
         return chosen

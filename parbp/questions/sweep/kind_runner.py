@@ -55,4 +55,6 @@ def row_of(
     upper = float(found.values[place, 0]) * found.model.objectives[0].sign
     outputs = [float(column[place]) for column in found.columns.outputs.values()]
     point = found.points[place, :variables].tolist()
-    return Row(number, status, min(lower, upper), upper, str(found.proofs[place]), point, outputs)
+    labels = [str(column[place]) for column in found.columns.labels.values()]
+    proof = str(found.proofs[place])
+    return Row(number, status, min(lower, upper), upper, proof, point, outputs, labels)
