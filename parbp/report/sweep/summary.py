@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from parbp.formats.escaping import printable
+from parbp.model.parameters import parameters_in
 from parbp.report import conditions
 from parbp.report.parameters import parameters_text
 from parbp.report.rounded import meaning_of_rounded
@@ -50,11 +51,27 @@ def facts(rows: Rows) -> list[tuple[str, str]]:
         "status": f"{rows.status}: {_ending(rows)}",
         **(_of_kinds(rows) if rows.is_of_kinds else _of_parameters(rows)),
         "with": parameters_text(rows.model, among=rows.parameters),
-        **conditions.to_bear(rows.model, rows.options.tolerance),
+        **_to_bear(rows),
         "rounded": meaning_of_rounded(counted(rounded, "design")) if rounded else "",
         "search": f"{counted(rows.nodes, 'node')} in {rows.elapsed:.3g} s",
     }
     return [(label, text) for label, text in texts.items() if text]
+
+
+def _to_bear(rows: Rows) -> dict[str, str]:
+    """The model is that of the first row, so a range that moves with the rows has to say so."""
+    texts = conditions.to_bear(rows.model, rows.options.tolerance)
+    moving = [
+        variable.name
+        for variable in rows.model.variables
+        if variable.is_uncertain and variable.formulas
+        if any(x.name not in rows.parameters for x in parameters_in(variable.formulas.expressions))
+    ]
+    if moving:
+        columns = [each for axis in rows.axes for each in axis.columns.items()]
+        first = conditions.scenario_text({name: values[0] for name, values in columns})
+        texts["uncertain"] += f"\nthat is at {first}: each row has its own {listed(moving)}"
+    return texts
 
 
 def _ending(rows: Rows) -> str:

@@ -221,3 +221,24 @@ def test_bad_input_is_refused_before_the_search(over, message):
 def test_a_parameter_is_either_swept_or_given():
     with pytest.raises(parbp.OptionError, match="load is swept"):
         parbp.sweep(spring(), {"load": [1]}, parameters={"load": 2})
+
+
+def test_a_label_is_read_with_the_values_of_its_own_row(tmp_path):
+    model = parbp.Model()
+    source = model.choice("source", {"own": model.parameter("price", 1), "bought": 3})
+    model.maximize(source, "paid")
+    for _ in ("searched", "read from the checkpoint"):
+        found = parbp.sweep(model, {"price": [1, 5]}, workers=0, checkpoint=tmp_path / "a.jsonl")
+        assert found["source"].tolist() == ["bought", "own"]
+        assert found[1:][0].design == {"source": "own"}
+
+
+def test_the_summary_says_for_which_row_it_gives_an_uncertain_range():
+    model = parbp.Model()
+    top, floor = model.parameter("top", 2), model.parameter("floor", 0)
+    x = model.real("x", floor, 9)
+    model.add(x >= model.uncertain("load", 1, top))
+    model.minimize(x)
+    text = repr(parbp.sweep(model, {"top": [3, 5]}, workers=0))
+    assert "load from 1 to 3" in text and "at top = 3: each row has its own load" in text
+    assert "its own" not in repr(parbp.sweep(model, {"floor": [0, 1]}, workers=0))
