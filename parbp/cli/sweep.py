@@ -79,9 +79,8 @@ def sweep(
     model, paths = read_model(flags), [*(output or []), *(plot or [])]
     swept = _parsed(over, model)
     settings |= aim_in(flags, model)
-    if isinstance(swept, dict) and (both := swept.keys() & parameters_in(set).keys()):
-        raise OptionError(f"{min(both)} is swept, and cannot be given to --set too")
-    _check_outputs(model, output or [], plot or [], (plot_x, plot_y))
+    varied = _swept_parameters(model, swept, parameters_in(set))
+    _check_outputs(model, varied, output or [], plot or [], (plot_x, plot_y))
     with Signals() as signals:
         with ProgressLine() as progress:
             found = parbp.sweep(model, swept, **settings, progress=progress)
@@ -133,10 +132,27 @@ def _numbers(name: str, text: str) -> list[Fraction]:
     return [first + (last - first) * step / (count - 1) for step in range(int(count))]
 
 
+def _swept_parameters(model: "Model", swept: Any, fixed: dict[str, Any]) -> list[str]:
+    """Each entry of an array by itself, since --set may name the array, or only the entry."""
+    from parbp.reductions.parameters import named_values
+
+    if not isinstance(swept, dict):
+        return []
+    names = named_values(model, {name: values[0] for name, values in swept.items()})
+    if both := names.keys() & named_values(model, fixed).keys():
+        raise OptionError(f"{min(both)} is swept, and cannot be given to --set too")
+    return list(names)
+
+
 def _check_outputs(
-    model: "Model", outputs: list[Path], plots: list[Path], axes: tuple[str | None, str | None]
+    model: "Model",
+    swept: list[str],
+    outputs: list[Path],
+    plots: list[Path],
+    axes: tuple[str | None, str | None],
 ) -> None:
     from parbp.formats.files import check_output
+    from parbp.model.labels import text_columns
     from parbp.report.axes import PLOTS
     from parbp.report.saving import DATA
     from parbp.search.options import check_choice
@@ -147,7 +163,8 @@ def _check_outputs(
         check_output(path, PLOTS, model.files)
     if any(axes) and not any(path.suffix.lower() in PLOTS for path in (*outputs, *plots)):
         raise OptionError("--plot-x and --plot-y need --plot FILE")
-    known = [*model.parameters, *(each.name for each in model.variables), *model.outputs]
+    columns = (*(each.name for each in model.variables), *model.outputs, *text_columns(model))
+    known = [*swept, *columns]
     for name in filter(None, axes):
         check_choice("name for an axis", name, known)
 

@@ -38,9 +38,17 @@ def test_one_of_several_objectives(command):
         ("max_load=1,2 --set max_load=3", "is swept"),
         ("wire --start coils=99", "outside its domain"),
         ("wire --checkpoint rows.npz", "must end in .jsonl"),
+        ("max_load=1,2 --plot a.png --plot-x preload", "name for an axis"),
         ("wire --plot a.png --plot-y cols", "Did you mean coils"),
     ],
 )
 def test_bad_input(command, words, message):
     ending = command(f"sweep spring {words}")
     assert ending.status == 2 and message in ending.err
+
+
+def test_an_entry_cannot_be_swept_while_its_array_is_set(command, tmp_path):
+    text = "Constants w[2] = (1; 2); Variables x in [0, 9]; Minimize x Constraints x >= w(1); end"
+    (tmp_path / "m.bch").write_text(text)
+    ending = command("sweep m.bch w(1)=1,2 --set w=3,4")
+    assert ending.status == 2 and "w(1) is swept" in ending.err
