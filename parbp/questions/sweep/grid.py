@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from parbp.errors import OptionError
+from parbp.errors import OptionError, ParbpError
 from parbp.model import Expression, Model
 from parbp.model.constants import as_constant
 from parbp.reductions.kinds import MOST_ROWS, check_size
 from parbp.reductions.parameters import named_values
 from parbp.results.rows import Axis
+
+_MOST_CORNERS = 16
 
 
 class Grid:
@@ -52,6 +54,20 @@ class Grid:
     def values_at(self, number: int) -> Mapping[str, Any]:
         places = np.unravel_index(number, self.shape)
         return {name: x[at] for (name, x), at in zip(self._values.items(), places, strict=True)}
+
+    def blaming(self, number: int, error: ParbpError) -> ParbpError:
+        """The error, with the values of the row at which it arose."""
+        where = ", ".join(f"{name} = {value}" for name, value in self.values_at(number).items())
+        return type(error)(f"at {where:.200}: {error}")
+
+    def corners(self) -> list[int]:
+        """Some of the rows at which each parameter has its least or its greatest value."""
+        ends = (
+            sorted({int(end(x)) for x in axis.columns.values() for end in (np.argmin, np.argmax)})
+            for axis in self.axes
+        )
+        places = itertools.islice(itertools.product(*ends), _MOST_CORNERS)
+        return [int(np.ravel_multi_index(each, self.shape)) for each in places]
 
     def neighbours(self, number: int) -> Iterator[int]:
         stride = 1

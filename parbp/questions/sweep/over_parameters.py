@@ -158,9 +158,7 @@ class OverParameters:
     def _take_in(self, turn: Turn, report: Report) -> None:
         task, worker = self._out.pop(turn.id)
         if report.error and len(task.rows) == 1:
-            values = self._job.grid.values_at(task.rows[0])
-            where = ", ".join(f"{name} = {value}" for name, value in values.items())
-            raise type(report.error)(f"at {where:.200}: {report.error}") from None
+            raise self._job.grid.blaming(task.rows[0], report.error) from None
         self._budget.spend(report.nodes)
         self._ledger.enter(report.rows)
         rest = [row for row in task.rows if row not in self._ledger.finished]

@@ -1,16 +1,17 @@
 """`sweep`: the optimum for each value of some parameters, or for each kind of design."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from parbp.errors import OptionError
+from parbp.errors import OptionError, ParbpError
 from parbp.float_state import standard_floats
 from parbp.formats.files import AnyPath
 from parbp.formats.loading import as_model
 from parbp.formats.sweep_journal import Journal, digest_of
-from parbp.jit import Floats
+from parbp.jit import Floats, FloatTable
 from parbp.model import Model
 from parbp.model.naming import entries_named, flattened
 from parbp.model.parameters import parameters_in
@@ -130,7 +131,8 @@ class _Call:
         for name in fixed.keys() & grid.names:
             raise OptionError(f"{name} is swept, and cannot be given in parameters too")
         model = self._aimed(bind(model, {**fixed, **grid.values_at(0)}, allow_empty=True))
-        starts, options = starts_of(model, self._settings["start"]), self._options
+        starts = _starts_in_any([model, *_at_corners(model, grid)], self._settings["start"])
+        options = self._options
         is_plain = not (options.tolerance or options.contractor or model.has_conditions)
         job = Job(model, options, grid, shares=is_plain and can_share(model, grid.names))
         with self._ledger(model, grid.axes, grid.record) as ledger:
@@ -163,6 +165,23 @@ class _Call:
         if path is not None:
             journal = Journal(path, model, digest_of(model, self._options, swept), size)
         return Ledger(size, journal, self._settings["progress"])
+
+
+def _at_corners(model: Model, grid: Grid) -> Iterator[Model]:
+    """Values that spoil a domain are mostly extreme, and found later they would cost all rows."""
+    for number in grid.corners() if any(each.formulas for each in model.variables) else ():
+        try:
+            yield bind(model, grid.values_at(number), allow_empty=True)
+        except ParbpError as error:
+            raise grid.blaming(number, error) from None
+
+
+def _starts_in_any(models: list[Model], start: Any) -> FloatTable:
+    """The domains may move with the rows, and each search moves a start into its own."""
+    for model in models[:-1]:
+        with contextlib.suppress(OptionError):
+            return starts_of(model, start)
+    return starts_of(models[-1], start)
 
 
 def _stopped(row: Row, status: str) -> Row:

@@ -242,3 +242,22 @@ def test_the_summary_says_for_which_row_it_gives_an_uncertain_range():
     text = repr(parbp.sweep(model, {"top": [3, 5]}, workers=0))
     assert "load from 1 to 3" in text and "at top = 3: each row has its own load" in text
     assert "its own" not in repr(parbp.sweep(model, {"floor": [0, 1]}, workers=0))
+
+
+def test_an_extreme_value_that_spoils_a_domain_is_refused_before_the_search():
+    model, reports = parbp.Model(), []
+    x = model.real("x", 0, 9)
+    model.add(x >= model.uncertain("load", 1, model.parameter("top", 4), nominal=3))
+    model.minimize(x)
+    with pytest.raises(parbp.ModelError, match=r"at top = 2: .* outside its range"):
+        parbp.sweep(model, {"top": [5, 4, 2, 3]}, workers=0, progress=reports.append)
+    assert not reports
+
+
+def test_a_start_need_not_lie_in_the_domains_of_the_first_row():
+    model = parbp.Model()
+    model.minimize(model.real("x", model.parameter("least"), 3))
+    found = parbp.sweep(model, {"least": [2, 1]}, start={"x": 1.5}, workers=0)
+    np.testing.assert_allclose(found.values, [2, 1], rtol=1e-4)
+    with pytest.raises(parbp.OptionError, match="outside its domain"):
+        parbp.sweep(model, {"least": [2, 1]}, start={"x": 0.5}, workers=0)
