@@ -6,10 +6,12 @@ from functools import cache
 
 from parbp.model.alternatives import AllOf, AnyOf, Tree, When, unequal_sides
 from parbp.model.constraint import Constraint, TableConstraint
-from parbp.model.expression import Constant
+from parbp.model.expression import Constant, exactly
 from parbp.model.variable import Variable
 
 Rows = frozenset[int]
+
+MOST_VALUES = 50  # of a variable without labels, for them to be taken one by one
 
 
 def variables_asked(tree: Tree) -> list[Variable]:
@@ -56,6 +58,14 @@ class Picker:
                 return {}
             rows[low.exact].add(number)
         return {value: frozenset(each) for value, each in rows.items()}
+
+
+def list_of(variable: Variable) -> Picker:
+    """Its values as a table, which is empty for an integer that has many."""
+    values, (lo, hi) = variable.values, variable.outer
+    if variable.kind == "integer" and hi - lo < MOST_VALUES:
+        values = tuple(map(exactly, range(int(lo), int(hi) + 1)))
+    return Picker(TableConstraint((variable,), tuple(((each, each),) for each in values)))
 
 
 def as_parts(tree: Tree) -> str | None:

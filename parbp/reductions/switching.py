@@ -27,11 +27,9 @@ from parbp.model.alternatives import (
 )
 from parbp.model.expression import exactly
 from parbp.model.logic import negated
-from parbp.model.picking import Picker, Rows, variables_asked
+from parbp.model.picking import MOST_VALUES, Picker, Rows, list_of, variables_asked
 from parbp.reductions.for_all.row import free_name
 from parbp.reductions.problem import Problem
-
-_MOST_VALUES = 50  # a variable with more gets no binary for each of them, unless they are labels
 
 
 class _Literal(NamedTuple):
@@ -71,7 +69,7 @@ class _Switcher:
     def __init__(self, model: Model) -> None:
         self.model, self._graph = model.with_constraints([]), new_graph(model)
         tables = (each for each in model.constraints if isinstance(each, TableConstraint))
-        self._tables, self._own_list = list(map(Picker, tables)), cache(_list_of)
+        self._tables, self._own_list = list(map(Picker, tables)), cache(list_of)
         self._by_value: dict[Variable, list[_Literal]] = {}
         self._by_rows: dict[tuple[Picker, Rows], _Literal] = {}
         self._by_test: dict[int, _Literal] = {}
@@ -137,7 +135,7 @@ class _Switcher:
 
     def _is_among(self, picker: Picker, rows: Rows) -> _Literal:
         table, (variable, *others) = picker.table, picker.table.variables
-        is_short = len(table.rows) <= _MOST_VALUES or variable.labels
+        is_short = len(table.rows) <= MOST_VALUES or variable.labels
         if others or not is_short or has_rounded(variable.values):
             literal, cells = self._new_binary(), [(exactly(t),) * 2 for t in (0, 1)]
             flagged = tuple((*row, cells[k in rows]) for k, row in enumerate(table.rows))
@@ -169,14 +167,6 @@ class _Switcher:
     def _new_binary(self) -> _Literal:
         name = free_name(self.model, f"switch {len(self.model.variables)}")
         return _Literal(self.model.binary(name), True)
-
-
-def _list_of(variable: Variable) -> Picker:
-    """Its values as a table, which is empty for an integer that has many."""
-    values, (lo, hi) = variable.values, variable.outer
-    if variable.kind == "integer" and hi - lo < _MOST_VALUES:
-        values = tuple(map(exactly, range(int(lo), int(hi) + 1)))
-    return Picker(TableConstraint((variable,), tuple(((each, each),) for each in values)))
 
 
 def _only_if(on: _Literal, constraint: Constraint) -> Constraint:

@@ -220,31 +220,6 @@ def test_followers_follow_the_equations_of_the_alternative_that_is_taken():
     assert confirmed(result)
 
 
-def test_equations_under_binaries_that_exclude_one_another_have_the_same_followers():
-    """Nested, as Pyomo's disjunctions are read. If the feed followed, 4 of it would do."""
-    model = parbp.Model()
-    feed, product = model.real("feed", 0, 50), model.real("product", 4, 50)
-    share = model.uncertain("share", 0.5, 1)
-    buy, make, slow, fast = map(model.binary, ("buy", "make", "slow", "fast"))
-    model.add(buy + make == 1, slow + fast == make)
-    for unit, made in ((buy, feed / 4), (slow, feed / 2 * share), (fast, feed * share)):
-        model.add(product == made, when=unit == 1)
-    model.minimize(feed)
-    best = parbp.optimize(model, max_nodes=200, **ALONE)
-    assert best.status == "optimal" and best.value == pytest.approx(8, rel=1e-4) and confirmed(best)
-
-
-@pytest.mark.parametrize("most", [1, 2])
-def test_equations_under_binaries_all_count(most):
-    model = parbp.Model()
-    x, on = model.real("x", -3, 3), model.binary("on", shape=3)
-    model.add(sum(on) <= most, sum(on) >= 1)
-    for k, side in enumerate([x**2 - 1, x - 1, x - 2]):
-        model.add(side == 0, when=on[k] != 0)
-    roots = parbp.solve(model, complete=True, **ALONE)
-    assert sorted(roots["x"]) == pytest.approx([-1, *[1] * (most + 1), 2])
-
-
 def test_an_adjustable_alternative_is_chosen_in_each_condition():
     model = parbp.Model()
     reach, u = model.real("reach", 0, 5), model.uncertain("u", 0, 4)

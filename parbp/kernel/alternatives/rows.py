@@ -65,7 +65,7 @@ def restated(
 ) -> Iterator[Restated]:
     """Together they say what the constraints say. The equations under conditions come last."""
     equations = []
-    for place, constraint in enumerate(with_exclusions_shown(constraints)):
+    for place, constraint in enumerate(with_exclusions_shown(constraints, graph)):
         if not (isinstance(constraint, Constraint) and is_compound(constraint)):
             yield Restated(constraint, [place])
             continue

@@ -9,7 +9,7 @@ import numpy as np
 
 from parbp.errors import ModelError, OptionError
 from parbp.kernel.alternatives.exclusions import with_exclusions_shown
-from parbp.kernel.lowering import as_searched, lower
+from parbp.kernel.lowering import as_searched, lower, new_graph
 from parbp.kernel.tape import Form, Kind
 from parbp.model import Constraint, Expression, Model, TableConstraint, Variable, walk
 from parbp.model.amounts import Amount
@@ -52,7 +52,8 @@ class Roles:
         self.listed = {i for i in self.deviations if variables[i].kind == "choice"}
         _check_tables(self.model, self.deviating - self.listed)
         plain = [each for each in self.model.constraints if not self.lists_deviating(each)]
-        self.actual = self.model.with_constraints(with_exclusions_shown(plain)).with_variables(
+        shown = with_exclusions_shown(plain, new_graph(self.model))
+        self.actual = self.model.with_constraints(shown).with_variables(
             map(self._real, self.listed)
         )
         self.tape, self.sources = lower(self.actual)
