@@ -114,6 +114,22 @@ def test_an_optimum_is_feasible_in_every_form(name):
         assert found[model.objectives[0].name] == pytest.approx(best.value)
 
 
+def test_a_loose_domain_lets_no_value_move_further():
+    model = Model()
+    x, y = model.real("x", 0, 1e20), model.real("y", 0, 1e20)
+    model.add(y == x, label="same")
+    model.add(x <= 1, label="small")
+    assert verdict(model, [1000 / 3, 1000 / 3]) == ("infeasible", ["small"])
+    assert verdict(model, [1e-3 / 3, 1e-3]) == ("infeasible", ["same"])
+
+
+def test_a_result_keeps_its_labels_under_other_parameters():
+    model = Model()
+    model.minimize(model.choice("grade", {"own": model.parameter("p", 5), "stock": 2}))
+    best = parbp.optimize(model, parameters={"p": 1}, workers=0)
+    assert best.design == evaluate(model, best).design == {"grade": "own"}
+
+
 def test_a_row_of_a_sweep_is_a_design():
     model = plate()
     model.maximize("edge")

@@ -150,6 +150,21 @@ def test_a_kink_gives_no_number_unless_it_comes_apart_into_cases():
     assert not any(abs(steep.get(name, math.nan)) < math.inf for name in ["x >= 0"])
 
 
+@pytest.mark.parametrize(
+    "limit",
+    [
+        lambda model, p: abs(p) + 1,
+        lambda model, p: model.uncertain("u", values=[p + 2, 2]),
+        lambda model, p: model.uncertain("u", 1 - p, 1 + p),
+    ],
+)
+def test_a_parameter_that_sits_on_a_tie_has_no_slope(limit):
+    model = Model()
+    x = model.minimize(model.real("x", 0, 9))
+    model.add(x >= limit(model, model.parameter("p", 0)), label="least")
+    assert dict(slopes(model)) == near({"p": math.nan, "least": 1})
+
+
 def test_a_unit_that_is_not_built_leaves_the_other_slopes():
     model = Model()
     small, large = model.real("small", 0, 9), model.real("large", 0, 9)

@@ -38,8 +38,8 @@ from parbp.results.diagnosis import first_contraction
 from parbp.results.parts import fixed_by_parts
 
 # A value that a program has computed solves an equation only to within rounding. So it stands for
-# any that is within so much of its size and of its domain's width.
-_OF_THE_VALUE, _OF_THE_WIDTH = 1e-10, 1e-13
+# any that is within this share of its size. A domain says nothing here, since it may be very loose.
+_REACH = 1e-10
 
 
 class GivenDesign:
@@ -82,10 +82,8 @@ class GivenDesign:
         moving = {each.index for each in self.computed()}
         model = fixed(self._unfixed, {i: x for i, x in self.numbers.items() if i not in moving})
         for place in sorted(moving):
-            value, (low, high) = float(self.numbers[place]), self._user.variables[place].outer
-            width = high - low if high - low < math.inf else 0.0
-            reach = _OF_THE_VALUE * abs(value) + _OF_THE_WIDTH * width
-            variable = model.variables[place]
+            variable, value = model.variables[place], float(self.numbers[place])
+            reach = _REACH * abs(value)
             model.add(variable >= exactly(value - reach), variable <= exactly(value + reach))
         return model
 

@@ -14,7 +14,7 @@ from parbp.kernel.discrete import snap
 from parbp.kernel.tape import Kind, Tape
 from parbp.model import Constant, Model, TableConstraint, Variable
 from parbp.model.constants import as_constant
-from parbp.model.labels import catalogues_of, text_columns
+from parbp.model.labels import catalogues_of, labels_at, text_columns
 from parbp.model.naming import flattened
 from parbp.reductions.deviating import places_named
 from parbp.results.borne import Borne
@@ -57,8 +57,12 @@ def only_design(given: Any, model: Model, noun: str) -> Any:
         advice = ": give one of its points" if len(points) else ""
         raise OptionError(f"{noun} takes one design, and the result has {len(points):,}{advice}")
     others = {each.name for each in model.variables if not each.is_design}
-    pairs = zip(given.model.variables, points[0].tolist(), strict=True)
-    return {each.name: value for each, value in pairs if each.is_design and each.name not in others}
+    labelled = {each.name for each in model.variables if each.labels}
+    return {  # the number that a label stands for may be a parameter, and so differ
+        each.name: str(labels_at(each, points)[0]) if each.labels and each.name in labelled else x
+        for each, x in zip(given.model.variables, points[0].tolist(), strict=True)
+        if each.is_design and each.name not in others
+    }
 
 
 def entries_of(point: Any, model: Model, noun: str) -> list[tuple[int, object]]:

@@ -15,6 +15,7 @@ from parbp.model import Expression, Model
 # A gradient is enclosed on two boxes, with these radii as shares of the variables' scales. Where it
 # is smooth, the enclosures differ in width as the boxes do. At a kink, both span its jump.
 _NEAR, _FAR = 1e-7, 1e-5
+LEAST_SCALE = 1e-200  # that of a parameter which is 0, and so has no size to measure rounding by
 _AS_WIDE = 0.2
 _ROUNDING = 1e-9  # of the largest entry of a gradient
 
@@ -78,7 +79,9 @@ class Derivatives:
             return None
         scope, slopes = self.scope(row), np.abs(self._at.slopes[self._items(row)])
         own, kinks = scales[scope], np.zeros(self._size, bool)
-        sizes = np.divide((slopes * own).max(initial=0.0), own, out=slopes.copy(), where=own > 0)
+        sizes = np.divide(
+            (slopes * own).max(initial=0.0), own, out=slopes.copy(), where=own > LEAST_SCALE
+        )
         is_as_wide = near > _AS_WIDE * (np.inf if far is None else far)
         kinks[scope] = ~np.isfinite(near) | (is_as_wide & (near > _ROUNDING * sizes))
         return kinks

@@ -14,7 +14,7 @@ from parbp.kernel.units import row_magnitudes, typical_magnitudes, working_units
 from parbp.kernel.values import values_at
 from parbp.model import Model
 from parbp.results.sensitivity import NoSlopes
-from parbp.results.sensitivity.derivatives import Derivatives
+from parbp.results.sensitivity.derivatives import LEAST_SCALE, Derivatives
 from parbp.results.sensitivity.newton import NEGLIGIBLE, Linearised, Step, newton_step
 from parbp.results.sensitivity.programme import Programme
 
@@ -75,8 +75,9 @@ class Stationarity:
     def kinked_parameters(self, found: Multipliers) -> Flags:
         """Even a limit with room to spare may jump as a parameter moves."""
         rows, point, first = self._rows, found.point, self._first
-        scales = np.append(np.abs(point[:first]).clip(min=1e-200), self._scales[first:])
+        scales = np.append(np.abs(point[:first]).clip(min=LEAST_SCALE), self._scales[first:])
         kinked, counted = np.zeros(first, bool), {*found.active.tolist(), self._cost_row}
+        kinked[list(self._programme.tied)] = True
         rows.evaluate(point, self._all)
         for row in self._all.tolist():
             if not (own := [i for i in rows.scope(row) if i < first]):

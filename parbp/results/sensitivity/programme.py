@@ -20,6 +20,7 @@ from parbp.results.sensitivity.scenarios import Scenario
 from parbp.results.slacks import slack_of
 
 MOST_UNKNOWNS = 400  # the algebra is dense
+_EQUAL = 1e-12  # of their size: two listed values that differ by less are one
 _NEAR_THE_WORST = 0.05  # of the range of a slack over the scenarios
 
 
@@ -69,6 +70,7 @@ class Programme:
         self._scenarios = self._affordable(scenarios)
         self._points = np.array([[*each.point, *numbers] for each in self._scenarios])
         self._standing: dict[tuple[int, int], int] = {}  # by place and scenario, the place here
+        self.tied: set[int] = set()  # the parameters in formulas that only happen to be equal
         self._rewritings: dict[int, Rewriting] = {}
         self.limits = list(self._limits(bound))
         self.cost = self._cost(objective_varies)
@@ -207,7 +209,9 @@ class Programme:
         formulas, rewrite = variable.formulas, Rewriting(lambda leaf: self._shared[leaf.index])
         if formulas is not None and formulas.values:
             listed = values_at(self._stated, formulas.values, self._points[:1])[0]
-            return rewrite(formulas.values[int(np.abs(listed - value).argmin())])
+            distances = np.abs(listed - value)
+            places = np.flatnonzero(distances <= distances.min() + _EQUAL * abs(value))
+            return self._one_of([rewrite(formulas.values[k]) for k in places])
         if variable.values:
             nearest = min(variable.values, key=lambda each: abs(float(each) - value))
             return exactly(float(nearest)) if nearest.has_rounded else nearest
@@ -216,8 +220,15 @@ class Programme:
             return exactly(value) if only is None else only
         (low, high), (first, last) = variable.outer, formulas.bounds
         assert first is not None and last is not None  # it is uncertain, or has one value
-        share = 0.0 if is_single(variable) else (value - low) / (high - low)
-        return rewrite(first + exactly(share) * (last - first))
+        if is_single(variable) or low == high:
+            return self._one_of([rewrite(first), rewrite(last)])
+        return rewrite(first + exactly((value - low) / (high - low)) * (last - first))
+
+    def _one_of(self, equal: Sequence[Expression]) -> Expression:
+        """They part as a parameter moves, and which of them counts depends on the way."""
+        if len(set(equal)) > 1:
+            self.tied |= places_in(equal)
+        return equal[0]
 
 
 def is_unknown(variable: Variable) -> bool:
