@@ -117,3 +117,12 @@ def test_current_values_and_a_starting_point_are_a_start(pyo, tmp_path):
         (start,) = starts_of(model, None).tolist()
         by_name = {each.name: repr(start[each.index]) for each in model.variables}
         assert by_name == {"x[1]": "2.5", "x[2]": "2.5", "y": "nan"}
+
+
+def test_a_mutable_exponent_gives_a_plain_power_unless_it_is_0():
+    pyo = pytest.importorskip("pyomo.environ")
+    model = pyo.ConcreteModel()
+    model.p, model.y = pyo.Param(initialize=2, mutable=True), pyo.Var(bounds=(0, 0))
+    model.cost = pyo.Objective(expr=model.y**model.p)
+    assert repr(parbp.from_pyomo(model).outputs["cost"]) == "y**2"
+    assert parbp.optimize(model, parameters={"p": 0}, workers=0).bounds[1] == pytest.approx(1)

@@ -8,8 +8,9 @@ from typing import Any
 
 from parbp.formats.reading.conditions import ONE, ZERO, Condition, all_of, any_of, holds
 from parbp.interval.opcodes import DEFINITIONS, Op
-from parbp.model import Constant, Expression, Variable, apply
+from parbp.model import Constant, Expression, Operation, Variable, apply
 from parbp.model import functions as f
+from parbp.model.parameters import has_parameter
 from parbp.model.piecewise import nearest, truncated
 
 Value = Expression | Condition
@@ -55,14 +56,25 @@ def _may_be_zero(x: Expression) -> bool:
     return True
 
 
+def _has_no_variable(x: Expression, depth: int = 5) -> bool:
+    """A deep formula is not looked into, or a long chain of powers would take quadratic time."""
+    if isinstance(x, Operation):
+        return depth > 0 and all(_has_no_variable(each, depth - 1) for each in x.operands)
+    return not isinstance(x, Variable)
+
+
 def _with_origin(op: Op, at_origin: Expression) -> Callable[..., Value]:
     """`op`, with the value that C gives it where both operands are 0."""
 
     def build(a: Expression, b: Expression) -> Expression:
         value = apply(op, a, b)
-        if _may_be_zero(a) and _may_be_zero(b):
-            return apply(Op.CHI, abs(a) + abs(b), at_origin, value)
-        return value
+        if not (_may_be_zero(a) and _may_be_zero(b)):
+            return value
+        guarded = apply(Op.CHI, abs(a) + abs(b), at_origin, value)
+        # Binding then drops the guard, which would hide a plain power from the relaxations.
+        for known in filter(has_parameter, filter(_has_no_variable, (a, b))):
+            guarded = apply(Op.CHI, abs(known), guarded, value)
+        return guarded
 
     return _on_numbers(build)
 
