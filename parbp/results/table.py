@@ -27,8 +27,11 @@ def selects_rows(key: object) -> bool:
     return hasattr(key, "to_numpy") or isinstance(key, slice | list | range | np.ndarray)
 
 
-def rows_at(key: Any, count: int) -> NDArray[np.intp]:
-    """The places of the rows that a slice, a mask or a list of their numbers selects."""
+def rows_at(key: Any, count: int, index: ArrayLike | None = None) -> NDArray[np.intp]:
+    """The places of the rows that a slice, a mask or a list of their numbers selects.
+
+    `index` is that of their data frame, if it does not count from 0.
+    """
     if isinstance(key, slice):
         return np.arange(count)[key]
     given = np.asarray(key)
@@ -39,10 +42,17 @@ def rows_at(key: Any, count: int) -> NDArray[np.intp]:
     if given.dtype.kind == "b":
         if len(given) != count:
             raise OptionError(f"the mask has {len(given):,} entries for {count:,} rows")
-        return np.flatnonzero(given)
+        return np.flatnonzero(_aligned(key, np.arange(count) if index is None else index))
     if len(absent := given[(given < -count) | (given >= count)]):
         raise IndexError(f"there is no row {absent[0]} among {count:,}")
     return np.where(given < 0, given + count, given).astype(np.intp)
+
+
+def _aligned(mask: Any, index: ArrayLike) -> Any:
+    """A mask from a data frame goes by its index, as in pandas, since the frame may be sorted."""
+    labels = np.asarray(index).tolist()
+    is_own = hasattr(mask, "loc") and mask.index.is_unique and set(mask.index) == set(labels)
+    return mask.loc[labels] if is_own else mask
 
 
 @standard_floats_throughout
@@ -123,7 +133,7 @@ class DesignTable:
         if isinstance(key, numbers.Integral) and not isinstance(key, bool):
             return Row(self, int(rows_at([key], len(self))[0]))
         if selects_rows(key):
-            return self._select(rows_at(key, len(self)))
+            return self._select(rows_at(key, len(self), getattr(self, "rows", None)))
         return self.columns[key]
 
     def _select(self, rows: NDArray[np.intp]) -> "DesignTable":

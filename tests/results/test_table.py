@@ -106,3 +106,14 @@ def test_the_headline_and_the_bounds_give_one_gap():
     best.status, best.bounds = "optimal", (best.value / 1.5, best.value)
     within, gap = re.search(r"within (\S+) of.*\(gap (\S+)\)", repr(best), re.DOTALL).groups()
     assert within == gap and gap in ("50%", "51%")
+
+
+def test_a_mask_from_a_sorted_data_frame_selects_the_rows_that_it_means():
+    model = parbp.Model()
+    n = model.integer("n", 0, 5)
+    model.minimize(n, "cost")
+    model.maximize(n**2, "gain")
+    front = parbp.pareto(model, complete=True, workers=0)
+    for table, wanted in ((front, [0, 1, 2]), (front[[4, 2, 1, 5]], [2, 1])):
+        frame = table.to_pandas().sort_values("gain", ascending=False)
+        assert table[frame["cost"] < 3]["n"].tolist() == wanted
