@@ -261,3 +261,13 @@ def test_units_do_not_matter(unit):
     model.add(y <= unit * Fraction(11, 10), label="low")
     assert verdict(model, {"x": unit * Fraction(9, 10)}) == ("feasible", [])
     assert verdict(model, {"x": unit * Fraction(8, 10)}) == ("infeasible", ["low"])
+
+
+def test_an_excluded_part_fails_though_an_allowed_one_has_its_numbers():
+    model = parbp.Model()
+    rows = {"A": {"torque": 2, "vendor": "Acme"}, "B": {"torque": 2, "vendor": "Best"}}
+    motor = model.catalogue("motor", rows)
+    model.add(motor.torque >= model.parameter("load", 1))
+    model.add(motor.vendor != "Acme", label="approved")
+    assert parbp.evaluate(model, {"motor": "A"}, workers=0).broken == ["approved"]
+    assert parbp.evaluate(model, {"motor": "B"}, workers=0).status == "feasible"

@@ -10,11 +10,14 @@ from parbp.errors import OptionError
 from parbp.jit import Floats
 from parbp.kernel.lowering import lower
 from parbp.kernel.tape import Kind
-from parbp.model import Constant, Model, Variable
+from parbp.model import Constant, Constraint, Model, TableConstraint, Variable
 from parbp.model.alternatives import has_equation
 from parbp.model.amounts import Amount
+from parbp.model.definedness import ZERO
 from parbp.model.expression import exactly
 from parbp.model.integrality import declares_kind
+from parbp.model.labels import catalogues_of
+from parbp.model.part import Selection
 from parbp.provers.for_all.roles import blocks_of
 from parbp.questions.flexibility.design import check_role
 from parbp.questions.tolerances.points import entries_of, finite_number, only_design
@@ -46,9 +49,9 @@ class GivenDesign:
     """`model` admits its numbers, and `nominal` has them put in, at the nominal values."""
 
     def __init__(self, model: Model, design: Any, tolerance: Mapping[str, Amount] | None) -> None:
-        roles = Roles(with_own_labels(model), tolerance)
-        self._roles, self._user, self._tolerance = roles, roles.model, tolerance
         entries = only_design(design, model, "evaluate")
+        roles = Roles(with_own_labels(_barring_parts(model, entries)), tolerance)
+        self._roles, self._user, self._tolerance = roles, roles.model, tolerance
         self._is_typed = entries is design  # in a result, even a short number is computed
         given = _numbers(entries, model)
         self.numbers = {i: meant_by(x, roles.model.variables[i]) for i, x in given.items()}
@@ -124,6 +127,27 @@ class GivenDesign:
                 f"the design has no value for {listed(names)}, and no equation gives one. "
                 f"Give {'them' if names[1:] else 'it'}, or let solve or optimize choose"
             )
+
+
+def _barring_parts(model: Model, design: Any) -> Model:
+    """A constraint on a part's name or text fails for the part that the design names.
+
+    The search sees only numbers, and an allowed part may have the same.
+    """
+    named: dict[int, set[int]] = {}  # by the id of a catalogue, those of the rows
+    for heading, catalogue in catalogues_of(model).items():
+        if hasattr(design, "keys") and heading in design:
+            pairs = zip(catalogue.rows, catalogue.texts[heading], strict=True)
+            named[id(catalogue)] = {id(row) for row, text in pairs if text == str(design[heading])}
+
+    def judged(row: Constraint | TableConstraint) -> Constraint | TableConstraint:
+        if not isinstance(row, Selection):
+            return row
+        own = named.get(id(row.catalogue))
+        is_barred = own and own.isdisjoint(map(id, row.rows))
+        return Constraint(ZERO, "<", ZERO, row.label) if is_barred else row
+
+    return model.with_constraints(map(judged, model.constraints))
 
 
 def _numbers(design: Any, model: Model) -> dict[int, Constant]:
