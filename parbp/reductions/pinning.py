@@ -1,10 +1,10 @@
 """A model in which some variables of the design keep the values that a caller gave them."""
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from parbp.errors import OptionError
+from parbp.kernel.units import typical_magnitudes
 from parbp.model import Constant, Constraint, Model, TableConstraint, Variable
 from parbp.model.amounts import Amount
 from parbp.model.constants import as_constant, exceeds
@@ -16,8 +16,8 @@ from parbp.reductions.for_all.deviations import Deviation
 from parbp.reductions.for_all.roles import Roles, mentions
 
 # Floats hardly ever solve an equation. So a variable that one determines is left free, within so
-# much of its given value and of its domain's width. That keeps it to the root that was meant.
-_OF_THE_VALUE, _OF_THE_WIDTH = 1e-6, 1e-9
+# much of its given value and of its typical size. That keeps it to the root that was meant.
+_OF_THE_VALUE, _OF_THE_SIZE = 1e-6, 1e-9
 
 
 class Pinned(NamedTuple):
@@ -44,7 +44,8 @@ def pinned(
     held = [model.variables[place] for place in values if place not in followers]
     adjusted = roles.with_followers(roles.adjustable)
     rooted = (model.variables[i] for i in followers if i not in adjusted)
-    near = {each.index: _around(each, float(values[each.index])) for each in rooted}
+    sizes = typical_magnitudes(roles.tape, roles.tape.outer, len(model.variables)).tolist()
+    near = {v.index: _around(v, float(values[v.index]), sizes[v.index]) for v in rooted}
     exact = [each for each in held if each.index not in roles.deviating]
     amounts = amounts_by_place(model, tolerance or {})
     for variable in exact:
@@ -100,7 +101,7 @@ def _with_rounded_values(model: Model, held: list[Variable]) -> Model:
     )
 
 
-def _around(variable: Variable, value: float) -> tuple[float, float]:
-    width = variable.outer[1] - variable.outer[0]
-    reach = _OF_THE_VALUE * abs(value) + _OF_THE_WIDTH * (width if math.isfinite(width) else 1.0)
+def _around(variable: Variable, value: float, typical: float) -> tuple[float, float]:
+    size = min(variable.outer[1] - variable.outer[0], typical)
+    reach = _OF_THE_VALUE * abs(value) + _OF_THE_SIZE * size
     return value - reach, value + reach

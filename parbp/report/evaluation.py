@@ -59,6 +59,9 @@ def _status(found: Verdict) -> str:
 def _broken(found: Verdict) -> str:
     if found.broken == [CONTRACTOR]:
         return "it meets the constraints, but the contractor removes it"
+    if found.status == "undecided":
+        lines = [x + _shortfall(found, x) for x, slack in found.slacks.items() if slack < 0]
+        return listing("in floats, and so unproven, these fail:", lines) if lines else ""
     if found.jointly:
         return listing("these cannot all hold:", found.broken)
     lines = [label + _shortfall(found, label) for label in found.broken]

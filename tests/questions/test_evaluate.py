@@ -123,6 +123,17 @@ def test_a_loose_domain_lets_no_value_move_further():
     assert verdict(model, [1e-3 / 3, 1e-3]) == ("infeasible", ["same"])
 
 
+@pytest.mark.parametrize("bound", [9, 1e10, 1e20, math.inf])
+def test_a_given_follower_stays_on_its_root(bound):
+    model = Model()
+    y = model.real("y", -bound, bound)
+    model.add(y**2 == model.uncertain("u", 0.5, 1.5))
+    model.add(y >= -1.1, label="low")
+    assert verdict(model, {"y": 1}) == ("feasible", [])
+    found = evaluate(model, {"y": -1})
+    assert found.status != "feasible" and "low, by 0.1247 at u = 1.5" in repr(found)
+
+
 def test_a_result_keeps_its_labels_under_other_parameters():
     model = Model()
     model.minimize(model.choice("grade", {"own": model.parameter("p", 5), "stock": 2}))
