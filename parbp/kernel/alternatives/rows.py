@@ -8,7 +8,7 @@ square on the tape, and an uncertain model has one equation to solve for `y`, wh
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from parbp.kernel.alternatives.exclusions import with_exclusions_shown
@@ -38,6 +38,9 @@ class _Case(NamedTuple):
     is_negated: bool
     choices: float = math.inf  # how many values the subject can have
 
+    def negated_if(self, is_negated: bool) -> "_Case":
+        return self._replace(is_negated=self.is_negated != is_negated)
+
     def excludes(self, other: "_Case") -> bool:
         if self.subject != other.subject:
             return False
@@ -64,7 +67,7 @@ def restated(
     constraints: Sequence[Constraint | TableConstraint], graph: Graph
 ) -> Iterator[Restated]:
     """Together they say what the constraints say. The equations under conditions come last."""
-    equations = []
+    equations, case_of = [], cache(partial(_case_of, graph))  # a test may be long, and recur
     for place, constraint in enumerate(with_exclusions_shown(constraints, graph)):
         if not (isinstance(constraint, Constraint) and is_compound(constraint)):
             yield Restated(constraint, [place])
@@ -73,7 +76,7 @@ def restated(
         if pieces[0] is not constraint:
             yield Restated(constraint, [place], only_prunes=True)
         for piece in pieces:
-            if (equation := _as_equation(piece, place, graph)) is not None:
+            if (equation := _as_equation(piece, place, case_of)) is not None:
                 equations.append(equation)
             else:
                 yield Restated(piece, [place])
@@ -89,27 +92,29 @@ def _row_of(group: Sequence[_Equation], where_off: Expression) -> Constraint:
     return Constraint(_residual(group, 0, where_off), "==", _ZERO, label)
 
 
-def _as_equation(constraint: Constraint, place: int, graph: Graph) -> _Equation | None:
+def _as_equation(
+    constraint: Constraint, place: int, case_of: Callable[[Expression], _Case]
+) -> _Equation | None:
     tree, conditions = tree_of(constraint), []
     while isinstance(tree, When):
         conditions.append(tree.condition)
         tree = tree.body
     if not (conditions and isinstance(tree, Constraint) and is_real_equation(tree)):
         return None
-    cases = tuple(_case_of(each, graph) for each in conditions)
+    cases = tuple(case_of(each.test).negated_if(each.is_negated) for each in conditions)
     return _Equation(conditions, cases, tree, place, constraint.label)
 
 
-def _case_of(condition: Condition, graph: Graph) -> _Case:
-    tree = Condition(condition.test).tree
+def _case_of(graph: Graph, test: Expression) -> _Case:
+    tree = Condition(test).tree
     if isinstance(tree, Constraint) and (compared := compared_value(tree)):
         variable, value, is_unequal = compared
         is_listed = any(each.exact == value for each in variable.values)
         count = len(variable.values) if is_listed else math.inf
         if variable.kind == "integer" and variable.inner == variable.outer == (0, 1):
             count = 2 if value in (0, 1) else math.inf
-        return _Case(variable.name, value, is_unequal != condition.is_negated, count)
-    return _Case(graph.add(condition.test), None, condition.is_negated)
+        return _Case(variable.name, value, is_unequal, count)
+    return _Case(graph.add(test), None, False)
 
 
 def _groups(equations: Sequence[_Equation]) -> list[list[_Equation]]:

@@ -147,7 +147,7 @@ def sample_of(
     for place, variable in back_offs.items():
         constraint, value = row.model.constraints[place], (variable.index, for_all.groups[place])
         limits[for_all.rows[place], -1, _sign(constraint)] = value
-        if constraint in follower_of:
+        if isinstance(constraint, Constraint) and constraint in follower_of:
             limits[-1, *follower_of[constraint]] = value
     origins += [-1] * len(back_offs)
     return Sample(lower(model)[0], np.array(origins, np.int32), np.array(sizes), limits)
