@@ -282,3 +282,11 @@ def test_an_excluded_part_fails_though_an_allowed_one_has_its_numbers():
     model.add(motor.vendor != "Acme", label="approved")
     assert parbp.evaluate(model, {"motor": "A"}, workers=0).broken == ["approved"]
     assert parbp.evaluate(model, {"motor": "B"}, workers=0).status == "feasible"
+
+
+def test_a_verdict_outlasts_a_later_change_of_the_model():
+    model = parbp.Model()
+    model.add(model.real("x", 0, 9) >= 1, label="low")
+    found = parbp.evaluate(model, {"x": 3}, workers=0)
+    model.add(model.real("y", 0, 1) >= 5)
+    assert (found.design, found.slacks) == ({"x": 3}, {"low": 2})

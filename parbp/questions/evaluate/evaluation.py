@@ -1,5 +1,6 @@
 """Does my design hold?"""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -54,7 +55,7 @@ def evaluate(
     With no limit, it stops at 60 s. Ctrl-C stops it too, and returns what is proven by then. The
     other keywords are those of `solve`.
     """
-    model = as_model(model, parameters)
+    model = copy.copy(as_model(model, parameters))  # the caller may add to the original
     with Searches(locals()) as searches:
         budget = searches.budget
         found = Evaluation(model, searches.options, budget.is_default)

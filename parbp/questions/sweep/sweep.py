@@ -1,6 +1,7 @@
 """`sweep`: the optimum for each value of some parameters, or for each kind of design."""
 
 import contextlib
+import copy
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -81,7 +82,7 @@ def sweep(
     call goes on from there. The other keywords are those of `optimize`.
     """
     call = _Call(dict(locals()))
-    model = as_model(model, bound=False)
+    model = copy.copy(as_model(model, bound=False))  # the caller may add to the original
     if isinstance(over, Mapping) and over:
         return call.over_parameters(model, Grid(model, over))
     return call.over_kinds(model, _names_in(over, model))

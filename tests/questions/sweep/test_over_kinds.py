@@ -169,3 +169,11 @@ def test_bad_input_is_refused_before_the_search(names, message):
     model.integer("many", 1, 100_000), model.integer("any"), model.binary("gear", adjustable=True)
     with pytest.raises(parbp.OptionError, match=message):
         parbp.sweep(model, names, progress=pytest.fail)
+
+
+def test_the_rows_outlast_a_later_change_of_the_model():
+    model = parbp.Model()
+    model.minimize(model.integer("n", 1, 2), "cost")
+    found = parbp.sweep(model, ["n"], workers=0)
+    model.output("more", model.real("x", 0, 1) + 1)
+    assert list(found.columns) == ["n", "cost"]
