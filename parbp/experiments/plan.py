@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from parbp.experiments.behaviour import behaviour
+from parbp.formats.behaviour import behaviour
 from parbp.formats.model_record import system_record
 from parbp.model import Constant, Constraint, Model
 from parbp.search.options import Options

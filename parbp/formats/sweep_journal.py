@@ -16,10 +16,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
-import cloudpickle
-
 from parbp.errors import OptionError, notify
 from parbp.formats import model_record, options_record
+from parbp.formats.behaviour import behaviour
 from parbp.formats.checkpoints import reserve_name_beside
 from parbp.formats.files import AnyPath, check_output, real_path
 from parbp.model import Model
@@ -38,10 +37,7 @@ def digest_of(model: Model, options: Options, swept: object) -> str:
     parts = [model_record.to_record(model), [record[name] for name in _DECISIVE], swept]
     digest = hashlib.sha256(json.dumps(parts).encode())
     if options.contractor:
-        try:  # a name alone would not tell one lambda from another
-            digest.update(cloudpickle.dumps(options.contractor))
-        except Exception as error:  # whatever the function refers to may refuse in its own way
-            raise OptionError(f"a checkpoint cannot record this contractor: {error}") from None
+        digest.update(behaviour(options.contractor).encode())
     return digest.hexdigest()
 
 

@@ -121,3 +121,22 @@ def test_a_foreign_a_busy_and_a_damaged_file_are_refused(path):
     path.write_text(path.read_text() + '[9, "optimal"]\n')
     with pytest.raises(parbp.OptionError, match=r"line \d+ is damaged"):
         run()
+
+
+LEAST_UNITS = 2
+
+
+def enough_units(boxes):
+    boxes[:, 0, 0] = boxes[:, 0, 0].clip(min=LEAST_UNITS)
+    return boxes
+
+
+def test_rows_are_reused_only_while_the_contractor_does_the_same(path, monkeypatch):
+    def sweep():
+        options = {"workers": 0, "checkpoint": path, "contractor": enough_units}
+        return parbp.sweep(steps(), {"need": [0.5]}, **options)
+
+    assert sweep()["units"].tolist() == [2] and sweep().nodes == 0
+    monkeypatch.setitem(globals(), "LEAST_UNITS", 3)
+    with pytest.warns(parbp.ParbpWarning, match="another sweep"):
+        assert sweep()["units"].tolist() == [3]

@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from parbp.experiments.behaviour import behaviour
+from parbp.formats.behaviour import behaviour
 
 SCORES = {
     "a helper": "def helper(d): return VALUE * d\ndef score(d): return helper(d)",
@@ -30,7 +30,7 @@ SCORES = {
     "a late import": "def score(d):\n  from helpers import weight\n  return weight()",
 }
 PROGRAM = """
-from parbp.experiments.behaviour import behaviour
+from parbp.formats.behaviour import behaviour
 for source in {}:
     exec(source)
     print(behaviour(score))
