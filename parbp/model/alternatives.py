@@ -12,6 +12,9 @@ A tree is written as its *violation*, an expression that is at most 0 exactly wh
     discrete ones    chi(test, -1, 1), since a chi decides ties between exact numbers exactly
 
 `l <= r` under a condition is `chi(test, l - r, either(0, 0)) <= 0`, and so for the other relations.
+
+As a condition, `(x > 0) & (ln(x) < 1)` must fail at -1, and not be undefined. So an `all_of` in a
+condition is `chi(w, either(m, m), 1)`, where w is the worst of its members that are defined.
 """
 
 from __future__ import annotations
@@ -23,6 +26,7 @@ from typing import TypeAlias
 
 from parbp.interval.opcodes import Op
 from parbp.model.constraint import Constraint
+from parbp.model.definedness import may_be_undefined
 from parbp.model.expression import Constant, Expression, Operation, exact_value, walk
 from parbp.model.parameters import Parameter
 from parbp.model.variable import Variable
@@ -121,14 +125,19 @@ def as_one(tree: Tree) -> Constraint:
     return tree if isinstance(tree, Constraint) else Constraint(violation(tree), "<=", _ZERO)
 
 
-def violation(tree: Tree) -> Expression:
+def violation(tree: Tree, *, is_condition: bool = False) -> Expression:
     if isinstance(tree, When):
-        return tree.condition.select(violation(tree.body), _marked(_ZERO))
+        body = violation(tree.body, is_condition=is_condition)
+        return tree.condition.select(body, _marked(_ZERO))
     if isinstance(tree, AnyOf | AllOf):
-        terms = list(map(violation, tree.members))
+        terms = [violation(member, is_condition=is_condition) for member in tree.members]
         if isinstance(tree, AnyOf) and len(terms) > 1:
             return _joined(Op.EITHER, terms)
-        return _marked(_joined(Op.MAX, terms or [_ONE if isinstance(tree, AnyOf) else _MINUS_ONE]))
+        worst = _marked(_joined(Op.MAX, terms or [_ONE if isinstance(tree, AnyOf) else _MINUS_ONE]))
+        if not (is_condition and len(terms) > 1 and may_be_undefined(worst)):
+            return worst
+        worst_defined = -_joined(Op.EITHER, [-term for term in terms])
+        return Operation(Op.CHI, (worst_defined, worst, _ONE))
     condition = condition_of(tree)
     if is_discrete(tree):
         return condition.select(_MINUS_ONE, _ONE)
@@ -138,7 +147,7 @@ def violation(tree: Tree) -> Expression:
 
 def condition_of(tree: Tree) -> Condition:
     if not isinstance(tree, Constraint):
-        return Condition(violation(tree))
+        return Condition(violation(tree, is_condition=True))
     left, relation, right = tree.left, tree.relation, tree.right
     if relation == "==":
         left, right = Operation(Op.ABS, (Operation(Op.SUB, (left, right)),)), _ZERO
@@ -278,6 +287,8 @@ def _read(node: Expression) -> Tree:
         return When(guarded[0], _read(guarded[1]))
     if operands := _operands(node, Op.CHI):
         test, first, second = operands
+        if _operands(first, Op.EITHER) and exact_value(second) == 1:  # an `all_of` as a condition
+            return _read(first)
         is_discrete_test = {exact_value(first), exact_value(second)} == {-1, 1}
         if is_discrete_test or _is_strict(test, first, second):
             return Condition(test, exact_value(first) != -1).tree

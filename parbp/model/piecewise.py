@@ -9,10 +9,9 @@ from typing import Any
 from parbp.errors import ModelError
 from parbp.interval.opcodes import Op
 from parbp.model import logic
-from parbp.model.alternatives import AllOf, as_one, tree_of
 from parbp.model.complexes import ComplexExpression, as_complex, as_number
 from parbp.model.constraint import Constraint, TableConstraint
-from parbp.model.definedness import ONE, UNDEFINED, ZERO, may_be_undefined
+from parbp.model.definedness import ONE, UNDEFINED, ZERO
 from parbp.model.expression import Expression, apply, as_expression
 from parbp.model.functions import is_array
 from parbp.model.inputs import is_bool, is_complex
@@ -36,7 +35,7 @@ def choose(condition: Any, if_true: Any, if_false: Any) -> Any:
     """`where`, on single values."""
     if is_bool(condition):
         return if_true if condition else if_false
-    select = partial(_select, as_condition(condition))
+    select = partial(logic.select, as_condition(condition))
     if is_complex(if_true) or is_complex(if_false):
         first, second = (as_complex(_branch(each)) for each in (if_true, if_false))
         return ComplexExpression(*map(select, first.parts, second.parts))
@@ -54,18 +53,6 @@ def _branch(value: Any) -> Any:
     )
 
 
-def _select(
-    condition: Constraint | TableConstraint, if_true: Expression, if_false: Expression
-) -> Expression:
-    """In (x > 0) & (ln(x) < 1), the first part guards the second, which must then be skipped."""
-    tree = tree_of(condition) if isinstance(condition, Constraint) else None
-    if not (isinstance(tree, AllOf) and any(map(may_be_undefined, condition.expressions))):
-        return logic.select(condition, if_true, if_false)
-    for member in reversed(tree.members):
-        if_true = logic.select(as_one(member), if_true, if_false)
-    return if_true
-
-
 def as_condition(value: Any) -> Constraint | TableConstraint:
     """As in numpy, a number holds unless it is 0."""
     if isinstance(value, Constraint | TableConstraint):
@@ -75,7 +62,7 @@ def as_condition(value: Any) -> Constraint | TableConstraint:
 
 def indicator(condition: Constraint | TableConstraint) -> Expression:
     """1 where the condition holds, and 0 where it does not."""
-    return _select(condition, ONE, ZERO)
+    return logic.select(condition, ONE, ZERO)
 
 
 def nearest(x: Expression) -> Expression:
