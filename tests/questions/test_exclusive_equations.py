@@ -110,9 +110,11 @@ def test_every_equation_whose_condition_is_met_still_holds(seed):
             assert values == wanted if wanted else len(values) > 2
 
 
-def test_a_condition_must_be_defined_although_another_excludes_it():
+def test_a_condition_must_be_defined_although_others_exclude_it():
     model = parbp.Model()
     x, y = model.real("x", -2, 2), model.real("y", 0, 3)
-    model.add(y == 1, when=x <= 1)
-    model.add(y == 2, when=all_of(x > 1, parbp.sqrt(x) <= 5))
-    assert parbp.solve(model, eps=0.1, complete=True, **ALONE).hull[0, 0] >= 0
+    second = all_of(x > -1, x <= 1, parbp.sqrt(x) <= 5)
+    for k, condition in enumerate([x <= -1, second, all_of(x > 1, x <= 1.5), x > 1.5]):
+        model.add(y == k, when=condition)
+    found = parbp.solve(model, eps=0.1, complete=True, **ALONE)["x"]
+    assert found.min() < -1.5 and not ((found > -0.8) & (found < -0.2)).any()
