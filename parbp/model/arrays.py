@@ -88,6 +88,21 @@ def has_conditions(key: Any) -> bool:
     return isinstance(key, Constraint | TableConstraint)
 
 
+def is_mask(value: Any) -> bool:
+    """Whether numpy would have an array of booleans in its place."""
+    is_filled = isinstance(value, np.ndarray) and value.size > 0
+    return is_filled and all(isinstance(each, Constraint | np.bool_) for each in value.flat)
+
+
+def check_not_masks(name: str, operands: Sequence[Any]) -> None:
+    """For a function whose sums and differences of booleans are booleans again in numpy."""
+    if all(map(is_mask, operands)):
+        raise ModelError(
+            f"on comparisons alone, numpy.{name} would compute in true and false, and not count: "
+            "write 1 * mask to count, or use &, | and ^"
+        )
+
+
 def array(entries: Any) -> ExpressionArray:
     """A new numpy array that can hold expressions, from lists or an array.
 

@@ -12,9 +12,16 @@ from parbp.interval.opcodes import Op, functions_of
 from parbp.model import functions as f
 from parbp.model import piecewise
 from parbp.model.alignment import labels_of, shared_labels
-from parbp.model.arrays import ExpressionArray, as_objects, broadcast, has_conditions, labelled
+from parbp.model.arrays import (
+    ExpressionArray,
+    as_objects,
+    broadcast,
+    check_not_masks,
+    has_conditions,
+    is_mask,
+    labelled,
+)
 from parbp.model.complexes import ComplexExpression, as_complex
-from parbp.model.constraint import Constraint
 from parbp.model.definedness import zero_where_defined
 from parbp.model.expression import Expression, as_expression
 from parbp.model.inputs import is_bool, is_complex
@@ -96,7 +103,7 @@ def call_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], options: dict[s
     options = _for_objects(name, options)
     if name.endswith("(vectorized)"):  # the user's own function, from numpy.vectorize
         return labelled(getattr(ufunc, method)(*map(as_objects, inputs), **options))
-    if name == "add" and method == "__call__" and all(map(_is_mask, inputs)):
+    if name == "add" and method == "__call__" and all(map(is_mask, inputs)):
         notify(
             "the sum of two arrays of comparisons counts them here, while numpy would take it for "
             "`or`: write 1 * a + b to count, or a | b"
@@ -133,11 +140,6 @@ def _masked(ufunc: Any, method: str, inputs: tuple[Any, ...], where: Any, **opti
     (target,) = options.pop("out")
     _target(target)[...] = as_objects(piecewise.where(where, ufunc(*inputs, **options), target))
     return target
-
-
-def _is_mask(value: Any) -> bool:
-    is_array = isinstance(value, np.ndarray) and value.size > 0
-    return is_array and all(isinstance(each, Constraint | np.bool_) for each in value.flat)
 
 
 def _on_scalars(name: str) -> Callable[..., Any]:
@@ -232,6 +234,7 @@ def _call_method(
 
 
 def _matrix_product(inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    check_not_masks("matmul", inputs)
     left, right = map(as_objects, inputs)
     of_left, of_right = ((*labels_of(each), None, None) for each in inputs)
     shared_labels([of_left[:1], of_right[1:2] if right.ndim > 1 else of_right[:1]])

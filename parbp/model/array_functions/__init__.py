@@ -12,7 +12,7 @@ import numpy as np
 from parbp.errors import ModelError
 from parbp.model.alignment import labels_of, shared_labels
 from parbp.model.array_functions import entrywise, interpolation, linalg, statistics
-from parbp.model.arrays import ExpressionArray, array
+from parbp.model.arrays import ExpressionArray, array, check_not_masks
 from parbp.model.complexes import ComplexExpression
 from parbp.model.inputs import check_unmarked
 
@@ -26,11 +26,13 @@ _OWN: dict[Any, Callable[..., Any]] = {
     np.real: entrywise.real,
     np.imag: entrywise.imag,
     np.angle: entrywise.angle,
+    np.iscomplex: lambda x: entrywise.imag(x) != 0,
     np.iscomplexobj: entrywise.has_complex,
     np.isrealobj: lambda x: not entrywise.has_complex(x),
     np.linspace: interpolation.linspace,
     np.interp: interpolation.interp,
     np.average: statistics.average,
+    np.correlate: statistics.correlate,
     np.any: statistics.any_along,
     np.all: statistics.all_along,
     np.count_nonzero: statistics.count_nonzero,
@@ -40,6 +42,7 @@ _OWN: dict[Any, Callable[..., Any]] = {
     np.linalg.norm: linalg.norm,
 }
 _PAIRING = {np.dot, np.inner, np.vdot, np.where, np.average}
+_SUMMING = {np.dot, np.inner, np.vdot, np.tensordot, np.convolve, np.correlate, np.diff}
 _ALLOCATING: set[Any] = {np.zeros_like, np.ones_like, np.empty_like, np.full_like}
 _ALLOCATING |= {np.zeros, np.ones, np.empty, np.full, np.eye}  # which come here through like=
 
@@ -63,6 +66,7 @@ _REFUSED: dict[Any, str] = {
         "write it with numpy.linalg.solve",
     ),
     np.linalg.slogdet: "write it with numpy.linalg.det",
+    np.isin: "write parbp.any_of(x == value for value in values)",
     **dict.fromkeys([np.isclose, np.allclose], "write abs(a - b) <= tolerance"),
     **dict.fromkeys(
         [np.nan_to_num, np.nansum, np.nanmean, np.nanmin, np.nanmax],
@@ -80,6 +84,8 @@ def call_function(function: Any, arguments: Sequence[Any], options: dict[str, An
         check_unmarked(each)
     if function in _PAIRING:
         shared_labels([labels_of(each) for each in given if each.ndim == 1])
+    if function in _SUMMING and arguments:
+        check_not_masks(function.__name__, arguments[: 1 if function is np.diff else 2])
     if function in _REFUSED:
         name = f"{function.__module__}.{function.__name__}"
         raise ModelError(f"{name} cannot be used in a model: {_REFUSED[function]}")

@@ -30,6 +30,11 @@ def average(
     return (mean, total) if returned else mean
 
 
+def correlate(a: Any, v: Any, mode: Any = "valid") -> Any:
+    """numpy's own code leaves out the conjugate where the entries are objects."""
+    return np.correlate(as_objects(a), as_objects(np.conjugate(array(v))), mode)
+
+
 def any_along(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     def any_entry(entries: list[Any]) -> Any:
         return any_of(map(as_condition, entries)) if entries else ONE <= ZERO

@@ -107,6 +107,8 @@ def z(x):
         lambda x: [f(z(x)) for f in (np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh)],
         lambda x: [abs(z(x) ** -2), abs(np.sqrt(z(x))), abs(np.exp(z(x)) / z(x)), abs(z(x) / 2j)],
         lambda x: [np.angle(x), np.real(x), np.imag(x), x.conj(), np.sqrt(x.astype(complex))],
+        lambda x: [np.correlate(z(x), z(x[::-1]), "full"), np.diff(1 * (x > 0))],
+        lambda x: [1 * np.iscomplex(z(x * (x > 0))), np.dot(x > 0, np.ones((4, 2)))],
         lambda x: [np.var(z(x)), z(x).mean(), np.vdot(z(x), z(x)), z(x) @ z(x), np.prod(z(x))],
     ],
 )
