@@ -185,7 +185,8 @@ def _load_row(program: Program, line: int) -> None:
 def scale_of(x: Interval, t: float, unit: float) -> float:
     """The scale of a variable at `t`, which lies between its magnitude and its width."""
     width, size = x.hi - x.lo, abs(t) + unit
-    return math.sqrt(min(width, size) * width) if width < 1e4 * size else size
+    mean = min(math.sqrt(min(width, size) * width), width)  # the product may overflow
+    return mean if width < 1e4 * size else size
 
 
 @entry

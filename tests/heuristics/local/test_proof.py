@@ -2,6 +2,7 @@
 
 import math
 import random
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,8 @@ import pytest
 from pytest import approx
 
 import parbp
+from parbp.heuristics.local.program import scale_of
+from parbp.jit import Interval
 from parbp.provers import ratios
 from tests.heuristics.local.study import Study
 from tests.kernel.oracle import check_witness
@@ -211,3 +214,10 @@ def test_fractions_are_exact_or_unknown():
                 known += 1
         assert ratios.of_float(float(x)) in (ratios.UNKNOWN, float(x).as_integer_ratio())
     assert 500 < known < 3000
+
+
+def test_a_scale_is_finite_at_the_largest_floats():
+    """An infinite one puts NaN into the prover's box, on which its loops do not end."""
+    largest = sys.float_info.max
+    assert scale_of(Interval(-largest, 2.0), -largest, 1.0) == largest
+    assert 1e200 <= scale_of(Interval(0.0, 1e202), 1e200, 1.0) <= 1e202
