@@ -19,6 +19,7 @@ from parbp.provers.for_all.conditions import (
     is_recourse,
     moved,
 )
+from parbp.provers.for_all.limits import BoxProver, new_box_prover
 from parbp.provers.for_all.row import ForAll
 from parbp.provers.for_all.rules import (
     Adjuster,
@@ -27,12 +28,10 @@ from parbp.provers.for_all.rules import (
 )
 from parbp.provers.for_all.statement import Statement
 from parbp.provers.for_all.throughout import (
-    BoxProver,
     exceeds_by_at_most,
     follows_throughout,
     holds_throughout,
     is_broken,
-    new_box_prover,
 )
 from parbp.provers.prover import Proof
 

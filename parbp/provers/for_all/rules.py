@@ -25,13 +25,8 @@ from parbp.jit.alarm import must_stop
 from parbp.kernel.boxes import clamp
 from parbp.kernel.discrete import is_discrete, snap
 from parbp.provers.for_all.conditions import Conditions, Role, is_recourse
-from parbp.provers.for_all.throughout import (
-    BoxProver,
-    PartProver,
-    holds_throughout,
-    share_of,
-    variable_to_split,
-)
+from parbp.provers.for_all.limits import BoxProver, PartProver, share_of, variable_to_split
+from parbp.provers.for_all.throughout import holds_throughout
 
 _TIE = 1e-9  # a margin so little below the one that is asked for may be rounding
 _OVERSHOOT = 1.05  # the worst margin is known to this factor

@@ -16,8 +16,9 @@ from parbp.model import Constraint, Model, TableConstraint, Variable
 from parbp.model.naming import flattened
 from parbp.polling import poll
 from parbp.provers.for_all.followers import SOLVED, locate
+from parbp.provers.for_all.limits import new_box_prover
 from parbp.provers.for_all.roles import blocks_of, with_followers
-from parbp.provers.for_all.throughout import holds_throughout, is_broken, new_box_prover
+from parbp.provers.for_all.throughout import holds_throughout, is_broken
 from parbp.questions.tolerances.conditions import UnderConditions
 from parbp.questions.tolerances.points import values_of
 from parbp.questions.tolerances.sample import ContractorSample

@@ -7,7 +7,7 @@ import numpy as np
 from parbp.contractors.custom import narrowed_by
 from parbp.jit import Box, Boxes
 from parbp.provers.for_all.followers import SOLVED, locate
-from parbp.provers.for_all.throughout import BoxProver
+from parbp.provers.for_all.limits import BoxProver
 from parbp.search.options import Narrowing
 
 _MOST_CORNERS, _INNER_POINTS = 64, 64
