@@ -7,9 +7,11 @@ square on the tape, and an uncertain model has one equation to solve for `y`, wh
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
+from parbp.kernel.alternatives.exclusions import with_exclusions_shown
 from parbp.kernel.alternatives.nearest import is_real_equation, with_equations_apart
 from parbp.kernel.graph import Graph
 from parbp.model.alternatives import Condition, When, compared_value, is_compound, tree_of
@@ -24,6 +26,8 @@ class Restated(NamedTuple):
     constraint: Constraint | TableConstraint
     places: list[int]  # of the model's constraints that it stands for
     only_prunes: bool = False  # the others imply it
+    # If its equations may all be off: the row in which a given expression is then 0.
+    where_off: Callable[[Expression], Constraint] | None = None
 
 
 class _Case(NamedTuple):
@@ -33,6 +37,9 @@ class _Case(NamedTuple):
     value: Hashable
     is_negated: bool
     choices: float = math.inf  # how many values the subject can have
+
+    def negated_if(self, is_negated: bool) -> "_Case":
+        return self._replace(is_negated=self.is_negated != is_negated)
 
     def excludes(self, other: "_Case") -> bool:
         if self.subject != other.subject:
@@ -60,8 +67,8 @@ def restated(
     constraints: Sequence[Constraint | TableConstraint], graph: Graph
 ) -> Iterator[Restated]:
     """Together they say what the constraints say. The equations under conditions come last."""
-    equations = []
-    for place, constraint in enumerate(constraints):
+    equations, case_of = [], cache(partial(_case_of, graph))  # a test may be long, and recur
+    for place, constraint in enumerate(with_exclusions_shown(constraints, graph)):
         if not (isinstance(constraint, Constraint) and is_compound(constraint)):
             yield Restated(constraint, [place])
             continue
@@ -69,37 +76,45 @@ def restated(
         if pieces[0] is not constraint:
             yield Restated(constraint, [place], only_prunes=True)
         for piece in pieces:
-            if (equation := _as_equation(piece, place, graph)) is not None:
+            if (equation := _as_equation(piece, place, case_of)) is not None:
                 equations.append(equation)
             else:
                 yield Restated(piece, [place])
     for group in _groups(equations):
-        label = " and ".join(dict.fromkeys(each.label for each in group))
         places = list(dict.fromkeys(each.place for each in group))
-        yield Restated(Constraint(_residual(group, 0), "==", _ZERO, label), places)
+        row = _row_of(group, _ZERO)
+        may_be_off = any(node is _ZERO for node in walk([row.left]))
+        yield Restated(row, places, where_off=partial(_row_of, group) if may_be_off else None)
 
 
-def _as_equation(constraint: Constraint, place: int, graph: Graph) -> _Equation | None:
+def _row_of(group: Sequence[_Equation], where_off: Expression) -> Constraint:
+    label = " and ".join(dict.fromkeys(each.label for each in group))
+    return Constraint(_residual(group, 0, where_off), "==", _ZERO, label)
+
+
+def _as_equation(
+    constraint: Constraint, place: int, case_of: Callable[[Expression], _Case]
+) -> _Equation | None:
     tree, conditions = tree_of(constraint), []
     while isinstance(tree, When):
         conditions.append(tree.condition)
         tree = tree.body
     if not (conditions and isinstance(tree, Constraint) and is_real_equation(tree)):
         return None
-    cases = tuple(_case_of(each, graph) for each in conditions)
+    cases = tuple(case_of(each.test).negated_if(each.is_negated) for each in conditions)
     return _Equation(conditions, cases, tree, place, constraint.label)
 
 
-def _case_of(condition: Condition, graph: Graph) -> _Case:
-    tree = Condition(condition.test).tree
+def _case_of(graph: Graph, test: Expression) -> _Case:
+    tree = Condition(test).tree
     if isinstance(tree, Constraint) and (compared := compared_value(tree)):
         variable, value, is_unequal = compared
         is_listed = any(each.exact == value for each in variable.values)
         count = len(variable.values) if is_listed else math.inf
         if variable.kind == "integer" and variable.inner == variable.outer == (0, 1):
             count = 2 if value in (0, 1) else math.inf
-        return _Case(variable.name, value, is_unequal != condition.is_negated, count)
-    return _Case(graph.add(condition.test), None, condition.is_negated)
+        return _Case(variable.name, value, is_unequal, count)
+    return _Case(graph.add(test), None, False)
 
 
 def _groups(equations: Sequence[_Equation]) -> list[list[_Equation]]:
@@ -128,8 +143,8 @@ def _unknowns(equation: Constraint) -> list[int]:
     return [index for *_, index in sorted(ranks, reverse=True)]
 
 
-def _residual(group: Sequence[_Equation], depth: int) -> Expression:
-    """That of the equation whose conditions hold, or 0. The first `depth` are known to hold."""
+def _residual(group: Sequence[_Equation], depth: int, where_off: Expression) -> Expression:
+    """That of the equation whose conditions hold, if any. The first `depth` are known to hold."""
     if depth == len(group[0].cases):
         return group[0].body.left - group[0].body.right
     by_case: dict[_Case, list[_Equation]] = defaultdict(list)
@@ -141,7 +156,7 @@ def _residual(group: Sequence[_Equation], depth: int) -> Expression:
         case.choices == len(by_case) and not case.is_negated for case in by_case
     )
     parts = list(by_case.values())
-    residual = _residual(parts.pop(), depth + 1) if is_exhaustive else _ZERO
+    residual = _residual(parts.pop(), depth + 1, where_off) if is_exhaustive else where_off
     for part in reversed(parts):
-        residual = part[0].conditions[depth].select(_residual(part, depth + 1), residual)
+        residual = part[0].conditions[depth].select(_residual(part, depth + 1, where_off), residual)
     return residual

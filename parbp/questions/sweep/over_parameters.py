@@ -1,5 +1,6 @@
 """A sweep over parameters: the rows take turns, here or on workers, under one budget."""
 
+import copy
 import itertools
 import math
 from collections import deque
@@ -58,7 +59,7 @@ class OverParameters:
             return
         remote = partial(TurnTaker, self._job)
         # A user's contractor holds the interpreter lock, so threads would gain nothing.
-        local = None if self._job.options.contractor else lambda: self._taker
+        local = None if self._job.options.contractor else partial(copy.copy, self._taker)
         try:
             provisioner.start_with(remote, budget)
             self._divide(rows)
@@ -91,7 +92,7 @@ class OverParameters:
         for worker in dict.fromkeys(pool.vacancies()):
             if worker not in busy and self._waiting and self._nodes_left > 0:
                 turn = self._turn(worker)
-                pool.allow_silence(_SILENCE + turn.seconds)
+                pool.allow_silence(math.inf if pool.are_threads else _SILENCE + turn.seconds)
                 pool.send(worker, turn)
         if self._out or (pool.size and pool.are_threads):
             self._collect(min(_WAITING, self._budget.seconds_left))
@@ -157,9 +158,7 @@ class OverParameters:
     def _take_in(self, turn: Turn, report: Report) -> None:
         task, worker = self._out.pop(turn.id)
         if report.error and len(task.rows) == 1:
-            values = self._job.grid.values_at(task.rows[0])
-            where = ", ".join(f"{name} = {value}" for name, value in values.items())
-            raise type(report.error)(f"at {where:.200}: {report.error}") from None
+            raise self._job.grid.blaming(task.rows[0], report.error) from None
         self._budget.spend(report.nodes)
         self._ledger.enter(report.rows)
         rest = [row for row in task.rows if row not in self._ledger.finished]

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from parbp.formats.escaping import printable
+from parbp.model.parameters import parameters_in
 from parbp.report import conditions
+from parbp.report.parameters import parameters_text
 from parbp.report.rounded import meaning_of_rounded
 from parbp.report.sweep.columns import cell, choice_names, design_columns, lines_of
 from parbp.report.wording import counted, listed, paragraph, rounded_down, rounded_up, short
@@ -31,7 +33,9 @@ def summary(rows: Rows) -> str:
 def headline(rows: Rows) -> str:
     objective, swept = rows.model.objectives[0], listed([axis.name for axis in rows.axes])
     aim = f"the {'least' if objective.sign > 0 else 'greatest'} {short(objective.name)}"
-    if not rows.is_of_kinds:
+    if rows.selected_from is not None:
+        found = f"a selection of {len(rows):,} of {counted(rows.selected_from, 'row')}, by {swept}"
+    elif not rows.is_of_kinds:
         noun = "combination" if len(rows.axes) > 1 else "value"
         found = f"{aim} for {counted(len(rows), noun)} of {swept}"
     elif len(rows):
@@ -46,11 +50,28 @@ def facts(rows: Rows) -> list[tuple[str, str]]:
     texts = {
         "status": f"{rows.status}: {_ending(rows)}",
         **(_of_kinds(rows) if rows.is_of_kinds else _of_parameters(rows)),
-        **conditions.to_bear(rows.model, rows.options.tolerance),
+        "with": parameters_text(rows.model, among=rows.parameters),
+        **_to_bear(rows),
         "rounded": meaning_of_rounded(counted(rounded, "design")) if rounded else "",
         "search": f"{counted(rows.nodes, 'node')} in {rows.elapsed:.3g} s",
     }
     return [(label, text) for label, text in texts.items() if text]
+
+
+def _to_bear(rows: Rows) -> dict[str, str]:
+    """The model is that of the first row, so a range that moves with the rows has to say so."""
+    texts = conditions.to_bear(rows.model, rows.options.tolerance)
+    moving = [
+        variable.name
+        for variable in rows.model.variables
+        if variable.is_uncertain and variable.formulas
+        if any(x.name not in rows.parameters for x in parameters_in(variable.formulas.expressions))
+    ]
+    if moving:
+        columns = [each for axis in rows.axes for each in axis.columns.items()]
+        first = conditions.scenario_text({name: values[0] for name, values in columns})
+        texts["uncertain"] += f"\nthat is at {first}: each row has its own {listed(moving)}"
+    return texts
 
 
 def _ending(rows: Rows) -> str:
@@ -87,7 +108,7 @@ def _tally(rows: Rows, infeasible: int, undecided: int) -> str:
 
 
 def _of_kinds(rows: Rows) -> dict[str, str]:
-    if not rows.is_whole:
+    if rows.selected_from is not None:
         return {}
     undecided = len(rows.open_numbers)
     tally = _tally(rows, math.prod(rows.shape) - len(rows) - undecided, undecided)

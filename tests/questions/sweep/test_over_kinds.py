@@ -94,6 +94,16 @@ def test_an_excluded_part_is_no_kind_though_another_has_its_numbers():
     ]
 
 
+def test_a_key_that_only_a_forest_reads_keeps_all_its_kinds():
+    ensemble, random = pytest.importorskip("sklearn.ensemble"), np.random.default_rng(0)
+    inputs = np.column_stack([random.integers(0, 5, 80), random.uniform(0, 1, 80)])
+    forest = ensemble.RandomForestRegressor(8, max_depth=4, random_state=0)
+    forest.fit(inputs, 3 + np.sin(inputs @ [1, 4]))
+    model = parbp.Model()
+    model.minimize(parbp.from_sklearn(forest, [model.integer("n", 0, 4), model.real("x", 0, 1)]))
+    assert len(assert_as_enumeration(model, {"n": range(5)})) == 5
+
+
 def test_an_optimum_of_zero_closes():
     model = parbp.Model()
     x, y, n = model.real("x", -3, 3), model.real("y", -3, 3), model.integer("n", 1, 3)
@@ -118,6 +128,12 @@ def test_a_stopped_search_accounts_for_every_kind(nodes):
     lower = dict(zip(zip(*found.open_kinds.values(), strict=True), found.open_bounds, strict=True))
     lower |= zip(zip(*found.swept.values(), strict=True), found.bounds[:, 0], strict=True)
     assert all(lower[row["coils"], row["wire"]] <= row["steel"] for row in whole)
+
+
+def test_designs_come_early_among_very_many_kinds():
+    model = steps()
+    model.integer("idle", 1, 100_000)
+    assert len(parbp.sweep(model, "idle", max_nodes=500, workers=0)) >= 5
 
 
 def test_threads_find_the_same_kinds(monkeypatch):
@@ -153,3 +169,11 @@ def test_bad_input_is_refused_before_the_search(names, message):
     model.integer("many", 1, 100_000), model.integer("any"), model.binary("gear", adjustable=True)
     with pytest.raises(parbp.OptionError, match=message):
         parbp.sweep(model, names, progress=pytest.fail)
+
+
+def test_the_rows_outlast_a_later_change_of_the_model():
+    model = parbp.Model()
+    model.minimize(model.integer("n", 1, 2), "cost")
+    found = parbp.sweep(model, ["n"], workers=0)
+    model.output("more", model.real("x", 0, 1) + 1)
+    assert list(found.columns) == ["n", "cost"]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import parbp
+from parbp.questions.sweep.turns import TurnTaker
 from parbp.runtime import machine
 from tests.questions.sweep.models import assert_agrees, hard_where, spring, steps
 from tests.runtime.loopback import needs_ray
@@ -60,6 +61,16 @@ def test_a_parameter_in_an_exponent_or_a_bound_keeps_its_meaning():
 def test_values_that_repeat_or_are_no_plain_numbers():
     found = parbp.sweep(steps(), {"need": [0.5, 0.5, parbp.pi / 2, 0.1 + 0.2, 0.3]}, workers=0)
     np.testing.assert_allclose(found.values, [2.5, 2.5, 4 + np.pi / 2, 2.3, 2.3], rtol=1e-3)
+
+
+def test_the_scale_of_one_row_does_not_blur_another():
+    model = parbp.Model()
+    x = model.real("x", 0, 1e13)
+    model.add(x**2 >= model.parameter("area"))
+    model.minimize(x)
+    found = parbp.sweep(model, {"area": [1e-20, 1, 1e20]}, workers=0)
+    alone = parbp.optimize(model, parameters={"area": 1e-20}, workers=0)
+    assert np.ptp(found.bounds[0]) <= 2 * np.ptp(alone.bounds)
 
 
 def test_an_optimum_of_zero_closes():
@@ -156,6 +167,27 @@ def test_threads_share_the_rows(monkeypatch):
     assert_as_separate_runs(spring(), {"load": np.linspace(600, 1500, 7)}, workers="auto")
 
 
+def test_the_rows_of_a_thread_that_fails_go_to_the_others(monkeypatch):
+    serve, turns = TurnTaker.serve, itertools.count()
+
+    def fails_once(*arguments):
+        if next(turns) == 0:
+            raise MemoryError
+        return serve(*arguments)
+
+    monkeypatch.setattr(machine, "cores", lambda: 2)
+    monkeypatch.setattr(TurnTaker, "serve", fails_once)
+    with pytest.warns(parbp.ParbpWarning, match="a worker was lost"):
+        assert parbp.sweep(spring(), {"load": [800, 900, 1000, 1100]}).status == "complete"
+
+
+def test_an_error_names_its_row():
+    model = parbp.Model()
+    model.minimize(model.real("x", model.parameter("least", 1), 9, scale="log"))
+    with pytest.raises(parbp.ModelError, match=r"at least = 0: .*log scale"):
+        parbp.sweep(model, {"least": [1, 0]}, workers=0)
+
+
 @needs_ray
 def test_ray_workers_share_the_rows(monkeypatch):
     monkeypatch.setattr(machine, "cores", lambda: 2)
@@ -189,3 +221,43 @@ def test_bad_input_is_refused_before_the_search(over, message):
 def test_a_parameter_is_either_swept_or_given():
     with pytest.raises(parbp.OptionError, match="load is swept"):
         parbp.sweep(spring(), {"load": [1]}, parameters={"load": 2})
+
+
+def test_a_label_is_read_with_the_values_of_its_own_row(tmp_path):
+    model = parbp.Model()
+    source = model.choice("source", {"own": model.parameter("price", 1), "bought": 3})
+    model.maximize(source, "paid")
+    for _ in ("searched", "read from the checkpoint"):
+        found = parbp.sweep(model, {"price": [1, 5]}, workers=0, checkpoint=tmp_path / "a.jsonl")
+        assert found["source"].tolist() == ["bought", "own"]
+        assert found[1:][0].design == {"source": "own"}
+
+
+def test_the_summary_says_for_which_row_it_gives_an_uncertain_range():
+    model = parbp.Model()
+    top, floor = model.parameter("top", 2), model.parameter("floor", 0)
+    x = model.real("x", floor, 9)
+    model.add(x >= model.uncertain("load", 1, top))
+    model.minimize(x)
+    text = repr(parbp.sweep(model, {"top": [3, 5]}, workers=0))
+    assert "load from 1 to 3" in text and "at top = 3: each row has its own load" in text
+    assert "its own" not in repr(parbp.sweep(model, {"floor": [0, 1]}, workers=0))
+
+
+def test_an_extreme_value_that_spoils_a_domain_is_refused_before_the_search():
+    model, reports = parbp.Model(), []
+    x = model.real("x", 0, 9)
+    model.add(x >= model.uncertain("load", 1, model.parameter("top", 4), nominal=3))
+    model.minimize(x)
+    with pytest.raises(parbp.ModelError, match=r"at top = 2: .* outside its range"):
+        parbp.sweep(model, {"top": [5, 4, 2, 3]}, workers=0, progress=reports.append)
+    assert not reports
+
+
+def test_a_start_need_not_lie_in_the_domains_of_the_first_row():
+    model = parbp.Model()
+    model.minimize(model.real("x", model.parameter("least"), 3))
+    found = parbp.sweep(model, {"least": [2, 1]}, start={"x": 1.5}, workers=0)
+    np.testing.assert_allclose(found.values, [2, 1], rtol=1e-4)
+    with pytest.raises(parbp.OptionError, match="outside its domain"):
+        parbp.sweep(model, {"least": [2, 1]}, start={"x": 0.5}, workers=0)

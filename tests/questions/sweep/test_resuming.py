@@ -50,6 +50,18 @@ def test_a_stopped_sweep_goes_on_and_a_finished_one_needs_no_search(path, over):
     assert third.as_dict()["columns"] == second.as_dict()["columns"]
 
 
+def test_a_killed_search_of_kinds_loses_no_finished_kind(path):
+    script = KILLED.replace(
+        'model.parameter("weight")', 'parbp.maximum(1 - model.integer("n", 0, 3), 0)'
+    )
+    script = script.replace('{"weight": [0, 1, 0, 0]}', '"n"')
+    assert subprocess.run([sys.executable, "-c", script, path], check=False).returncode != 0
+    model = parbp.Model()
+    hard_where(model, parbp.maximum(1 - model.integer("n", 0, 3), 0))
+    found = parbp.sweep(model, "n", max_nodes=1, workers=0, checkpoint=path)
+    assert sorted(found["n"][found.statuses == "optimal"]) == [1, 2, 3]
+
+
 def other_model():
     model = steps()
     model.add(model["units"] >= 2)
@@ -77,6 +89,17 @@ def test_the_rows_of_another_sweep_are_neither_used_nor_lost(path, make, over, o
     assert path.with_name("rows.1.jsonl").read_bytes() == earlier
 
 
+def test_models_that_agree_only_in_the_first_row_are_told_apart(path):
+    def least(power):
+        model = parbp.Model()
+        model.minimize(model.real("x", 1, 2) * model.parameter("p") ** power)
+        return parbp.sweep(model, {"p": [1, 3]}, workers=0, checkpoint=path).values[1]
+
+    assert least(2) == pytest.approx(9)
+    with pytest.warns(parbp.ParbpWarning, match="another sweep"):
+        assert least(3) == pytest.approx(27)
+
+
 def test_the_other_parameters_are_part_of_what_a_row_is(path):
     parbp.sweep(spring(), {"load": [1000]}, workers=0, checkpoint=path)
     with pytest.warns(parbp.ParbpWarning, match="another sweep"):
@@ -98,3 +121,22 @@ def test_a_foreign_a_busy_and_a_damaged_file_are_refused(path):
     path.write_text(path.read_text() + '[9, "optimal"]\n')
     with pytest.raises(parbp.OptionError, match=r"line \d+ is damaged"):
         run()
+
+
+LEAST_UNITS = 2
+
+
+def enough_units(boxes):
+    boxes[:, 0, 0] = boxes[:, 0, 0].clip(min=LEAST_UNITS)
+    return boxes
+
+
+def test_rows_are_reused_only_while_the_contractor_does_the_same(path, monkeypatch):
+    def sweep():
+        options = {"workers": 0, "checkpoint": path, "contractor": enough_units}
+        return parbp.sweep(steps(), {"need": [0.5]}, **options)
+
+    assert sweep()["units"].tolist() == [2] and sweep().nodes == 0
+    monkeypatch.setitem(globals(), "LEAST_UNITS", 3)
+    with pytest.warns(parbp.ParbpWarning, match="another sweep"):
+        assert sweep()["units"].tolist() == [3]
