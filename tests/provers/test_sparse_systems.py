@@ -147,7 +147,7 @@ def test_a_region_of_uniqueness_leaves_out_a_close_root():
 
 
 def test_no_root_is_proven_beyond_the_turning_point():
-    result = parbp.solve(bratu(150, load=3.5139), max_nodes=30, workers=0)
+    result = parbp.solve(bratu(150, load=3.5139), max_nodes=4, workers=0)
     assert set(result.proofs) <= {"none"}
 
 

@@ -1,7 +1,7 @@
 """Descent in many variables: a primal-dual barrier method on sparse factors.
 
 Each line of the programme has a position strictly within its limits: a variable's value, or a row's
-slack. A step is taken if it lowers either the barrier function or the rows' distance from their
+slack. A step is taken if it lowers either the Lagrangian or the rows' distance from their
 slacks. Damping, as in Levenberg's method, rises where steps fail or the curvature is negative.
 """
 
@@ -31,6 +31,7 @@ from parbp.kernel.boxes import clamp
 _MOST_STEPS, _MOST_CUTS, _MOST_STALLS = 200, 8, 15
 _FIRST_BARRIER, _LEAST_GAP = 0.1, 1e-8  # the latter as a share of the cost
 _PACE = 1e-3  # the barrier stays above this share of the rows' error
+_REMOTE = 1e100  # a limit beyond this is as good as none
 _TO_THE_BORDER = 0.995  # the share of the way that a step may go
 # These are in units of the lines' scales.
 _INSET = 1e-2  # of the first position
@@ -124,6 +125,7 @@ def _start_line(state: Barrier, line: int) -> None:
             x = Interval(x.lo, x.lo)
         else:
             x = Interval(x.lo - _SLACKENING * unit, x.hi + _SLACKENING * unit)
+    x = Interval(x.lo if x.lo > -_REMOTE else -math.inf, x.hi if x.hi < _REMOTE else math.inf)
     inset = _INSET * min(unit, x.hi - x.lo)
     t = clamp(program.value[line], Interval(x.lo + inset, x.hi - inset))
     state.limits[line], state.unit[line], state.position[line] = x, unit, t
@@ -190,9 +192,17 @@ def _set_up_system(state: Barrier, costs: Floats) -> None:
     program.effort += 8 * program.lines
 
 
+@inlined
+def _multiplier_term(state: Barrier, line: int, t: float) -> float:
+    """A row's part of the Lagrangian, under the step's multipliers, in units of the barrier."""
+    program = state.program
+    y = state.system.solution[_place(program, line)] if line >= program.size else 0.0
+    return y * (program.value[line] - t) / state.barrier
+
+
 @entry
 def _measure(state: Barrier, costs: Floats, point: Floats, share: float) -> tuple[float, float]:
-    """The barrier function and the rows' distance, after this share of the step to `point`."""
+    """The barrier's Lagrangian and the rows' distance, after this share of the step to `point`."""
     program, logarithms, distance, state.error = state.program, 0.0, 0.0, 0.0
     for line in range(program.lines):
         x, t = state.limits[line], state.position[line]
@@ -201,6 +211,7 @@ def _measure(state: Barrier, costs: Floats, point: Floats, share: float) -> tupl
             logarithms += math.log(_gap(x, t, side)) if _gap(x, t, side) < math.inf else 0.0
         if x.lo > -math.inf or x.hi < math.inf:
             mine = abs(program.value[line] - t) / state.unit[line]
+            logarithms -= _multiplier_term(state, line, t) if state.weighs_rows else 0.0
             distance, state.error = distance + mine, max(state.error, mine)
     program.effort += 4 * program.lines
     return state.weight * cost_of(costs, point) - state.barrier * logarithms, distance

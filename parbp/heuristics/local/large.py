@@ -14,6 +14,7 @@ from parbp.heuristics.local.sqp import FEASIBLE
 from parbp.heuristics.local.state import LocalSearch
 from parbp.heuristics.projection import project
 from parbp.jit import Box, Floats, Interval, compiled, copy, entry
+from parbp.jit.random import uniform
 from parbp.kernel.boxes import clamp_point
 from parbp.kernel.discrete import is_discrete
 from parbp.provers.prover import Proof
@@ -46,7 +47,9 @@ def descend_sparsely(
     local: LocalSearch, box: Box, point: Floats, tolerance: float, budget: int
 ) -> bool:
     """By the barrier method, and if that ends far from the feasible set, by projections."""
-    program = local.program
+    program, start = local.program, local.sqp.trial
+    copy(point, start)
+    local.sparse.weighs_rows = uniform(local.random) < 0.5  # each way solves what the other cannot
     if local.sparse.descend(local.sqp.costs, point, tolerance, _BARRIER_BUDGETS * budget):
         copy(box, local.below)
         for i in range(len(box)):
@@ -63,7 +66,7 @@ def descend_sparsely(
         clamp_point(point, local.below, point)
         if _project(local, local.below, point) and evaluate_lines(program, point) < 0:
             return True
-    clamp_point(point, box, point)
+    copy(start, point)
     return _descend_by_projection(local, box, point, budget)
 
 

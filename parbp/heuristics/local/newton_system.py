@@ -21,7 +21,7 @@ from parbp.kernel.sparse.factors import LEFT_OUT, Factors, Pattern, factorise, f
 from parbp.kernel.sparse.ordering import symmetric_ordering
 
 _NUDGE = 1e-7  # of the scales, for a difference of gradients
-_MOST_ROUNDS = 25
+_MOST_ROUNDS, _PROBES = 50, 4
 _ACCURACY = 1e-4  # of the preconditioned squared residual, as a share of the first
 
 
@@ -108,14 +108,14 @@ def _multiply(system: NewtonSystem, vector: Floats) -> None:
 
 @compiled
 def _guess_curvature(system: NewtonSystem) -> None:
-    """The magnitudes of H's row sums, under two patterns of signs. It is exact if H is diagonal."""
+    """The magnitudes of H's row sums, under a few patterns of signs: exact for a diagonal H."""
     program, probe, largest = system.program, system.direction, system.image
     clear(system.guess, len(probe))
     clear(largest, len(probe))
     clear(probe, len(probe))
-    for pattern in range(2):
+    for pattern in range(_PROBES):
         for j in range(program.size):
-            is_negative = pattern * ((j * j * 40503 % 65521) & 1)
+            is_negative = ((j + 1) * 40503 % 65521) ** 2 * pattern % 65521 & 1
             probe[program.free[j]] = -program.scale[j] if is_negative else program.scale[j]
         _multiply(system, probe)
         for j in range(program.size):

@@ -21,6 +21,8 @@ _MOST_DENSE = 400  # free variables
 class SparseDescent(Part):
     """Only a model with many variables needs one, and compiles it: see barrier.py."""
 
+    weighs_rows: bool = True  # a step is judged by the Lagrangian, and not by the cost alone
+
     @method
     def descend(self, costs: Floats, point: Floats, tolerance: float, budget: int) -> bool:
         """From the point last evaluated to about a local minimum. False if it cannot be used."""
