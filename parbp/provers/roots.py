@@ -192,6 +192,8 @@ def simplest(x: Interval, bounds: Interval) -> float:
     if contains(x, 0.0):
         return 0.0
     bits, cleared = float_bits(magnitude(x)), 52
-    while not contains(x, math.copysign(bits_float(bits >> cleared << cleared), x.lo)):
+    while cleared > 0:  # which also ends the loop if `x` is empty
+        if contains(x, math.copysign(bits_float(bits >> cleared << cleared), x.lo)):
+            break
         cleared -= 1
     return math.copysign(bits_float(bits >> cleared << cleared), x.lo)
