@@ -81,6 +81,19 @@ def on_two_cores(targets, model, name, ends, repeats):
         targets.check(label, one / two, least=1.8)
 
 
+def hard_rows_on_two_cores(targets, repeats):
+    """Here the search takes most of the time, and not the set-up in Python."""
+    model, grid = parbp.load("welded_beam"), {"load": np.linspace(4000, 7000, 50)}
+
+    def elapsed(workers):
+        return parbp.sweep(model, grid, objective="cost", rel_gap=1e-6, workers=workers).elapsed
+
+    with mock.patch.object(machine, "cores", return_value=2):
+        one, two = (statistics.median(elapsed(n) for _ in range(repeats)) for n in (0, "auto"))
+    label = f"welded_beam, 50 values: {one:.3f} s, and {two:.3f} s by threads"
+    targets.check(label, one / two, least=1.8)
+
+
 def over_kinds(targets, model, names, repeats):
     """Only the kinds that have a design get a separate call, which favours those calls."""
     together, found = seconds(lambda: parbp.sweep(model, names, workers=0), repeats)
@@ -107,6 +120,8 @@ def main():
         over_a_parameter(targets, *case, repeats)
     for case in cases[: 1 if targets.quick else None] if machine.cores() > 1 else ():
         on_two_cores(targets, *case, repeats)
+    if machine.cores() > 1 and not targets.quick:
+        hard_rows_on_two_cores(targets, repeats)
     over_kinds(targets, spring, ["coils", "wire"], repeats)
     over_kinds(targets, parbp.load("pressure_vessel"), ["shell_gauge"], repeats)
     targets.exit()
