@@ -246,6 +246,8 @@ def attribute_of(expression: Expression, name: str) -> Any:
     """What numpy's own numbers have, and the methods that numpy calls on objects."""
     if name in ("real", "imag"):
         return expression if name == "real" else zero_where_defined([expression])
+    if name == "item":
+        return lambda: expression
     if name in ("clip", "round", "conj"):
         return partial(getattr(np, name), expression)
     if name not in _FUNCTIONS:

@@ -73,6 +73,7 @@ def z(x):
         lambda x: np.logical_and.reduce(x > -1) + np.logical_not(np.floor(x)) * 2,
         lambda x: [(x > 1).any(), (x > -1).all(), sum(x > 0), np.mean(x > 0), 2 ** (x[0] > 0)],
         lambda x: np.clip(x[0], x[1], None) + np.clip(0.5, x[1], x[2]) + x.clip(max=1),
+        lambda x: [np.where(x[0] > x[1], x[0], 2.0).item(), np.sum(x).item()],
         lambda x: [round(x[0]), round(x[1], 2), np.round(70 * x[2], -1), *x.round(1)],
         lambda x: np.trunc(x) + (3 * x).astype(int) + np.fmod(x, 0.7) + np.copysign(2, x),
         lambda x: np.cbrt(x) + np.logaddexp(x, 1) + special.erfc(x) + special.ndtr(x),
