@@ -99,8 +99,13 @@ class Budget:
         if self._is_out_of_memory:
             return "memory_limit"
         if self.seconds_left <= 0:
-            return "time_limit"
+            return self.why_no_time_is_left
         return None if self.nodes_left else "max_nodes"
+
+    @property
+    def why_no_time_is_left(self) -> str:
+        """Ask this after `seconds_left`: a signal ends the time too, and can come at any moment."""
+        return "interrupted" if self.is_interrupted else "time_limit"
 
     def has_outlasted(self, factor: float) -> bool:
         """Whether so many times its time have passed. A part cannot outlast the whole call."""

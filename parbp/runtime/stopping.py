@@ -37,7 +37,7 @@ class StopCondition:
         if gap and self.memory.attempt(lambda: search.gap_within(gap)):
             return "gap"
         if self.seconds_left <= 0:
-            return "time_limit"
+            return self._budget.why_no_time_is_left
         if self.memory.is_exhausted():
             return "memory_limit"
         return None

@@ -9,6 +9,7 @@ from parbp.polling import poll
 from parbp.runtime import clock
 from parbp.runtime.budget import Budget, LimitReached
 from parbp.runtime.limits import Limits
+from parbp.runtime.stopping import StopCondition
 
 
 @pytest.fixture
@@ -74,3 +75,14 @@ def test_ctrl_c_reaches_every_part():
         signal.raise_signal(signal.SIGINT)
         assert (budget.status, part.status, part.seconds_left) == ("interrupted", "interrupted", 0)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_signal_that_comes_between_two_checks_is_no_time_limit():
+    class Search(SimpleNamespace):
+        @property
+        def outcome(self):
+            signal.raise_signal(signal.SIGINT)
+
+    search = Search(elapsed=0.0, count=0, nodes=0, options=SimpleNamespace(goal="all"))
+    with Budget(Limits(time_limit=100)) as budget:
+        assert StopCondition(search, budget).status() == "interrupted"
